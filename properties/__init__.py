@@ -1,0 +1,1 @@
+"""The shipped suite: strategies, the op model, the properties and the benchmarks."""

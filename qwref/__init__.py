@@ -1,0 +1,69 @@
+"""Property-based verification and reference suite for register-level quantum simulators.
+
+Names load on first use, because the pytest plugin imports this package into every pytest run.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from . import ops as ops
+    from .discovery import load_backend as load_backend
+    from .errors import BackendError as BackendError
+    from .errors import CapacityError as CapacityError
+    from .errors import DirtyAncillaError as DirtyAncillaError
+    from .errors import InputError as InputError
+    from .errors import QwrefError as QwrefError
+    from .errors import UnsupportedError as UnsupportedError
+    from .expansion import expand as expand
+    from .ket import Ket as Ket
+    from .layout import QramMatrix as QramMatrix
+    from .memory import Memory as Memory
+    from .ops import Op as Op
+    from .protocol import Backend as Backend
+    from .protocol import Capabilities as Capabilities
+    from .protocol import State as State
+    from .registers import Bool as Bool
+    from .registers import Controls as Controls
+    from .registers import Fixed as Fixed
+    from .registers import Int as Int
+    from .registers import Register as Register
+    from .registers import UInt as UInt
+    from .simulation import Simulation as Simulation
+    from .simulation import run as run
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "discovery": ["load_backend"],
+    "errors": [
+        "BackendError",
+        "CapacityError",
+        "DirtyAncillaError",
+        "InputError",
+        "QwrefError",
+        "UnsupportedError",
+    ],
+    "expansion": ["expand"],
+    "ket": ["Ket"],
+    "layout": ["QramMatrix"],
+    "memory": ["Memory"],
+    "ops": ["Op"],
+    "protocol": ["Backend", "Capabilities", "State"],
+    "registers": ["Bool", "Controls", "Fixed", "Int", "Register", "UInt"],
+    "simulation": ["Simulation", "run"],
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name == "ops":
+            return import_module(".ops", __name__)
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__", "ops"]

@@ -1,0 +1,42 @@
+"""The `qwref` command. Each subcommand is a thin layer over a public function."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from .. import __version__
+from ..errors import BackendError, CapacityError, InputError, QwrefError, UnsupportedError
+
+# Each is a module here that defines `command`, imported only when it is asked for.
+_COMMANDS = ("verify", "walk", "solve", "bench", "paper", "cost", "export", "backends")
+_BAD_INPUT = (InputError, BackendError, UnsupportedError, CapacityError, OSError)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = import_module(f".{cmd_name}", __name__).command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # click ends quietly on it.
+        except (QwrefError, OSError) as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2 if isinstance(error, _BAD_INPUT) else 1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="qwref")
+def main() -> None:
+    """Verify register-level quantum simulators, and run quantum walks on them.
+
+    Exit status: 0 if all held, 1 if something was wrong, 2 for bad input or usage.
+    """

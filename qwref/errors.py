@@ -1,0 +1,25 @@
+"""The errors that qwref and its backends raise on purpose."""
+
+
+class QwrefError(Exception):
+    """Base of every error below."""
+
+
+class InputError(QwrefError, ValueError):
+    """A register, op, ket, matrix, file or option is not valid."""
+
+
+class BackendError(QwrefError):
+    """A backend cannot be found or loaded, or does not fit the protocol."""
+
+
+class DirtyAncillaError(QwrefError):
+    """A register was released while it was not 0 on every branch."""
+
+
+class CapacityError(QwrefError):
+    """A backend met one of its size limits at run time."""
+
+
+class UnsupportedError(QwrefError):
+    """A program lies outside what a backend's `Capabilities` declare. Backends never raise it."""

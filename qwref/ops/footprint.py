@@ -1,0 +1,79 @@
+"""Which registers an op touches, and how much room it needs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from ..registers import Register
+
+
+@dataclass(frozen=True, kw_only=True)
+class Footprint:
+    """What an op does to the set of live registers, as far as its text tells."""
+
+    uses: frozenset[Register] = frozenset()
+    """Must be live beforehand; controls are included."""
+    writes: frozenset[Register] = frozenset()
+    """Those of `uses` that it may change, even for a while."""
+    allocates: frozenset[Register] = frozenset()
+    """Made by it and still live afterwards."""
+    releases: frozenset[Register] = frozenset()
+    """Those of `uses` that it removes."""
+    extra_qubits: int = 0
+    """The peak number of live qubits, less the number beforehand."""
+    extra_registers: int = 0
+    """The same for registers."""
+    widest: int = 0
+    """The width of its widest register, scratch included."""
+
+    @property
+    def balanced(self) -> bool:
+        """Whether it releases just what it allocates."""
+        return not self.allocates and not self.releases
+
+
+def qubits_of(registers: Iterable[Register]) -> int:
+    return sum(register.width for register in registers)
+
+
+def reading(registers: Iterable[Register]) -> Footprint:
+    used = frozenset(registers)
+    return Footprint(uses=used, widest=max((register.width for register in used), default=0))
+
+
+def undoing(footprint: Footprint) -> Footprint:
+    """The footprint of the inverse op."""
+    gained, lost = footprint.allocates, footprint.releases
+    return replace(
+        footprint,
+        uses=footprint.uses - lost | gained,
+        writes=footprint.writes - lost | gained,
+        allocates=lost,
+        releases=gained,
+        extra_qubits=footprint.extra_qubits - qubits_of(gained) + qubits_of(lost),
+        extra_registers=footprint.extra_registers - len(gained) + len(lost),
+    )
+
+
+def in_sequence(parts: Iterable[Footprint]) -> Footprint:
+    uses = writes = allocates = releases = frozenset[Register]()
+    qubits = registers = extra_qubits = extra_registers = widest = 0
+    for part in parts:
+        uses |= part.uses - allocates
+        writes |= part.writes - allocates
+        extra_qubits = max(extra_qubits, qubits + part.extra_qubits)
+        extra_registers = max(extra_registers, registers + part.extra_registers)
+        widest = max(widest, part.widest)
+        if not part.balanced:
+            releases |= part.releases - allocates
+            allocates = allocates - part.releases | part.allocates
+            qubits += qubits_of(part.allocates) - qubits_of(part.releases)
+            registers += len(part.allocates) - len(part.releases)
+    return Footprint(
+        uses=uses,
+        writes=writes,
+        allocates=allocates,
+        releases=releases,
+        extra_qubits=extra_qubits,
+        extra_registers=extra_registers,
+        widest=widest,
+    )

@@ -1,0 +1,70 @@
+"""Writing results: files appear whole or not at all, and every report names its format."""
+
+import json
+import math
+import os
+import sys
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from . import __version__
+from .errors import InputError
+
+STANDARD_OUTPUT = "-"
+
+
+def check_writable(*paths: str | Path | None) -> None:
+    """Refuse, before any long run, a destination that could not be written after it."""
+    for path in (Path(each) for each in paths if each is not None and each != STANDARD_OUTPUT):
+        if path.is_dir():
+            raise InputError(f"Cannot write {path}: it is a folder.")
+        if not path.parent.is_dir():
+            raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+        if not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise InputError(f"Cannot write {path}: permission denied.")
+
+
+@contextmanager
+def whole_file(path: str | Path) -> Iterator[BinaryIO]:
+    """Open a file that takes the place of `path` only once it is complete."""
+    check_writable(path)
+    target = Path(path)
+    if target.exists() and not target.is_file():
+        with target.open("wb") as stream:  # A pipe or a device must not be replaced.
+            yield stream
+        return
+    target = target.resolve()
+    draft = target.with_name(f".qwref-{uuid.uuid4().hex}.part")
+    try:
+        with draft.open("xb") as stream:
+            yield stream
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: str | Path, text: str) -> None:
+    """Write UTF-8 text to a file, or to standard output for `-`."""
+    if path == STANDARD_OUTPUT:
+        sys.stdout.write(text)
+        return
+    with whole_file(path) as stream:
+        stream.write(text.encode(errors="backslashreplace"))
+
+
+def write_report(path: str | Path, kind: str, version: int, body: Mapping[str, Any]) -> None:
+    """Write a JSON report, headed by its format's name and version."""
+    report = {"format": f"qwref-{kind}", "version": version, "qwref": __version__, **body}
+    write_text(path, json.dumps(_finite(report), indent=2, allow_nan=False) + "\n")
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, Mapping):
+        return {key: _finite(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
