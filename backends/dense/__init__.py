@@ -1,0 +1,122 @@
+"""The dense reference backend: it visits every basis state and prunes nothing."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qwref import Capabilities, DirtyAncillaError, InputError, Ket, Register, ops
+
+from .arithmetic import new_tables
+from .tensor import Tensor
+
+__all__ = ["Dense"]
+
+Amplitudes = NDArray[np.complex128]
+
+
+class Dense:
+    """A statevector over the prepared registers.
+
+    Scratch is held as tables over that vector until something needs it as an axis. With
+    `lazy=False` it gets its axis at once, which only small programs can afford.
+    """
+
+    name = "dense"
+    capabilities = Capabilities(max_prepared_qubits=20)
+
+    def __init__(self, *, lazy: bool = True) -> None:
+        self._lazy = lazy
+
+    def prepare(self, ket: Ket) -> "DenseState":
+        return DenseState(ket, self.capabilities.atol, lazy=self._lazy)
+
+
+class DenseState:
+    def __init__(self, ket: Ket, atol: float, *, lazy: bool) -> None:
+        self._tensor = Tensor(ket)
+        self._atol = atol
+        self._lazy = lazy
+
+    def read(self) -> Ket:
+        tensor = self._tensor
+        present = tensor.amplitudes != 0
+        values = [tensor.cells(table)[present] for table in tensor.tables.values()]
+        return Ket(tensor.tables, np.array(values, np.uint64), tensor.amplitudes[present])
+
+    def apply(self, op: ops.Op) -> None:
+        tensor = self._tensor
+        if not op.footprint.uses <= tensor.tables.keys():
+            missing = set(op.footprint.uses) - tensor.tables.keys()
+            raise InputError(f"{op.label} uses {missing.pop()}, which the state lacks.")
+        match op:
+            case ops.Allocate():
+                self._allocate(op.register)
+            case ops.Release():
+                self._release(op.register)
+            case ops.Phase():
+                self._update(op, tensor.amplitudes * np.exp(1j * self._radians(op)))
+            case ops.Hadamard():
+                tensor.arrange(op.register, op.bits)
+                self._update(op, _hadamard(tensor.amplitudes, op.bits))
+            case ops.Fourier():
+                tensor.arrange(op.register, op.register.width)
+                transform = np.fft.fft if op.adjoint else np.fft.ifft
+                self._update(op, transform(tensor.amplitudes, norm="ortho"))
+            case ops.Rotate():
+                tensor.arrange(op.target, 1)
+                angle = self._radians(op)
+                turned = tensor.amplitudes[..., ::-1] * [-1, 1]
+                self._update(op, np.cos(angle) * tensor.amplitudes + np.sin(angle) * turned)
+            case ops.Controllable():
+                active = self._active(op)
+                for register, table in new_tables(op, tensor.tables).items():
+                    old = tensor.tables[register]
+                    tensor.tables[register] = np.where(active, table, old) if op.controls else table
+
+    def _allocate(self, register: Register) -> None:
+        tensor = self._tensor
+        if any(live.name == register.name for live in tensor.tables):
+            raise InputError(f"A register named {register.name!r} is already live.")
+        tensor.tables[register] = np.zeros([1] * tensor.amplitudes.ndim, np.uint64)
+        if not self._lazy:
+            tensor.full.append(register)
+            tensor.arrange()
+
+    def _release(self, register: Register) -> None:
+        tensor = self._tensor
+        dirty = tensor.tables[register] != 0
+        if dirty.any() and (np.abs(tensor.amplitudes[tensor.cells(dirty)]) > self._atol).any():
+            raise DirtyAncillaError(f"{register} was released while not 0 on every branch.")
+        del tensor.tables[register]
+        if register in tensor.full:
+            tensor.full.remove(register)
+        if dirty.any():
+            tensor.arrange(keep=~dirty)
+
+    def _active(self, op: ops.Controllable) -> NDArray[np.bool_]:
+        active = np.array(True)
+        for register, bits in op.controls:
+            active = active & (self._tensor.tables[register] == bits)
+        return active
+
+    def _update(self, op: ops.Controllable, amplitudes: Amplitudes) -> None:
+        self._tensor.amplitudes = np.where(self._active(op), amplitudes, self._tensor.amplitudes)
+
+    def _radians(self, op: ops.Phase | ops.Rotate) -> NDArray[np.float64]:
+        if isinstance(op.angle, Register):
+            turns = self._tensor.tables[op.angle] / 2**op.angle.fraction
+        else:
+            turns = np.array(op.angle)
+        radians: NDArray[np.float64] = np.fmod(turns, 1) * (-math.tau if op.adjoint else math.tau)
+        return radians
+
+
+def _hadamard(amplitudes: Amplitudes, bits: int) -> Amplitudes:
+    """H on each qubit of the last axis."""
+    result = amplitudes
+    for bit in range(bits):
+        pairs = result.reshape(-1, 2, 2**bit)
+        zero, one = pairs[:, 0], pairs[:, 1]
+        result = np.stack([zero + one, zero - one], axis=1) / math.sqrt(2)
+    return result.reshape(amplitudes.shape)

@@ -1,0 +1,96 @@
+"""A dense tensor of amplitudes, with each register held as a table over its axes."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qwref import CapacityError, Ket, Register
+
+from .arithmetic import Table
+
+MAX_TENSOR_QUBITS = 24
+
+
+class Tensor:
+    """One cell for each basis state of the registers in `full`, and of any promoted scratch.
+
+    A table broadcasts against `amplitudes` and gives a register's bits in every cell. No two
+    cells agree in all tables. The last axis is the one that interference acts along.
+    """
+
+    def __init__(self, ket: Ket) -> None:
+        self.full = list(ket.registers)
+        self.amplitudes: NDArray[np.complex128] = ket.amplitudes
+        self.tables = {register: ket.column(register) for register in ket.registers}
+        self.arrange()
+
+    def cells(self, table: NDArray[Any]) -> NDArray[Any]:
+        return np.broadcast_to(table, self.amplitudes.shape)
+
+    def arrange(
+        self,
+        target: Register | None = None,
+        bits: int = 0,
+        keep: NDArray[np.bool_] | None = None,
+    ) -> None:
+        """Move the cells so that the last axis is the lowest `bits` of `target`, and nothing else.
+
+        A scratch register stays a table if the other axes determine it. If they do not, it is
+        promoted to an axis over the values it takes. Cells outside `keep` are discarded.
+        """
+        self._check_size([2**register.width for register in self.full] + [1])
+        chosen = np.ones(self.amplitudes.shape, bool) if keep is None else self.cells(keep)
+        flat = {register: self.cells(table)[chosen] for register, table in self.tables.items()}
+        place = np.zeros(np.count_nonzero(chosen), np.int64)
+        self._check_size([2**bits])
+        low = place
+        if target is not None:
+            low = (flat[target] % 2**bits).astype(np.int64)
+            flat[target] = flat[target] >> bits
+
+        shape: list[int] = []
+        found: dict[Register, Table] = {}
+        for register in sorted(flat, key=lambda register: register not in self.full):
+            column = flat[register]
+            if register in self.full:
+                count = 2 ** (register.width - (bits if register == target else 0))
+                labels, index = np.arange(count, dtype=np.uint64), column.astype(np.int64)
+            else:
+                table = np.zeros(math.prod(shape), np.uint64)
+                table[place] = column
+                if np.array_equal(table[place], column):
+                    found[register] = _without_constant_axes(table.reshape(shape))
+                    continue
+                labels, index = np.unique(column, return_inverse=True)
+            found[register] = labels.reshape([1] * len(shape) + [-1])
+            shape.append(len(labels))
+            self._check_size([*shape, 2**bits])
+            place = place * len(labels) + index
+
+        amplitudes = np.zeros((math.prod(shape), 2**bits), np.complex128)
+        amplitudes[place, low] = self.amplitudes[chosen]
+        self.amplitudes = amplitudes.reshape([*shape, 2**bits])
+        for register, table in found.items():
+            self.tables[register] = table.reshape(
+                table.shape + (1,) * (len(shape) + 1 - table.ndim)
+            )
+        if target is not None:
+            self.tables[target] = self.tables[target] << bits | np.arange(2**bits, dtype=np.uint64)
+
+    def _check_size(self, shape: list[int]) -> None:
+        if math.prod(shape) > 2**MAX_TENSOR_QUBITS:
+            raise CapacityError(
+                f"The dense backend would need a tensor of {math.log2(math.prod(shape)):.3g} "
+                f"qubits, and its limit is {MAX_TENSOR_QUBITS}. The sparse backend has none."
+            )
+
+
+def _without_constant_axes(table: Table) -> Table:
+    """The same table under broadcasting, but smaller, which makes every later op quicker."""
+    for axis in range(table.ndim):
+        first = table.take([0], axis)
+        if (table == first).all():
+            table = first
+    return table
