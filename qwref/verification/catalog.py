@@ -1,0 +1,92 @@
+"""Finding the claims of the suite, and choosing among them."""
+
+import ast
+import pkgutil
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from ..claims import Claim
+from ..errors import InputError
+
+SUITE = "qwref.properties"
+_PREFIX = "test_"
+_LOGIC = (ast.Expression, ast.BoolOp, ast.UnaryOp, ast.And, ast.Or, ast.Not, ast.Constant)
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A claim, and the group that its file puts it in."""
+
+    group: str
+    claim: Claim[Any]
+
+
+@cache
+def all_claims(suite: str = SUITE) -> tuple[Listed, ...]:
+    """Every claim in the `test_<group>` modules of a package, in the order in which they run."""
+    found: dict[str, Listed] = {}
+    for module in pkgutil.iter_modules(import_module(suite).__path__):
+        if module.ispkg or not module.name.startswith(_PREFIX):
+            continue
+        for name, value in vars(import_module(f"{suite}.{module.name}")).items():
+            for claim in value if isinstance(value, list | tuple) else [value]:
+                if not isinstance(claim, Claim) or name.startswith("_"):
+                    continue
+                first = found.setdefault(claim.name, Listed(group_of(module.name), claim))
+                if first.claim is not claim:
+                    raise InputError(f"Two properties of {suite} are named {claim.name!r}.")
+    return tuple(found.values())
+
+
+def group_of(module_name: str) -> str:
+    return module_name.removeprefix(_PREFIX)
+
+
+def find_claim(name: str, *, suite: str = SUITE) -> Claim[Any]:
+    """Return the property that reports call `name`."""
+    for listed in all_claims(suite):
+        if listed.claim.name == name:
+            return listed.claim
+    raise InputError(f"There is no property named {name!r}. `qwref verify --list` shows them all.")
+
+
+def select(suite: str, keyword: str | None, *, on_matrix: bool) -> list[Listed]:
+    """The claims that a run takes: those for a user's matrix or the others, narrowed by `-k`."""
+    offered = [each for each in all_claims(suite) if each.claim.needs_matrix == on_matrix]
+    chosen = offered
+    if keyword and keyword.strip():
+        chosen = [each for each in offered if _holds(keyword, _mentions(each))]
+    if not chosen:
+        groups = ", ".join(dict.fromkeys(each.group for each in offered)) or "none"
+        raise InputError(
+            f"No property matches {keyword or ''!r}, so nothing would be checked. The groups "
+            f"are: {groups}. `qwref verify --list` shows every property."
+        )
+    return chosen
+
+
+def _mentions(listed: Listed) -> Callable[[str], bool]:
+    text = f"{_PREFIX}{listed.group} {listed.claim.name}".lower()
+    return lambda word: word.lower() in text
+
+
+def _holds(expression: str, mentions: Callable[[str], bool]) -> bool:
+    """Evaluate an expression in the language of pytest's `-k`."""
+
+    def truth(word: re.Match[str]) -> str:
+        return word[0] if word[0] in ("and", "or", "not") else str(mentions(word[0]))
+
+    try:
+        tree = ast.parse(re.sub(r"[^\s()]+", truth, expression).strip(), mode="eval")
+    except SyntaxError:
+        tree = None
+    if tree is None or not all(isinstance(node, _LOGIC) for node in ast.walk(tree)):
+        raise InputError(
+            f"Cannot read -k {expression!r}: it needs words joined by `and`, `or`, `not` and "
+            "parentheses."
+        )
+    return bool(eval(compile(tree, "-k", "eval")))  # Only True, False and logic are left in it.

@@ -1,0 +1,155 @@
+"""Running one claim on one backend, in this process."""
+
+import pickle
+import time
+import zlib
+from bdb import BdbQuit
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from ..claims import Claim, Discrepancy, Program, Setting
+from ..errors import CapacityError, UnsupportedError
+from ..ops import Op
+from ..protocol import Backend
+from .drawing import Enough, search
+from .watching import Watch, Watched
+
+Outcome = Literal["passed", "failed", "crashed", "timed-out", "unsupported", "known-failure"]
+
+_EXAMPLES_SCALE = {"quick": 0.3, "standard": 1.0, "thorough": 4.0}
+_SHRINK_SECONDS = {"quick": 1.5, "standard": 4.0, "thorough": 20.0}
+# Usually this bound comes first, and unlike a time it gives the same result on every machine.
+_SHRINK_ATTEMPTS = {"quick": 100, "standard": 300, "thorough": 1500}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """What running a claim showed. The fields from `case` on describe a failure."""
+
+    outcome: Outcome
+    message: str = ""
+    examples: int = 0
+    """Cases that ran to a result, apart from those tried while shrinking."""
+    skipped: int = 0
+    case: tuple[Any] | tuple[()] = ()
+    """The failing case, if there is one. It is in a tuple because None may be a case."""
+    error: BaseException | None = None
+    witness: Program | None = None
+    culprit: Op | None = None
+    path: tuple[str, ...] = ()
+    method: str = ""
+    """The op type or method in which the backend raised, died or hung."""
+    call: int = 0
+    """The number of that call among the backend calls of the case."""
+
+
+def run_claim(
+    claim: Claim[Any],
+    backend: Backend,
+    setting: Setting,
+    *,
+    shrink: bool = True,
+    watch: Watch | None = None,
+) -> Verdict:
+    """Try the pinned cases of a claim, then the drawn ones, up to the first that fails."""
+    trial = _Trial(claim, backend, setting, watch or Watch(), shrink)
+    try:
+        trial.run()
+    except (UnsupportedError, CapacityError) as error:
+        verdict = Verdict(outcome="unsupported", message=str(error))
+    except Exception as error:
+        message = f"Building the cases raised {describe(error)}"
+        verdict = Verdict(outcome="failed", message=message, error=error)
+    else:
+        verdict = trial.failure or trial.without_failure()
+    return replace(verdict, examples=trial.examples, skipped=trial.skipped)
+
+
+def describe(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
+def snapshot_of(case: object) -> bytes | None:
+    try:
+        return pickle.dumps(case, pickle.HIGHEST_PROTOCOL)
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return None
+
+
+class _Trial:
+    def __init__(
+        self, claim: Claim[Any], backend: Backend, setting: Setting, watch: Watch, shrink: bool
+    ) -> None:
+        self._claim, self._setting, self._watch, self._shrink = claim, setting, watch, shrink
+        self._backend = Watched(backend, watch, backend.capabilities)
+        self._attempts_left = _SHRINK_ATTEMPTS[setting.profile]
+        self._shrink_until = 0.0
+        self._skip_reason = ""
+        self.examples = self.skipped = 0
+        self.failure: Verdict | None = None
+
+    def run(self) -> None:
+        claim, setting = self._claim, self._setting
+        if claim.pinned is not None and not all(map(self._holds, claim.pinned(setting))):
+            return
+        if claim.drawn is not None and claim.examples > 0:
+            examples = max(1, round(claim.examples * _EXAMPLES_SCALE[setting.profile]))
+            # A seed for each claim, so that its cases do not depend on which others run.
+            seed = setting.seed << 32 | zlib.crc32(claim.name.encode())
+            search(claim.drawn(setting), self._holds_when_drawn, examples, seed)
+
+    def without_failure(self) -> Verdict:
+        if self.examples:
+            return Verdict(outcome="passed")
+        reason = self._skip_reason or "No case fits within the declared capabilities."
+        return Verdict(outcome="unsupported", message=reason)
+
+    def _holds_when_drawn(self, case: object) -> bool:
+        if self.failure is None:
+            if self._holds(case):
+                return True
+            if not self._shrink:
+                raise Enough
+            self._shrink_until = time.monotonic() + _SHRINK_SECONDS[self._setting.profile]
+            return False
+        self._attempts_left -= 1
+        if self._attempts_left < 0 or time.monotonic() > self._shrink_until:
+            raise Enough
+        return self._holds(case)
+
+    def _holds(self, case: object) -> bool:
+        # Taken first, because a faulty backend may overwrite the arrays of the case.
+        snapshot = snapshot_of(case)
+        self._watch.begin(snapshot, self.examples, self.skipped)
+        counts = self.failure is None
+        try:
+            self._claim.check(self._backend, case)
+        except (UnsupportedError, CapacityError) as error:
+            self.skipped += counts
+            self._skip_reason = self._skip_reason or str(error)
+            return True
+        except (KeyboardInterrupt, BdbQuit):
+            raise
+        except BaseException as error:  # A Rust panic and SystemExit are no `Exception`.
+            self.examples += counts
+            self.failure = self._failure(error, pickle.loads(snapshot) if snapshot else case)
+            return False
+        self.examples += counts
+        return True
+
+    def _failure(self, error: BaseException, case: object) -> Verdict:
+        verdict = Verdict(outcome="failed", message=str(error), case=(case,), error=error)
+        if isinstance(error, Discrepancy):
+            return replace(verdict, witness=error.witness, culprit=error.culprit, path=error.path)
+        if self._watch.raised is None or self._watch.raised[0] is not error:
+            return replace(verdict, message=f"The check raised {describe(error)}")
+        _, call, what = self._watch.raised
+        method = what if isinstance(what, str) else type(what).__name__
+        return replace(
+            verdict,
+            outcome="crashed" if isinstance(error, SystemExit) else "failed",
+            message=f"In {method}, the backend raised {describe(error)}",
+            culprit=None if isinstance(what, str) else what,
+            method=method,
+            call=call,
+        )
