@@ -1,6 +1,5 @@
 """The one format in which states cross the boundary of a backend."""
 
-import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -75,8 +74,10 @@ class Ket:
         return Ket(self.registers, self.values[:, keep], self.amplitudes[keep])
 
     def with_amplitudes(self, amplitudes: ArrayLike) -> "Ket":
-        """Return a ket that shares these branches, without the cost of checking them again."""
-        ket = copy.copy(self)
+        """Return a ket on a copy of these branches, without the cost of checking them again."""
+        ket = object.__new__(Ket)
+        object.__setattr__(ket, "registers", self.registers)
+        object.__setattr__(ket, "values", self.values.copy())
         object.__setattr__(ket, "amplitudes", _complex_vector(amplitudes))
         if ket.amplitudes.shape != self.amplitudes.shape:
             ket._check_shape()

@@ -1,10 +1,21 @@
 """The sparse backend: it holds only the branches that are there."""
 
-from qwref import Capabilities, Ket
+from qwref import Capabilities, Ket, ops
 
+from .fast import COMPOSITES, FastState
 from .plain import PlainState
 
 __all__ = ["PlainSparse", "Sparse"]
+
+
+class Sparse:
+    """Takes the generic composites whole, so that it can compile them and replay what repeats."""
+
+    name = "sparse"
+    capabilities = Capabilities(native={*ops.PRIMITIVES, *COMPOSITES})
+
+    def prepare(self, ket: Ket) -> FastState:
+        return FastState(ket, self.capabilities.atol)
 
 
 class PlainSparse:
@@ -15,7 +26,3 @@ class PlainSparse:
 
     def prepare(self, ket: Ket) -> PlainState:
         return PlainState(ket, self.capabilities.atol)
-
-
-class Sparse(PlainSparse):
-    name = "sparse"

@@ -1,0 +1,150 @@
+"""The sparse backend's shortcuts: that they are taken, and that they change no answer."""
+
+import random
+
+import numpy as np
+import pytest
+
+from qwref import (
+    Bool,
+    DirtyAncillaError,
+    Fixed,
+    Int,
+    Ket,
+    Memory,
+    QramMatrix,
+    Simulation,
+    UInt,
+    expand,
+    load_backend,
+    ops,
+    run,
+)
+from qwref.backends.sparse import fast
+from qwref.backends.sparse.compiler import Compiler
+from qwref.backends.sparse.plans import Reflect
+
+X, Y, Z = UInt("x", 2), Int("y", 2), Fixed("z", 2, 2)
+P, Q = Bool("p"), Bool("q")
+REGISTERS = (X, Y, Z, P, Q)
+DENSE, SPARSE, PLAIN = map(load_backend, ("dense", "sparse", "sparse-plain"))
+
+
+def distance(a, b):
+    left, right = a.branches(), b.branches(a.registers)
+    return max((abs(left.get(k, 0) - right.get(k, 0)) for k in left | right), default=0)
+
+
+def random_ket(rng):
+    branches = {
+        tuple(rng.randrange(2**r.width) for r in REGISTERS): complex(
+            rng.gauss(), rng.choice([0, 0, 1]) * rng.gauss()
+        )
+        for _ in range(rng.choice([1, 2, 30]))
+    }
+    return Ket.from_branches(REGISTERS, branches)
+
+
+def random_primitive(rng, writable, *, mixing):
+    classical = [
+        ops.Xor(Y, X),
+        ops.Xor(1, P),
+        ops.Xor(P, Q),
+        ops.AddInPlace(X, Y),
+        ops.AddInPlace(1, X),
+        ops.Multiply(Y, 3, X),
+        ops.Compare(X, Y, P, Q),
+        ops.Swap(X, Y),
+        ops.Swap(P, Q),
+        ops.QramLoad(Memory([3, 1, 2], 2), X, Z),
+        ops.Phase(Z),
+        ops.Phase(0.5),
+    ]
+    mixers = [ops.Hadamard(X, 1), ops.Hadamard(X, 2), ops.Fourier(Y), ops.Rotate(Z, P)]
+    choices = classical + mixers * (3 if mixing else 0)
+    op = rng.choice([op for op in choices if op.footprint.writes <= set(writable)])
+    spare = [r for r in REGISTERS if r not in op.footprint.writes]
+    return op.controlled(tuple((r, rng.randrange(2)) for r in rng.sample(spare, rng.randrange(2))))
+
+
+def random_v(rng):
+    """A circuit, and controls that pin every register it writes."""
+    written = rng.choice([[X], [X, P], [Y, P, Q]])
+    v = ops.Block("v", [random_primitive(rng, written, mixing=True) for _ in range(3)])
+    pinned = dict.fromkeys(written + rng.sample(REGISTERS, rng.randrange(2)))
+    return v, tuple((register, rng.randrange(2)) for register in pinned)
+
+
+def random_step(rng):
+    parts = [random_primitive(rng, REGISTERS, mixing=rng.random() < 0.1) for _ in range(2)]
+    for _ in range(rng.randrange(3)):
+        v, pinned = random_v(rng)
+        flip = ops.Phase(rng.choice([0.5, 0.3]), controls=pinned[rng.random() < 0.1 :])
+        parts.append(ops.ComputeUncompute(v.inverse(), flip))
+    rng.shuffle(parts)
+    return ops.Block("step", parts)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_repeated_reflections_and_partial_reads_match_the_dense_backend(seed):
+    rng = random.Random(seed)
+    ket, steps = random_ket(rng), [random_step(rng), random_step(rng)]
+    v, pinned = random_v(rng)
+    quick, reference = Simulation(SPARSE, ket), Simulation(DENSE, ket)
+    for _ in range(4):
+        op = ops.Repeat(rng.choice(steps), rng.choice([1, 2, 7]))
+        quick.apply(op)
+        reference.apply(op)
+        assert distance(quick.read_after(v, pinned), reference.read_after(v, pinned)) < 1e-12
+    assert distance(quick.read(), reference.read()) < 1e-12
+
+
+@pytest.fixture
+def matrix():
+    upper = np.triu(np.random.default_rng(1).uniform(-0.5, 0.5, (8, 8)))
+    band = upper - np.triu(upper, 2)
+    return QramMatrix.from_matrix(band + band.T, 8)
+
+
+def test_a_walk_step_compiles_to_a_reflection_with_every_release_proved(matrix):
+    (step,) = expand(ops.WalkStep(matrix), SPARSE.capabilities)
+    plan = Compiler().plan(step, matrix.registers)
+    assert isinstance(plan.stages[0], Reflect)
+    assert plan.recordable
+    assert plan.always_clean
+
+
+def test_a_long_walk_runs_its_stages_only_until_the_branches_settle(matrix, monkeypatch):
+    runs = []
+    original = fast.FastState._run_stage
+    monkeypatch.setattr(fast.FastState, "_run_stage", lambda *a: runs.append(1) or original(*a))
+    walk = ops.Repeat(ops.WalkStep(matrix), 1000)
+    run(SPARSE, matrix.embed(np.ones(8)), ops.StatePreparation(matrix), walk)
+    assert len(runs) < 20
+
+
+def test_a_reflection_does_not_hide_a_release_that_only_its_seeds_leave_clean():
+    scratch = UInt("scratch", 2)
+    leaky = [ops.Allocate(scratch), ops.Xor(X, scratch), ops.Release(scratch), ops.Hadamard(X, 2)]
+    op = ops.ComputeUncompute(ops.Block("v", leaky).inverse(), ops.Phase(0.5, controls=((X, 0),)))
+    with pytest.raises(DirtyAncillaError):
+        run(SPARSE, Ket((X,), [[1]], [1]), op)
+
+
+def test_caches_stay_bounded_under_a_stream_of_distinct_programs():
+    state = SPARSE.prepare(Ket((X, P), [[0, 1], [0, 1]], [0.6, 0.8]))
+    for number in range(200):
+        v = ops.Rotate(number / 999, P)
+        state.apply(ops.ComputeUncompute(v, ops.Phase(0.5, controls=((P, 0),))))
+        state.read_after(v, ((P, 0),))
+    assert len(state._compiler._plans) <= 64
+    assert max(len(state._recordings), len(state._readers), len(state._images)) <= 3
+
+
+@pytest.mark.parametrize("backend", [SPARSE, PLAIN], ids=lambda backend: backend.name)
+def test_only_cancellation_is_pruned(backend):
+    ket = Ket((X, P), [[0, 1], [0, 0]], [1, 1e-200])
+    there_and_back = ops.Block("b", [ops.Rotate(0.1, P), ops.Rotate(0.1, P, adjoint=True)])
+    assert len(run(backend, ket, there_and_back).amplitudes) == 2
+    tiny = run(backend, ket, ops.Rotate(1e-40, P)).branches((X, P))
+    assert tiny[1, 1] == pytest.approx(2e-240 * np.pi, rel=1e-14, abs=0)
