@@ -4,6 +4,9 @@ import random
 
 import numpy as np
 import pytest
+from qwref.backends.sparse import fast
+from qwref.backends.sparse.compiler import Compiler
+from qwref.backends.sparse.plans import Reflect
 
 from qwref import (
     Bool,
@@ -20,9 +23,6 @@ from qwref import (
     ops,
     run,
 )
-from qwref.backends.sparse import fast
-from qwref.backends.sparse.compiler import Compiler
-from qwref.backends.sparse.plans import Reflect
 
 X, Y, Z = UInt("x", 2), Int("y", 2), Fixed("z", 2, 2)
 P, Q = Bool("p"), Bool("q")
