@@ -1,0 +1,111 @@
+"""NumPy, SciPy and MATLAB files. Nothing in them is ever unpickled."""
+
+import io
+import math
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import scipy.io
+import scipy.sparse as sp
+
+from ..errors import InputError
+from .arrays import check_shape, require_memory
+
+
+def read_npy(content: bytes) -> Any:
+    stream = io.BytesIO(content)
+    with _damage_reported(".npy"):
+        old = np.lib.format.read_magic(stream) == (1, 0)
+        header = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        shape, _, dtype = header(stream)
+        if dtype.hasobject:
+            raise InputError(
+                "It holds pickled Python objects, which could run code when loaded. Save a plain "
+                "array with numpy.save, or a sparse one with scipy.sparse.save_npz."
+            )
+        declared, present = math.prod(shape) * dtype.itemsize, len(content) - stream.tell()
+        if declared > present:
+            raise InputError(
+                f"The header declares the size {'×'.join(map(str, shape))}, which takes "
+                f"{declared:,} bytes, and only {present:,} follow."
+            )
+        return np.load(io.BytesIO(content), allow_pickle=False)
+
+
+def read_npz(content: bytes, variable: str) -> Any:
+    with _damage_reported(".npz"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = [each for each in archive.infolist() if each.filename.endswith(".npy")]
+        if not members:
+            raise InputError(
+                "This is a zip archive or a spreadsheet, with no NumPy array in it. Unpack the "
+                "archive, or save the sheet as CSV."
+            )
+        require_memory(2 * sum(each.file_size for each in members), "The unpacked file")
+        arrays = {each.filename[:-4]: read_npy(archive.read(each)) for each in members}
+        if {"format", "shape", "data"} <= arrays.keys():
+            return _sound(sp.load_npz(io.BytesIO(content)))
+    return _choose(arrays, variable)
+
+
+def read_mat(content: bytes, variable: str) -> Any:
+    if content.startswith(b"MATLAB 7.3"):
+        raise InputError(
+            "This is a MATLAB 7.3 (HDF5) file. Save it again with save(..., '-v7'), or use the "
+            "matrix's Matrix Market form."
+        )
+    with _damage_reported("MATLAB"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # They concern variables that are no matrices.
+        found = dict(_variables(scipy.io.loadmat(io.BytesIO(content))))
+        chosen = _choose(found, variable)
+        return _sound(chosen) if sp.issparse(chosen) else chosen
+
+
+def _variables(contents: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Each array by name, with the fields of a struct such as SuiteSparse's `Problem`."""
+    for name, value in contents.items():
+        if name.startswith("__") or not hasattr(value, "dtype"):
+            continue
+        if value.dtype.names and value.size == 1:
+            yield from ((f"{name}.{field}", value.flat[0][field]) for field in value.dtype.names)
+        else:
+            yield name, value
+
+
+def _choose(arrays: Mapping[str, Any], variable: str) -> Any:
+    """The array called `variable` (A or b), or else the only one of the right form."""
+    numeric = {name: each for name, each in arrays.items() if each.dtype.kind in "biufc"}
+    named = [name for name in numeric if name.rpartition(".")[2] == variable]
+    long_axes = 2 if variable == "A" else 1
+    fitting = [name for name, a in numeric.items() if sum(n > 1 for n in a.shape) == long_axes]
+    for candidates in (named, fitting, list(numeric)):
+        if len(candidates) == 1:
+            return numeric[candidates[0]]
+    held = f"the arrays {', '.join(map(repr, numeric))}" if numeric else "no array of numbers"
+    raise InputError(f"It holds {held}. Save just one, or name the one to use {variable}.")
+
+
+def _sound(matrix: Any) -> Any:
+    """SciPy trusts stored indices, and reads out of bounds on wrong ones."""
+    check_shape(matrix.shape[0], matrix.shape[-1])
+    if hasattr(matrix, "check_format"):
+        if (np.diff(matrix.indptr) < 0).any():
+            raise ValueError("its index pointers decrease")
+        matrix.check_format(full_check=True)
+    return matrix
+
+
+@contextmanager
+def _damage_reported(kind: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except MemoryError:
+        raise InputError(f"The {kind} file declares a size too large for this machine.") from None
+    except Exception as error:  # The loaders raise a dozen types on damaged files.
+        reason = str(error).rstrip(".") or type(error).__name__
+        raise InputError(f"The {kind} file is damaged or cut short: {reason}.") from None

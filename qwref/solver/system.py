@@ -1,0 +1,150 @@
+"""A linear system made ready for the walk, with the classical answer that it is judged by."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._checks import whole_number
+from ..errors import InputError
+from ..layout import MAX_WORD_LENGTH
+from ..matrices.arrays import Vector, warn
+from .planning import SolvePlan, embed_system, kappa_of
+from .resources import Forecast, check_memory, forecast
+from .spectrum import EPS, Diagonalised, norm_bound, spectrum_of
+from .vectors import UnitVector, padded, unit_vector
+
+# A solve takes more steps than this many times kappa, once kappa is large enough to matter.
+_LEAST_STEPS_A_KAPPA = 20
+_CIRCUIT_ROUNDING = 2.0**-49
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class System:
+    """(H/s) y = start, where H is the embedded matrix. Vectors have the padded size N."""
+
+    plan: SolvePlan
+    cost: Forecast
+    start: Vector
+    exact: Vector
+    """The pseudo-inverse solution; all zero if b has nothing in the range."""
+    rhs: UnitVector
+    notes: tuple[str, ...]
+    attainable: bool
+    """False if the word length or a given kappa may keep the result from meeting epsilon."""
+
+    def in_user_units(self, y: Vector) -> Vector:
+        embedding = self.plan.embedding
+        x = y[embedding.dimension - embedding.shape[1] : embedding.dimension]
+        fraction, exponent = math.frexp(embedding.scale)
+        x = x * (self.rhs.length / (embedding.sparsity * fraction))
+        x = x.copy() if np.iscomplexobj(self.exact) else x.real.copy()
+        with np.errstate(over="ignore"):
+            scaled: Vector = np.ldexp(x.view(np.float64), self.rhs.exponent - exponent)
+        return scaled.view(x.dtype)
+
+
+def set_up(
+    matrix: Any,
+    rhs: Any,
+    *,
+    epsilon: float,
+    kappa: float | None,
+    word_length: int,
+    max_steps: int | None,
+    max_memory: float | None,
+) -> System:
+    """Plan a solve, and refuse it if it is too long or too large. The cheap checks come first."""
+    limit = math.inf if max_steps is None else whole_number("The step limit", max_steps, 1)
+    embedding = embed_system(matrix, epsilon, kappa, word_length)
+    hermitian, s = embedding.hermitian, embedding.sparsity
+    given = unit_vector(rhs, embedding.shape[0], "right-hand side", "one for each row")
+    check_memory(embedding, max_memory)
+    spectrum = spectrum_of(hermitian)
+    if kappa is None:
+        enough = max(1e4, min(limit, 1e300) / _LEAST_STEPS_A_KAPPA)
+        kappa = actual = kappa_of(embedding, spectrum, enough)
+    else:
+        actual = kappa_of(embedding, spectrum) if isinstance(spectrum, Diagonalised) else kappa
+    plan = SolvePlan(embedding=embedding, epsilon=float(epsilon), kappa=float(kappa))
+    if plan.steps > limit:
+        raise InputError(
+            f"This solve needs {plan.steps:,} walk steps or more (kappa {kappa:.3g}, epsilon "
+            f"{epsilon:g}), and the limit is {limit:,}. To run it anyway, raise --max-steps "
+            "(max_steps in Python)."
+        )
+
+    start = padded(given.direction, embedding.dimension)
+    exact = spectrum.solve(start) * s
+    reached = hermitian @ exact / s
+    inside, outside = float(np.linalg.norm(reached)), float(np.linalg.norm(start - reached))
+    noise = EPS * (embedding.dimension + 4 * actual)
+    rows, columns = embedding.shape
+    notes = list(embedding.notes)
+    if rows != columns or spectrum.singular or outside > 1e-8 + 1e3 * noise:
+        notes.append(f"least squares (it is {'singular' if rows == columns else 'rectangular'})")
+    else:
+        outside = 0
+    if inside <= min(noise, 1e-6):
+        notes.append("b has nothing in the range of A, so x = 0 and there is no fidelity")
+        exact, outside = np.zeros_like(exact), 0
+    elif outside > inside and _CIRCUIT_ROUNDING * _leak(plan, outside, exact) > epsilon / 10:
+        notes.append(f"b projected on the range of A, which holds only {inside:.2g} of its norm")
+        given = UnitVector(given.direction, given.length * inside, given.exponent)
+        start, exact, outside = reached / inside, exact / inside, 0
+
+    cost = forecast(embedding, plan.steps if exact.any() else 0, max_memory)
+    attainable = _kappa_suffices(plan, actual)
+    attainable &= _precision_suffices(plan, plan.kappa + _leak(plan, outside, exact))
+    system = System(
+        plan=plan,
+        cost=cost,
+        start=padded(start, embedding.size),
+        exact=padded(exact, embedding.size),
+        rhs=given,
+        notes=tuple(notes),
+        attainable=attainable,
+    )
+    largest = np.abs(system.in_user_units(system.exact)).max()
+    if exact.any() and not 0 < largest < math.inf:
+        raise InputError(
+            f"The solution is too {'large' if largest else 'small'} for double precision. Scale "
+            "the matrix or the right-hand side."
+        )
+    return system
+
+
+def _leak(plan: SolvePlan, outside: float, exact: Vector) -> float:
+    """The relative error for each unit of rounding that comes from b's part outside the range.
+
+    Rounding moves an eigenvalue 0 to δ, where the series is about b·δ.
+    """
+    return outside and plan.b * outside / float(np.linalg.norm(exact))
+
+
+def _kappa_suffices(plan: SolvePlan, actual: float) -> bool:
+    if plan.kappa >= actual or math.exp(-plan.b / actual**2) <= plan.epsilon / 2:
+        return True
+    warn(
+        f"Kappa is given as {plan.kappa:.6g}, but 1 over the smallest non-zero |eigenvalue| of "
+        f"A/(s·scale) is {actual:.6g}. The result may miss epsilon."
+    )
+    return False
+
+
+def _precision_suffices(plan: SolvePlan, sensitivity: float) -> bool:
+    embedding = plan.embedding
+    stored = embedding.qram.stored()[: embedding.dimension, : embedding.dimension]
+    rounding = norm_bound(stored - embedding.hermitian) / embedding.sparsity
+    error = sensitivity * max(rounding, _CIRCUIT_ROUNDING)
+    if error <= plan.epsilon / 2:
+        return True
+    needed = math.ceil(math.log2(2 * sensitivity) - math.log2(plan.epsilon))
+    attainable = needed < MAX_WORD_LENGTH - 1
+    warn(
+        f"A word length of {embedding.word_length} bits is too short for epsilon "
+        f"{plan.epsilon:g}: rounding may change x by {error:.2g} of its norm. "
+        + (f"Use {needed} bits or more." if attainable else "No word length is enough for it.")
+    )
+    return False

@@ -1,0 +1,38 @@
+"""Start vectors of any scale."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..matrices.arrays import Vector, divided
+from ..matrices.reading import vector_from
+
+
+@dataclass(frozen=True)
+class UnitVector:
+    """A vector as direction · length · 2**exponent, since its norm may overflow or underflow."""
+
+    direction: Vector
+    length: float
+    exponent: int
+
+
+def unit_vector(source: Any, entries: int, what: str, why: str) -> UnitVector:
+    """Check and normalise a user's vector, all ones by default. `why` explains `entries`."""
+    vector = np.ones(entries) if source is None else vector_from(source, what)
+    if len(vector) != entries:
+        raise InputError(f"The {what} has {len(vector)} entries and needs {entries}, {why}.")
+    largest = float(np.abs(vector).max())
+    if not largest:
+        raise InputError(f"The {what} is zero, so it cannot be normalised to a quantum state.")
+    vector = divided(vector, largest)
+    length = float(np.linalg.norm(vector))
+    fraction, exponent = math.frexp(largest)
+    return UnitVector(vector / length, length * fraction, exponent)
+
+
+def padded(vector: Vector, size: int) -> Vector:
+    return np.pad(vector, (0, size - len(vector)))
