@@ -1,0 +1,201 @@
+"""What the commands that run a matrix share: options, warnings, progress and output."""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import Any, TypeVar
+
+import click
+import numpy as np
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+
+from ..errors import InputError
+from ..matrices import Embedding, InputWarning
+from ..matrices.arrays import Vector, gigabytes
+from ..output import STANDARD_OUTPUT, check_writable, whole_file
+from ..solver import Forecast
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+INTERRUPTED = 130
+MATRIX_HELP = (
+    "MATRIX is a file (Matrix Market, .npz, .npy, MATLAB .mat, or CSV or whitespace text), or "
+    "band:ROWS,BANDWIDTH[,SEED[,WORD]] for one of the paper's random band matrices."
+)
+_SECONDS_A_REDRAW = 0.2
+_SECONDS_A_LOG_LINE = 5
+_ENTRIES_SHOWN = 6
+
+
+def run_options(command: _Command) -> _Command:
+    options = [
+        click.option(
+            "--word-length",
+            type=int,
+            metavar="W",
+            help="Fraction bits of an entry.  [default: 48, or the most the backend accepts]",
+        ),
+        click.option(
+            "--backend",
+            default="sparse",
+            show_default=True,
+            metavar="B",
+            help="A backend's name, or module:Class.",
+        ),
+        click.option(
+            "--max-memory",
+            type=click.FloatRange(0, min_open=True),
+            metavar="GB",
+            callback=lambda context, option, value: value and value * 1e9,
+            help="Refuse a run that needs more.  [default: what is available]",
+        ),
+        click.option(
+            "--out", metavar="X.npy", help="Save the vector; as text if it ends in .csv or .txt."
+        ),
+        click.option(
+            "--json", "json_path", metavar="FILE", help="Write a report; - for standard output."
+        ),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def check_destinations(outputs: Mapping[str, str | None], *inputs: str | None) -> None:
+    """Refuse, before the run, an output that cannot be written or would replace another file."""
+    check_writable(*outputs.values())
+    taken = {Path(path).resolve(): "an input" for path in inputs if path is not None}
+    for option, path in outputs.items():
+        if path == STANDARD_OUTPUT and option != "--json":
+            raise InputError(f"{option} needs a file. Only --json writes to standard output.")
+        if path is None or path == STANDARD_OUTPUT or Path(path).is_char_device():
+            continue
+        owner = taken.setdefault(Path(path).resolve(), option)
+        if owner != option:
+            raise InputError(f"{option} would overwrite {path}, which is also {owner}.")
+
+
+@contextmanager
+def shown_warnings() -> Iterator[list[str]]:
+    """Print each warning as one line on standard error, and collect its text."""
+    messages: list[str] = []
+
+    def show(message: Warning | str, *where: Any, **more: Any) -> None:
+        if str(message) not in messages:
+            messages.append(str(message))
+            click.echo(f"Warning: {message}", err=True)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show
+        yield messages
+
+
+class Narrator:
+    """Tells the cost of a run and then its progress, on standard error."""
+
+    def __init__(self) -> None:
+        self._bar: Progress | None = None
+        self._began = self._due = monotonic()
+
+    def __enter__(self) -> "Narrator":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+
+    def start(self, cost: Forecast) -> None:
+        click.echo(
+            f"Cost: {cost.steps:,} walk steps on {cost.qubits} qubits, with up to about "
+            f"{cost.branches:,} branches in {gigabytes(cost.memory)}.",
+            err=True,
+        )
+        self._began = monotonic()
+        self._due = self._began + _SECONDS_A_LOG_LINE
+        if sys.stderr.isatty():
+            self._due = self._began
+            self._bar = Progress(
+                BarColumn(),
+                TextColumn("step {task.completed:,} of {task.total:,}"),
+                TimeRemainingColumn(),
+                TextColumn("left"),
+                console=Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
+                refresh_per_second=1 / _SECONDS_A_REDRAW,
+            )
+            self._task = self._bar.add_task("", total=cost.steps)
+            self._bar.start()
+
+    def advance(self, done: int, total: int) -> None:
+        now = monotonic()
+        if now < self._due:
+            return
+        if self._bar is not None:
+            self._bar.update(self._task, completed=done)
+            self._due = now + _SECONDS_A_REDRAW
+        elif done < total:
+            elapsed = now - self._began
+            left = duration(elapsed * (total - done) / done)
+            click.echo(f"Step {done:,} of {total:,}, about {left} left.", err=True)
+            self._due = now + max(_SECONDS_A_LOG_LINE, elapsed / 10)
+
+
+def duration(seconds: float) -> str:
+    for unit, length, least in (("h", 3600, 2), ("min", 60, 2), ("s", 1, 1)):
+        if seconds >= least * length:
+            return f"{seconds / length:,.1f} {unit}"
+    return f"{seconds * 1e3:.3g} ms"
+
+
+def describe(embedding: Embedding, notes: Sequence[str]) -> str:
+    """The matrix and what was done to it, in one line."""
+    rows, columns = embedding.shape
+    layout = f"{rows}×{columns}, s = {embedding.sparsity}, {embedding.word_length}-bit words"
+    return f"{layout}; {', '.join(notes) or 'used as it is'}"
+
+
+def matrix_report(matrix: str, embedding: Embedding, notes: Sequence[str]) -> dict[str, Any]:
+    return {
+        "matrix": matrix,
+        "shape": embedding.shape,
+        "size": embedding.size,
+        "sparsity": embedding.sparsity,
+        "scale": embedding.scale,
+        "word_length": embedding.word_length,
+        "dilated": embedding.dilated,
+        "notes": notes,
+    }
+
+
+def against_theory(distance: float, tolerance: float) -> str:
+    verdict = "matched" if distance <= tolerance else "NOT MATCHED, so the backend is wrong"
+    return f"{verdict}: off by {distance:.2g}, with a tolerance of {tolerance:.2g}"
+
+
+def preview(vector: Vector) -> str:
+    first = ", ".join(f"{value:.6g}" for value in vector[:_ENTRIES_SHOWN])
+    return f"[{first}{f', ... ({len(vector):,} entries)' * (len(vector) > _ENTRIES_SHOWN)}]"
+
+
+def print_summary(lines: Mapping[str, str], json_path: str | None) -> None:
+    """Standard output is kept for the report, if that goes there."""
+    err = json_path == STANDARD_OUTPUT
+    encoding = getattr(sys.stderr if err else sys.stdout, "encoding", None) or "utf-8"
+    width = max(map(len, lines)) + 2
+    for label, text in lines.items():
+        line = f"{label:<{width}}{text}"
+        click.echo(line.encode(encoding, "backslashreplace").decode(encoding), err=err)
+
+
+def save_vector(path: str, vector: Vector) -> None:
+    with whole_file(path) as stream:
+        if Path(path).suffix.lower() in (".csv", ".txt"):
+            np.savetxt(stream, vector, "%.17g%+.17gj" if np.iscomplexobj(vector) else "%.17g")
+        else:
+            np.save(stream, vector)

@@ -1,0 +1,147 @@
+"""`qwref solve`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from ..output import whole_file, write_report
+from ..solver import Curves, SolveInterrupted, SolveResult, plot_solve, solve
+from ..solver.planning import DEFAULT_EPSILON
+from ..solver.solving import DEFAULT_MAX_STEPS
+from . import _running as running
+
+_REPORT_VERSION = 1
+_PLOT_FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg")
+
+
+@click.command(epilog=running.MATRIX_HELP)
+@click.argument("matrix")
+@click.option("--rhs", metavar="FILE", help="The right-hand side b.  [default: all ones]")
+@click.option(
+    "--epsilon",
+    default=DEFAULT_EPSILON,
+    show_default=True,
+    metavar="E",
+    help="The relative error allowed in x.",
+)
+@click.option(
+    "--kappa",
+    type=float,
+    metavar="K",
+    help="1 over the smallest non-zero |eigenvalue| of A/(s·scale).  [default: computed]",
+)
+@click.option(
+    "--max-steps",
+    default=DEFAULT_MAX_STEPS,
+    show_default=True,
+    metavar="N",
+    help="Refuse a solve that needs more walk steps.",
+)
+@running.run_options
+@click.option("--plot", metavar="FILE", help="Draw p_j and F_j against j (.png, .svg or .pdf).")
+@click.pass_context
+def command(
+    context: click.Context,
+    /,
+    matrix: str,
+    out: str | None,
+    json_path: str | None,
+    plot: str | None,
+    **options: Any,
+) -> None:
+    """Solve A x = b with the CKS quantum linear solver.
+
+    A rectangular or singular system gives its pseudo-inverse solution. Ctrl-C keeps the sum so
+    far, marked as partial.
+    """
+    outputs = {"--out": out, "--json": json_path, "--plot": plot}
+    running.check_destinations(outputs, matrix, options["rhs"])
+    plot_format = _plot_format(plot or "")
+    try:
+        with running.shown_warnings() as warnings, running.Narrator() as narrator:
+            result = solve(matrix, on_start=narrator.start, progress=narrator.advance, **options)
+    except SolveInterrupted as interruption:
+        result = interruption.result
+    except KeyboardInterrupt:
+        click.echo("Interrupted before the first step. Nothing was written.", err=True)
+        context.exit(running.INTERRUPTED)
+    if out is not None:
+        running.save_vector(out, result.x)
+    if json_path is not None:
+        write_report(json_path, "solve", _REPORT_VERSION, _report(matrix, result, warnings))
+    running.print_summary(_summary(result), json_path)
+    if plot is not None:
+        figure: Any = plot_solve(result, title=f"{Path(matrix).name} on {result.backend}")
+        with running.shown_warnings(), whole_file(plot) as stream:
+            figure.savefig(stream, format=plot_format, dpi=150)
+    if result.partial:
+        context.exit(running.INTERRUPTED)
+    missed = result.attainable and not result.error <= result.plan.epsilon
+    context.exit(1 if missed or not result.matches_theory else 0)
+
+
+def _plot_format(path: str) -> str:
+    suffix = Path(path).suffix.lower().removeprefix(".") or _PLOT_FORMATS[0]
+    if suffix not in _PLOT_FORMATS:
+        raise InputError(f"Cannot draw {path}: its name must end in .{', .'.join(_PLOT_FORMATS)}.")
+    return suffix
+
+
+def _summary(result: SolveResult) -> dict[str, str]:
+    plan = result.plan
+    lines = {
+        "Matrix": running.describe(plan.embedding, result.notes),
+        "Series": f"kappa = {plan.kappa:.6g}, epsilon = {plan.epsilon:g}, b = {plan.b:,}, "
+        f"j0 = {plan.j0:,}",
+    }
+    if result.partial:
+        lines["PARTIAL"] = (
+            f"interrupted after {result.steps:,} of {plan.steps:,} steps; x is the partial sum"
+        )
+    if result.steps:
+        fidelity = "none" if result.fidelity is None else f"{result.fidelity:.9f}"
+        within = "within" if result.error <= plan.epsilon else "NOT within"
+        lines |= {
+            "Walk": f"{result.steps:,} steps on {result.backend} in "
+            f"{running.duration(result.seconds)}, {result.qubits} qubits, "
+            f"{result.branches:,} branches",
+            "Theory": running.against_theory(result.deviation, result.tolerance),
+            "Outcome": f"success probability {result.success_probability:.6g}, fidelity {fidelity}",
+            "Error": f"{result.error:.2g} relative to the classical solution, {within} epsilon",
+        }
+    return {**lines, "x": running.preview(result.x)}
+
+
+def _report(matrix: str, result: SolveResult, warnings: list[str]) -> dict[str, Any]:
+    plan = result.plan
+    return {
+        **running.matrix_report(matrix, plan.embedding, result.notes),
+        "backend": result.backend,
+        "epsilon": plan.epsilon,
+        "kappa": plan.kappa,
+        "b": plan.b,
+        "j0": plan.j0,
+        "steps": result.steps,
+        "partial": result.partial,
+        "fidelity": result.fidelity,
+        "success_probability": result.success_probability,
+        "error": result.error,
+        "deviation": result.deviation,
+        "tolerance": result.tolerance,
+        "matches_theory": result.matches_theory,
+        "qubits": result.qubits,
+        "branches": result.branches,
+        "seconds": result.seconds,
+        "warnings": warnings,
+        "simulated": _lists(result.simulated),
+        "theory": _lists(result.theory),
+    }
+
+
+def _lists(curves: Curves) -> dict[str, list[float]]:
+    return {
+        "success_probability": curves.success_probability.tolist(),
+        "fidelity": curves.fidelity.tolist(),
+    }

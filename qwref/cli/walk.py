@@ -1,0 +1,76 @@
+"""`qwref walk`."""
+
+from typing import Any
+
+import click
+
+from ..output import write_report
+from ..solver import WalkResult, walk
+from . import _running as running
+
+_REPORT_VERSION = 1
+_ROUNDING_WORTH_TELLING = 1e-10
+
+
+@click.command(epilog=running.MATRIX_HELP)
+@click.argument("matrix")
+@click.option("--steps", type=int, required=True, metavar="N", help="Applications of W.")
+@click.option("--vector", metavar="FILE", help="The start vector b.  [default: all ones]")
+@running.run_options
+@click.pass_context
+def command(
+    context: click.Context, /, matrix: str, out: str | None, json_path: str | None, **options: Any
+) -> None:
+    """Run the quantum walk on a matrix, and check it against theory.
+
+    The result is T_N(A / (sparsity·scale)) b/‖b‖. A matrix that is not Hermitian walks as its
+    dilation, with one entry for each row and each column.
+    """
+    running.check_destinations({"--out": out, "--json": json_path}, matrix, options["vector"])
+    try:
+        with running.shown_warnings() as warnings, running.Narrator() as narrator:
+            result = walk(matrix, on_start=narrator.start, progress=narrator.advance, **options)
+    except KeyboardInterrupt:
+        click.echo("Interrupted. Nothing was written.", err=True)
+        context.exit(running.INTERRUPTED)
+    if out is not None:
+        running.save_vector(out, result.vector)
+    if json_path is not None:
+        write_report(json_path, "walk", _REPORT_VERSION, _report(matrix, result, warnings))
+    running.print_summary(_summary(result), json_path)
+    context.exit(0 if result.matches_theory else 1)
+
+
+def _summary(result: WalkResult) -> dict[str, str]:
+    embedding = result.embedding
+    lines = {
+        "Matrix": running.describe(embedding, embedding.notes),
+        "Walk": f"{result.steps:,} steps on {result.backend}, {result.qubits} qubits, "
+        f"{result.branches:,} branches",
+    }
+    if result.first_step_seconds is not None and result.seconds_per_step is not None:
+        lines["Time"] = (
+            f"{running.duration(result.first_step_seconds)} for the first step, "
+            f"{running.duration(result.seconds_per_step)} a step over the whole run"
+        )
+    lines["Theory"] = running.against_theory(result.error, result.tolerance)
+    if result.rounding_error > _ROUNDING_WORTH_TELLING:
+        lines["Rounding"] = f"the word length moves the result by {result.rounding_error:.2g}"
+    return {**lines, "Result": running.preview(result.vector)}
+
+
+def _report(matrix: str, result: WalkResult, warnings: list[str]) -> dict[str, Any]:
+    return {
+        **running.matrix_report(matrix, result.embedding, result.embedding.notes),
+        "backend": result.backend,
+        "steps": result.steps,
+        "error": result.error,
+        "tolerance": result.tolerance,
+        "matches_theory": result.matches_theory,
+        "rounding_error": result.rounding_error,
+        "qubits": result.qubits,
+        "branches": result.branches,
+        "first_step_seconds": result.first_step_seconds,
+        "seconds_per_step": result.seconds_per_step,
+        "warnings": warnings,
+    }
