@@ -1,6 +1,7 @@
 """How a property is declared: a claim about a backend, and the cases on which to try it."""
 
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
@@ -13,6 +14,9 @@ if TYPE_CHECKING:
 
 Case = TypeVar("Case")
 Profile = Literal["quick", "standard", "thorough"]
+
+EXPLAIN = ContextVar("EXPLAIN", default=True)
+"""False while only the verdict matters, so that a failing check need not seek its culprit."""
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,93 @@
-"""The pytest plugin."""
+"""The pytest plugin. It loads into every pytest run of an environment, so it does nothing, and
+imports nothing more, until a claim of the suite is collected or reported."""
+
+import argparse
+import sys
+from collections.abc import Generator
+from typing import Any
+
+import pytest
+
+_COLLECTION = "qwref.verification.collection"
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    add = parser.getgroup("qwref", "qwref's suite (pytest --pyargs qwref.properties)").addoption
+    add(
+        "--qwref-backend",
+        action="append",
+        default=[],
+        metavar="BACKEND",
+        help="An entry-point name or module:Class. May be repeated. Default: dense and sparse.",
+    )
+    add("--qwref-profile", choices=("quick", "standard", "thorough"), default="standard")
+    add("--qwref-seed", type=int, default=0, metavar="N", help="Default: 0.")
+    add("--qwref-matrix", metavar="FILE", help="Run just the matrix properties, on this matrix.")
+    add("--qwref-known-failures", metavar="FILE", help="The backend's known-failures file.")
+    add("--qwref-timeout", type=float, metavar="SECONDS", help="The limit for one backend call.")
+    switch: dict[str, Any] = {"dest": "qwref_isolate", "action": "store_const", "default": None}
+    add("--qwref-isolate", const=True, help="Run every backend in a worker process.", **switch)
+    add("--qwref-no-isolate", const=False, help="Run none in a worker, for debuggers.", **switch)
+    add("--qwref-json", type=_destination, metavar="FILE", help="Write the report as JSON.")
+    add("--qwref-html", type=_destination, metavar="FILE", help="Write the report as a page.")
+
+
+def _destination(path: str) -> str:
+    if path == "-":
+        raise argparse.ArgumentTypeError("pytest uses standard output itself, so name a file")
+    return path
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    if hasattr(config, "workerinput"):
+        return  # A worker of xdist, whose controller puts the report together.
+    config.pluginmanager.register(_Recorder(), "qwref-recorder")
+    if paths := [*filter(None, map(config.getoption, ("--qwref-json", "--qwref-html")))]:
+        from .errors import InputError
+        from .output import check_writable
+
+        try:
+            check_writable(*paths)
+        except InputError as error:
+            raise pytest.UsageError(str(error)) from None
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    if _COLLECTION in sys.modules:
+        items += sys.modules[_COLLECTION].witness_items(items)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, Any]:
+    report = yield
+    if report.when == "call" and (record := getattr(item, "qwref_record", None)):
+        report.qwref = record
+    return report
+
+
+class _Recorder:
+    def __init__(self) -> None:
+        self._records: list[dict[str, Any]] = []
+        self._summary: list[str] = []
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if record := getattr(report, "qwref", None):
+            self._records.append(record)
+
+    def pytest_sessionfinish(self, session: pytest.Session) -> None:
+        if not self._records:
+            return
+        from .verification import recording
+
+        report = recording.assemble(self._records, session.config)
+        recording.write_files(report, session.config)
+        self._summary = recording.summary_of(report)
+        if not report.ok and session.exitstatus == pytest.ExitCode.OK:
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED  # Nothing was checked.
+
+    def pytest_terminal_summary(self, terminalreporter: Any) -> None:
+        if self._summary:
+            terminalreporter.section("qwref")
+            for line in self._summary:
+                terminalreporter.line(line)

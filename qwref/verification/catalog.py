@@ -60,10 +60,12 @@ def select(suite: str, keyword: str | None, *, on_matrix: bool) -> list[Listed]:
     chosen = offered
     if keyword and keyword.strip():
         chosen = [each for each in offered if _holds(keyword, _mentions(each))]
+    if not offered:
+        raise InputError(f"{suite} has no properties{' for a matrix' * on_matrix}.")
     if not chosen:
-        groups = ", ".join(dict.fromkeys(each.group for each in offered)) or "none"
+        groups = ", ".join(dict.fromkeys(each.group for each in offered))
         raise InputError(
-            f"No property matches {keyword or ''!r}, so nothing would be checked. The groups "
+            f"No property matches {keyword!r}, so nothing would be checked. The groups "
             f"are: {groups}. `qwref verify --list` shows every property."
         )
     return chosen

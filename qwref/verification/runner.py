@@ -2,19 +2,23 @@
 
 import pickle
 import time
+import traceback
 import zlib
 from bdb import BdbQuit
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from pathlib import Path
+from typing import Any
 
-from ..claims import Claim, Discrepancy, Program, Setting
+from ..claims import EXPLAIN, Claim, Discrepancy, Program, Setting
 from ..errors import CapacityError, UnsupportedError
 from ..ops import Op
 from ..protocol import Backend
 from .drawing import Enough, search
-from .watching import Watch, Watched
-
-Outcome = Literal["passed", "failed", "crashed", "timed-out", "unsupported", "known-failure"]
+from .results import Outcome
+from .watching import UndeclaredLimitError, Watch, Watched
 
 _EXAMPLES_SCALE = {"quick": 0.3, "standard": 1.0, "thorough": 4.0}
 _SHRINK_SECONDS = {"quick": 1.5, "standard": 4.0, "thorough": 20.0}
@@ -31,9 +35,11 @@ class Verdict:
     examples: int = 0
     """Cases that ran to a result, apart from those tried while shrinking."""
     skipped: int = 0
-    case: tuple[Any] | tuple[()] = ()
+    case: tuple[Any, ...] = ()
     """The failing case, if there is one. It is in a tuple because None may be a case."""
     error: BaseException | None = None
+    cause: str = ""
+    """What went wrong, in words that other failures with this cause share."""
     witness: Program | None = None
     culprit: Op | None = None
     path: tuple[str, ...] = ()
@@ -54,7 +60,9 @@ def run_claim(
     """Try the pinned cases of a claim, then the drawn ones, up to the first that fails."""
     trial = _Trial(claim, backend, setting, watch or Watch(), shrink)
     try:
-        trial.run()
+        with briefly():
+            trial.run()
+        trial.explain()
     except (UnsupportedError, CapacityError) as error:
         verdict = Verdict(outcome="unsupported", message=str(error))
     except Exception as error:
@@ -63,6 +71,15 @@ def run_claim(
     else:
         verdict = trial.failure or trial.without_failure()
     return replace(verdict, examples=trial.examples, skipped=trial.skipped)
+
+
+@contextmanager
+def briefly() -> Iterator[None]:
+    token = EXPLAIN.set(False)
+    try:
+        yield
+    finally:
+        EXPLAIN.reset(token)
 
 
 def describe(error: BaseException) -> str:
@@ -81,7 +98,7 @@ class _Trial:
         self, claim: Claim[Any], backend: Backend, setting: Setting, watch: Watch, shrink: bool
     ) -> None:
         self._claim, self._setting, self._watch, self._shrink = claim, setting, watch, shrink
-        self._backend = Watched(backend, watch, backend.capabilities)
+        self._backend = Watched(backend, watch)
         self._attempts_left = _SHRINK_ATTEMPTS[setting.profile]
         self._shrink_until = 0.0
         self._skip_reason = ""
@@ -97,6 +114,17 @@ class _Trial:
             # A seed for each claim, so that its cases do not depend on which others run.
             seed = setting.seed << 32 | zlib.crc32(claim.name.encode())
             search(claim.drawn(setting), self._holds_when_drawn, examples, seed)
+
+    def explain(self) -> None:
+        """Run the final case once more, with time to seek the culprit."""
+        brief = self.failure
+        if brief is None or not isinstance(brief.error, Discrepancy) or not EXPLAIN.get():
+            return
+        if self._holds(deepcopy(brief.case[0])):
+            note = "It passed when run again, so the fault depends on chance or on earlier cases."
+            self.failure = replace(brief, message=f"{brief.message}\n{note}")
+        elif self.failure is not None and not isinstance(self.failure.error, Discrepancy):
+            self.failure = brief
 
     def without_failure(self) -> Verdict:
         if self.examples:
@@ -133,6 +161,9 @@ class _Trial:
         except BaseException as error:  # A Rust panic and SystemExit are no `Exception`.
             self.examples += counts
             self.failure = self._failure(error, pickle.loads(snapshot) if snapshot else case)
+            # Its frames would keep a state alive, and a backend may allow only one.
+            traceback.clear_frames(error.__traceback__)
+            self._watch.found(replace(self.failure, examples=self.examples, skipped=self.skipped))
             return False
         self.examples += counts
         return True
@@ -140,7 +171,14 @@ class _Trial:
     def _failure(self, error: BaseException, case: object) -> Verdict:
         verdict = Verdict(outcome="failed", message=str(error), case=(case,), error=error)
         if isinstance(error, Discrepancy):
-            return replace(verdict, witness=error.witness, culprit=error.culprit, path=error.path)
+            verdict = replace(
+                verdict, witness=error.witness, culprit=error.culprit, path=error.path
+            )
+            if error.culprit is not None:
+                verdict = replace(verdict, cause=f"{type(error.culprit).__name__} is wrong")
+            elif error.witness is not None and not error.witness.ops:
+                verdict = replace(verdict, cause="prepare or read is wrong")
+            return verdict
         if self._watch.raised is None or self._watch.raised[0] is not error:
             return replace(verdict, message=f"The check raised {describe(error)}")
         _, call, what = self._watch.raised
@@ -149,7 +187,24 @@ class _Trial:
             verdict,
             outcome="crashed" if isinstance(error, SystemExit) else "failed",
             message=f"In {method}, the backend raised {describe(error)}",
+            cause=f"{type(error).__name__} {_place(error) or f'in {method}'}",
             culprit=None if isinstance(what, str) else what,
             method=method,
             call=call,
         )
+
+
+def _place(error: BaseException) -> str | None:
+    """The last line of the backend's own folder that an exception passed through."""
+    if isinstance(error, UndeclaredLimitError) and error.__cause__ is not None:
+        error = error.__cause__
+    frames = traceback.extract_tb(error.__traceback__)
+    wrappers = [
+        n for n, each in enumerate(frames) if each.filename == Watch.call.__code__.co_filename
+    ]
+    inside = frames[wrappers[-1] + 1 :]
+    if not inside:
+        return None
+    folder = Path(inside[0].filename).parent
+    last = [frame for frame in inside if Path(frame.filename).parent == folder][-1]
+    return f"at {Path(last.filename).name}:{last.lineno}, in {last.name}"

@@ -4,12 +4,15 @@ import mmap
 import struct
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import UnsupportedError
 from ..ket import Ket
 from ..ops import Op
-from ..protocol import Backend, Capabilities, State
+from ..protocol import Backend, State
+
+if TYPE_CHECKING:
+    from .runner import Verdict
 
 _Returned = TypeVar("_Returned")
 
@@ -35,7 +38,13 @@ class Watch:
         self.calls, self.raised = 0, None
         PULSE.pack_into(self._pulse, 0, 0, b"")
 
-    def call(self, what: Op | str, method: Callable[..., _Returned], *given: Any) -> _Returned:
+    def found(self, failure: "Verdict") -> None:
+        """A case has failed. Shrinking and explaining it come next, and may end the process."""
+
+    def call(
+        self, what: Op | str, method: Callable[..., _Returned], *given: Any, on: Any = None
+    ) -> _Returned:
+        """Run a method of the backend, or of its state `on`."""
         self.calls += 1
         name = what if isinstance(what, str) else type(what).__name__
         PULSE.pack_into(self._pulse, 0, self.calls, name.encode())
@@ -57,9 +66,9 @@ class Watch:
 class Watched:
     """Passes on the very objects that it is given, so that aliasing faults stay visible."""
 
-    def __init__(self, backend: Backend, watch: Watch, capabilities: Capabilities) -> None:
+    def __init__(self, backend: Backend, watch: Watch) -> None:
         self._backend, self._watch = backend, watch
-        self.name, self.capabilities = backend.name, capabilities
+        self.name, self.capabilities = backend.name, backend.capabilities
 
     def prepare(self, ket: Ket) -> State:
         return _WatchedState(self._watch.call("prepare", self._backend.prepare, ket), self._watch)
@@ -70,12 +79,14 @@ class _WatchedState:
         self._state, self._watch = state, watch
 
     def apply(self, op: Op) -> None:
-        self._watch.call(op, self._state.apply, op)
+        self._watch.call(op, self._state.apply, op, on=self._state)
 
     def read(self) -> Ket:
-        return self._watch.call("read", self._state.read)
+        return self._watch.call("read", self._state.read, on=self._state)
 
     def __getattr__(self, name: str) -> Any:
         # The optional members exist here only if the backend has them.
         member = getattr(vars(self).get("_state"), name)
-        return partial(self._watch.call, name, member) if name == "read_after" else member
+        if name == "read_after" and callable(member):
+            return partial(self._watch.call, name, member, on=self._state)
+        return member

@@ -1,0 +1,32 @@
+"""pytest set-up that only this checkout needs."""
+
+import tempfile
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from hypothesis.configuration import set_hypothesis_home_dir
+
+import qwref
+
+# `python -m pytest` imports the folder qwref/ even if a copy is installed. Only installing
+# moves backends/ and properties/ inside it, so it is told where they are.
+if find_spec("qwref.properties") is None:
+    qwref.__path__.append(str(Path(__file__).parent))
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    home = tempfile.TemporaryDirectory(prefix="qwref-")
+    config.add_cleanup(home.cleanup)
+    set_hypothesis_home_dir(home.name)
+
+
+settings.register_profile(
+    "checkout",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("checkout")

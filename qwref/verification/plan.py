@@ -1,0 +1,61 @@
+"""The options of a run, checked and with their files read, in a form that workers can be sent."""
+
+import math
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any, get_args
+
+from .._checks import whole_number
+from ..claims import Profile
+from ..errors import InputError
+from .catalog import SUITE
+from .known import KnownFailure, read_known_failures
+
+DEFAULT_BACKENDS = ("dense", "sparse")
+DEFAULT_TIMEOUT = 60.0
+_LONG_TIMEOUT = 600.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    profile: Profile = "standard"
+    seed: int = 0
+    timeout: float = DEFAULT_TIMEOUT
+    isolate: bool | None = None
+    matrix: Any = None
+    matrix_path: str | None = None
+    known: tuple[KnownFailure, ...] = ()
+    known_path: str | None = None
+    suite: str = SUITE
+
+
+def make_plan(
+    *,
+    profile: Profile,
+    seed: int,
+    timeout: float | None,
+    isolate: bool | None,
+    matrix: str | Path | None,
+    known_failures: str | Path | None,
+    suite: str = SUITE,
+) -> Plan:
+    if profile not in get_args(Profile):
+        raise InputError(f"The profile must be quick, standard or thorough, not {profile!r}.")
+    if timeout is None:
+        large_calls = profile == "thorough" or matrix is not None
+        timeout = _LONG_TIMEOUT if large_calls else DEFAULT_TIMEOUT
+    if not 0 < timeout < math.inf:
+        raise InputError(f"The timeout must be a number of seconds above 0, not {timeout!r}.")
+    return Plan(
+        profile=profile,
+        seed=whole_number("The seed", seed, 0),
+        timeout=timeout,
+        isolate=isolate,
+        # Imported late, since a worker would pay for SciPy's readers at every start.
+        matrix=None if matrix is None else import_module("qwref.matrices").read_matrix(matrix),
+        matrix_path=None if matrix is None else str(matrix),
+        known=() if known_failures is None else read_known_failures(known_failures, suite),
+        known_path=None if known_failures is None else str(known_failures),
+        suite=suite,
+    )

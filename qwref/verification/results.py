@@ -1,0 +1,143 @@
+"""What a run found: the data behind every kind of report."""
+
+import platform
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from typing import Any, Literal, get_args
+
+from .. import __version__
+
+Outcome = Literal["passed", "failed", "crashed", "timed-out", "unsupported", "known-failure"]
+OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
+BAD_OUTCOMES = ("failed", "crashed", "timed-out")
+WITNESS_GROUP = "known-failures"
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "scipy", "hypothesis")}
+    system = f"{platform.system()} {platform.machine()}"
+    return {"qwref": __version__, "python": platform.python_version(), **libraries, "os": system}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subject:
+    """A backend under test."""
+
+    label: str
+    """What results call it: its name, unless another backend of the run has that name too."""
+    name: str
+    spec: str
+    """What `load_backend` takes to load it."""
+    folder: str | None
+    """The folder that it is imported from, if it is not installed."""
+    versions: dict[str, str]
+    capabilities: dict[str, Any]
+    isolated: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """One property on one backend."""
+
+    backend: str
+    property: str
+    group: str
+    statement: str
+    outcome: Outcome
+    message: str = ""
+    examples: int = 0
+    """Cases that ran."""
+    skipped: int = 0
+    """Cases outside the declared capabilities, or inside the scope of a known failure."""
+    seconds: float = 0.0
+    cause: str | None = None
+    """The same text for failures that seem to have one cause."""
+    repro: str | None = None
+    """A script that exits non-zero while the fault is there."""
+    suggestion: str | None = None
+    """An entry that would list this failure in a known-failures file."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """The results of a run, with what is needed to repeat it."""
+
+    profile: str
+    seed: int
+    backends: tuple[Subject, ...]
+    results: tuple[Result, ...] = ()
+    planned: int = 0
+    """How many results a run to the end gives."""
+    keyword: str | None = None
+    matrix: str | None = None
+    known_failures: str | None = None
+    seconds: float = 0.0
+    versions: dict[str, str] = field(default_factory=lambda: _versions().copy())
+
+    @property
+    def failures(self) -> list[Result]:
+        return [result for result in self.results if result.outcome in BAD_OUTCOMES]
+
+    @property
+    def complete(self) -> bool:
+        return len(self.results) >= self.planned
+
+    @property
+    def unchecked(self) -> list[str]:
+        """The backends on which no case of any property ran."""
+        checked = {r.backend for r in self.results if r.examples and r.group != WITNESS_GROUP}
+        return [each.label for each in self.backends if each.label not in checked]
+
+    @property
+    def ok(self) -> bool:
+        """Whether the run came to its end, checked something and found nothing wrong."""
+        # A chosen part of the suite may well be beyond one backend. The whole of it may not.
+        excused = len(self.backends) - 1 if self.keyword or self.matrix else 0
+        return self.complete and not self.failures and len(self.unchecked) <= excused
+
+    def causes(self) -> list[list[Result]]:
+        """The failures, grouped by backend and cause. Each group has its simplest one first."""
+        groups: dict[tuple[str, str], list[Result]] = {}
+        for result in self.failures:
+            groups.setdefault((result.backend, result.cause or result.property), []).append(result)
+        return [sorted(group, key=lambda r: len(r.repro or "")) for group in groups.values()]
+
+    def options(self) -> str:
+        """What the run was asked to do, in one line."""
+        options = {
+            "profile": self.profile,
+            "seed": self.seed,
+            "matrix": self.matrix,
+            "-k": self.keyword,
+            "known failures": self.known_failures,
+        }
+        return ", ".join(f"{key} {value}" for key, value in options.items() if value is not None)
+
+    def conclusion(self) -> str:
+        """The run in one line."""
+        counts = tally(self.results) or "no results"
+        if self.ok:
+            return f"OK: {counts}."
+        notes = [f"{counts}."]
+        if not self.complete:
+            notes.append(f"The run stopped after {len(self.results)} of {self.planned} properties.")
+        elif not self.failures:
+            notes.append(f"Nothing was checked on {', '.join(self.unchecked)}.")
+        return f"NOT OK: {' '.join(notes)}"
+
+
+def tally(results: Iterable[Result]) -> str:
+    counts = Counter(result.outcome for result in results)
+    return ", ".join(f"{counts[outcome]} {outcome}" for outcome in OUTCOMES if counts[outcome])
+
+
+def printable(text: str) -> str:
+    """Spell out the characters that a terminal would obey, or that XML cannot hold."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)

@@ -1,0 +1,120 @@
+"""The ops and properties that a known failure is about."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, fields
+from fnmatch import fnmatchcase
+from typing import Any
+
+from .. import ops
+from ..errors import InputError
+from ..ops import Composite, Op, Repeat
+from ..registers import Register
+
+_REGISTER_TYPES = ("UInt", "Int", "Bool", "Fixed")
+_OP_TYPES = {
+    name: kind
+    for name in ops.__all__
+    if isinstance(kind := getattr(ops, name), type)
+    and issubclass(kind, Op)
+    and kind not in (Op, Composite, ops.Controllable)
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scope:
+    """Conditions that must all hold. One that is left out always does."""
+
+    properties: tuple[str, ...] | None = None
+    op: tuple[str, ...] | None = None
+    operands: tuple[str, ...] | None = None
+    """The fields of the op that the next four conditions look at. By default, all."""
+    widths: range | None = None
+    types: tuple[str, ...] | None = None
+    equal_widths: bool | None = None
+    constant: bool | None = None
+    controls: range | None = None
+    adjoint: bool | None = None
+
+    def covers_property(self, name: str) -> bool:
+        return self.properties is None or any(fnmatchcase(name, each) for each in self.properties)
+
+    def covers_op(self, op: Op) -> bool:
+        if self.op is None or type(op).__name__ not in self.op:
+            return False
+        given = [getattr(op, name, None) for name in self.operands or _operand_names(op)]
+        registers = [each for each in given if isinstance(each, Register)]
+        constant = any(isinstance(each, int | float) for each in given)
+        return (
+            (self.controls is None or len(getattr(op, "controls", ())) in self.controls)
+            and self.adjoint in (None, getattr(op, "adjoint", False))
+            and self.constant in (None, constant)
+            and self.equal_widths in (None, len({each.width for each in registers}) <= 1)
+            and (
+                (self.widths, self.types) == (None, None)
+                or any(map(self._covers_register, registers))
+            )
+        )
+
+    def reaches_into(self, op: Op) -> bool:
+        """Whether it covers the op, or any that the op is made of."""
+        if self.covers_op(op):
+            return True
+        if isinstance(op, Repeat):
+            return self.reaches_into(op.op.controlled(op.controls))
+        return isinstance(op, Composite) and any(map(self.reaches_into, op.decompose()))
+
+    def _covers_register(self, register: Register) -> bool:
+        return (self.widths is None or register.width in self.widths) and (
+            self.types is None or type(register).__name__ in self.types
+        )
+
+
+def _operand_names(op: Op | type[Op]) -> list[str]:
+    return [each.name for each in fields(op) if each.name not in ("controls", "adjoint", "bits")]
+
+
+def read_scope(table: Mapping[str, Any], property_names: Collection[str]) -> Scope:
+    """Check a `scope` table of a known-failures file."""
+    readers: dict[str, Callable[[str, Any], Any]] = {
+        **dict.fromkeys(("properties", "op", "operands", "types"), _names),
+        **dict.fromkeys(("widths", "controls"), _span),
+        **dict.fromkeys(("equal_widths", "constant", "adjoint"), _switch),
+    }
+    require_among("a key of `scope`", table, readers)
+    scope = Scope(**{key: readers[key](key, value) for key, value in table.items()})
+    if scope.op is None and table.keys() != {"properties"}:
+        raise InputError("`scope` needs `op`, or else `properties` alone.")
+    require_among("an op", scope.op or (), _OP_TYPES)
+    require_among("a register type", scope.types or (), _REGISTER_TYPES)
+    operands = {name for kind in scope.op or () for name in _operand_names(_OP_TYPES[kind])}
+    require_among("an operand of this op", scope.operands or (), sorted(operands))
+    for pattern in scope.properties or ():
+        if not any(fnmatchcase(name, pattern) for name in property_names):
+            raise InputError(f"No property matches {pattern!r}. See `qwref verify --list`.")
+    return scope
+
+
+def require_among(what: str, given: Collection[str], allowed: Collection[str]) -> None:
+    for each in given:
+        if each not in allowed:
+            raise InputError(f"{each!r} is not {what}. Choose from {', '.join(allowed)}.")
+
+
+def _names(key: str, value: Any) -> tuple[str, ...]:
+    names = [value] if isinstance(value, str) else value
+    if not (isinstance(names, list) and names and all(isinstance(each, str) for each in names)):
+        raise InputError(f"`{key}` must be a name or a list of names, not {value!r}.")
+    return tuple(names)
+
+
+def _span(key: str, value: Any) -> range:
+    ends = value if isinstance(value, list) else [value, value]
+    if [type(end) for end in ends] != [int, int] or not 0 <= ends[0] <= ends[1]:
+        raise InputError(f"`{key}` must be a number or [least, most], not {value!r}.")
+    return range(ends[0], ends[1] + 1)
+
+
+def _switch(key: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"`{key}` must be true or false, not {value!r}.")
+    return value
