@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from .expansion import expand as expand
     from .ket import Ket as Ket
     from .layout import QramMatrix as QramMatrix
+    from .matrices import band_matrix as band_matrix
+    from .matrices import read_matrix as read_matrix
+    from .matrices import read_vector as read_vector
     from .memory import Memory as Memory
     from .ops import Op as Op
     from .protocol import Backend as Backend
@@ -31,6 +34,12 @@ if TYPE_CHECKING:
     from .registers import UInt as UInt
     from .simulation import Simulation as Simulation
     from .simulation import run as run
+    from .solver import SolveInterrupted as SolveInterrupted
+    from .solver import SolveResult as SolveResult
+    from .solver import WalkResult as WalkResult
+    from .solver import solve as solve
+    from .solver import walk as walk
+    from .verification import verify as verify
 
 __version__ = "0.1.0"
 
@@ -47,11 +56,14 @@ _EXPORTS = {
     "expansion": ["expand"],
     "ket": ["Ket"],
     "layout": ["QramMatrix"],
+    "matrices": ["band_matrix", "read_matrix", "read_vector"],
     "memory": ["Memory"],
     "ops": ["Op"],
     "protocol": ["Backend", "Capabilities", "State"],
     "registers": ["Bool", "Controls", "Fixed", "Int", "Register", "UInt"],
     "simulation": ["Simulation", "run"],
+    "solver": ["SolveInterrupted", "SolveResult", "WalkResult", "solve", "walk"],
+    "verification": ["verify"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 

@@ -29,11 +29,7 @@ class Expander:
     def expand(self, op: Op) -> Iterator[Op]:
         if not isinstance(op, Composite):
             if not self._capabilities.accepts(op):
-                shown = repr(op)
-                cut = "..." if len(shown) > _LONGEST_OP_SHOWN else ""
-                raise UnsupportedError(
-                    f"The backend does not declare support for {shown[:_LONGEST_OP_SHOWN]}{cut}."
-                )
+                raise self._refusal(op)
             yield op
         elif (native := self.as_one_op(op)) is not None:
             yield native
@@ -44,6 +40,13 @@ class Expander:
         else:
             for part in op.decompose():
                 yield from self.expand(part)
+
+    def _refusal(self, op: Op) -> UnsupportedError:
+        shown = repr(op)
+        if len(shown) > _LONGEST_OP_SHOWN:
+            shown = f"{shown[: _LONGEST_OP_SHOWN // 2]} ... {shown[-_LONGEST_OP_SHOWN // 2 :]}"
+        note = self._capabilities.supports_note if type(op) in self._capabilities.native else ""
+        return UnsupportedError(f"The backend does not declare support for {shown}. {note}".strip())
 
     def _rewrite(self, op: Op) -> Op | None:
         """One accepted op, with only accepted ops inside it, or None if there is no such form."""

@@ -21,6 +21,8 @@ class Capabilities:
     """The op types that `apply` accepts. qwref expands any other composite."""
     supports: Callable[[Op], bool] | None = None
     """Finer limits: False for an op of a native type that `apply` does not accept."""
+    supports_note: str = ""
+    """A sentence on what `supports` refuses, shown to whoever meets that limit."""
     max_qubits: int | None = None
     """Live qubits at any time, scratch included."""
     max_prepared_qubits: int | None = None
