@@ -1,0 +1,203 @@
+"""Small Hermitian matrices as plain data, what theory says of them, and fitting them to a backend."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from hypothesis import strategies as st
+from numpy.typing import NDArray
+
+from qwref import Capabilities, Fixed, Ket, Op, QramMatrix, UnsupportedError, ops
+from qwref.claims import Program, Setting
+
+from ..limits import is_statevector, refusal, runs, utmost
+from ..model.rules import turn
+from ..strategies.matrices import layouts
+from .claims import by_profile
+
+_WORD_LENGTHS = (32, 16, 8, 7, 4, 3, 2, 1)
+_ANGLE_LENGTHS = (52, 32, 24, 15, 12, 8, 7, 5, 3, 2)
+
+
+@dataclass(frozen=True)
+class Hermitian:
+    """A matrix that words of this length hold exactly, and how it is laid out in QRAM."""
+
+    entries: tuple[tuple[complex, ...], ...]
+    word_length: int
+    sparsity: int | None = None
+    paired_padding: bool = True
+    angle_length: int = 52
+
+    @classmethod
+    def of(
+        cls, matrix: Any, word_length: int, s: int | None = None, paired: bool = True
+    ) -> "Hermitian":
+        rows = (np.asarray(matrix) + 0).tolist()  # Adding 0 clears negative zeros.
+        return cls(tuple(map(tuple, rows)), word_length, s, paired)
+
+    @cached_property
+    def qram(self) -> QramMatrix:
+        return QramMatrix.from_matrix(
+            np.array(self.entries),
+            self.word_length,
+            sparsity=self.sparsity,
+            paired_padding=self.paired_padding,
+            angle_length=self.angle_length,
+        )
+
+    @cached_property
+    def array(self) -> NDArray[np.complex128]:
+        """The entries, padded with zeros to the size that the registers span."""
+        return np.pad(np.array(self.entries, complex), (0, self.qram.size - len(self.entries)))
+
+    @property
+    def slack(self) -> float:
+        """How far the angle's rounding may put one T~ from the exact one."""
+        magnitudes = np.abs(self.array)
+        gaps = 1 - magnitudes[magnitudes < 1 - 2.0**-52]
+        # Near 1 the arccosine magnifies the rounding of the root, which has at most 51 bits.
+        return float(12 * 2.0**-self.angle_length + 2.0**-49 / math.sqrt(gaps.min(initial=1)))
+
+    def shortened(self, word_length: int) -> "Hermitian":
+        """The matrix with its magnitudes rounded up to fewer bits, which keeps its pattern."""
+        if word_length >= self.word_length:
+            return self
+        entries = np.array(self.entries)
+        old, scale = np.abs(entries), 2**word_length
+        new = np.ceil(np.rint(old * 2**self.word_length) / 2**self.word_length * scale) / scale
+        rounded = entries / np.where(old, old, 1) * new
+        return Hermitian.of(rounded, word_length, self.sparsity, self.paired_padding)
+
+    def psi(self, vector: NDArray[Any]) -> Ket:
+        """Σ vector[j] ψ_j, from the paper's definition."""
+        s, branches = self.qram.sparsity, {}
+        for j, columns in enumerate(self.qram.columns.words.reshape(-1, s).tolist()):
+            for k in columns:
+                upper = self.array[min(j, k), max(j, k)]
+                magnitude = round(abs(upper) * 2**self.word_length) / 2**self.word_length
+                half_phase = turn(np.sign(j - k) * (np.angle(upper) / math.tau % 1) / 2)
+                weight = vector[j] / math.sqrt(s)
+                branches[j, 0, k, 0, 0, 0] = weight * math.sqrt(magnitude) * half_phase
+                branches[j, 0, k, 1, 0, 0] = weight * math.sqrt(1 - magnitude)
+        return Ket.from_branches(self.qram.registers, {b: a for b, a in branches.items() if a})
+
+    def swapped(self, ket: Ket) -> Ket:
+        """S·ket, from its definition."""
+        branches = {}
+        for (j, b1, k, b2, j_c, k_c), amplitude in ket.branches(self.qram.registers).items():
+            negative = j == k and j_c == k_c == 0 and self.array[j, j].real < 0
+            branches[k, b2, j, b1, k_c, j_c] = -amplitude if negative else amplitude
+        return Ket.from_branches(self.qram.registers, branches)
+
+
+def chebyshev(matrix: Any, vector: NDArray[Any], order: int) -> NDArray[Any]:
+    """T_order(matrix)·vector, by the three-term recurrence."""
+    current, previous = vector, matrix @ vector
+    for _ in range(order):
+        current, previous = 2 * (matrix @ current) - previous, current
+    return current
+
+
+def band(size: int, bandwidth: int, seed: int) -> Hermitian:
+    """One of the paper's band matrices of 8-bit words."""
+    generator, matrix = np.random.default_rng(seed), np.zeros((size, size))
+    for offset in range(bandwidth + 1):
+        matrix += np.diag(generator.integers(0, 256, size - offset) / 256, offset)
+    return Hermitian.of(matrix + np.triu(matrix, 1).T, 8)
+
+
+def _arrow(size: int) -> NDArray[Any]:
+    matrix = np.diag([(-1) ** j * (j % 4 + 1) / 4 for j in range(size)])
+    matrix[0, 1:4] = matrix[1:4, 0] = [0.375, -1, 0.5]
+    return matrix
+
+
+_TWIST = 0.75 * turn(3 / 16)
+SIGNED = Hermitian.of([[-0.5, -0.75], [-0.75, 0.25]], 2)
+COMPLEX = Hermitian.of([[0.25, _TWIST], [_TWIST.conjugate(), -1]], 3)
+LOPSIDED = Hermitian.of(
+    [[0, 0, 0, 0.5j], [0, -0.75, 0, 0], [0, 0, 0, 0], [-0.5j, 0, 0, 1]], 2, None, False
+)
+PAPER_A = band(16, 3, seed=73)
+_SMALL = (
+    Hermitian.of([[0.5, 0.25], [0.25, 0.75]], 2),
+    SIGNED,
+    COMPLEX,
+    LOPSIDED,
+    Hermitian.of([[-0.5]], 1),
+    Hermitian.of([[0, 1], [1, 0]], 1),
+    Hermitian.of(np.zeros((2, 2)), 1),
+    Hermitian.of([[1, -0.5, 0], [-0.5, 0, 0.5j], [0, -0.5j, -1]], 1),
+    Hermitian.of(_arrow(4), 3, None, False),
+    Hermitian.of(np.diag([1, -1, 0.125, -0.625]), 3),
+    Hermitian.of(np.diag([0.5, -0.25, 0]), 4, 4),
+    Hermitian.of(np.array([[2**48 - 1, -(3**30)], [-(3**30), 1]]) / 2**48, 48),
+    Hermitian.of(np.array([[-(5**21), 2**51], [2**51, 2**32 + 1]]) / 2**51, 51),
+)
+_LARGER = (band(8, 1, seed=1), Hermitian.of(_arrow(6), 3, None, False), band(8, 7, seed=2))
+
+
+def pinned_matrices(setting: Setting) -> list[Hermitian]:
+    """Signed, complex, ragged, diagonal and zero; s = 1 and s = N; words of 1 to 51 bits."""
+    if setting.profile == "quick":
+        return [*_SMALL[:6], _SMALL[7], _SMALL[11], _LARGER[0]]
+    return [*_SMALL, *_LARGER[: by_profile(setting, 1, 2, 3)]]
+
+
+def within_limits(
+    matrix: Hermitian, capabilities: Capabilities, circuit: Callable[[QramMatrix], Op]
+) -> Hermitian:
+    """The matrix with the longest words and angles on which the backend can run the circuit."""
+    limits, reason = utmost(capabilities), None
+    lengths = [matrix.word_length, *(each for each in _WORD_LENGTHS if each < matrix.word_length)]
+    # A short angle costs accuracy, and a short word does not.
+    for angle_length in _ANGLE_LENGTHS:
+        for length in lengths:
+            angle = ops.ArccosSqrt(
+                Fixed("a", length + 1, length), Fixed("b", angle_length, angle_length)
+            )
+            if reason is not None and not runs(angle, limits):
+                continue
+            fit = replace(matrix.shortened(length), angle_length=angle_length)
+            start = fit.qram.embed([1])
+            if (refused := refusal(Program(start, (circuit(fit.qram),)), limits)) is None:
+                return fit
+            reason = reason or refused
+            if refusal(Program(start, ()), limits):
+                raise UnsupportedError(reason)
+    raise UnsupportedError(reason)
+
+
+def fitting_matrices(
+    matrices: Iterable[Hermitian], setting: Setting, circuit: Callable[[QramMatrix], Op]
+) -> Iterator[Hermitian]:
+    """Those that the backend can take. Raises `UnsupportedError` if it can take none."""
+    refusals, found = [], False
+    for matrix in matrices:
+        try:
+            fit = within_limits(matrix, setting.capabilities, circuit)
+        except UnsupportedError as error:
+            refusals.append(error)
+        else:
+            found = True
+            yield fit
+    if refusals and not found:
+        raise refusals[0]
+
+
+def drawn_matrices(
+    setting: Setting, circuit: Callable[[QramMatrix], Op], max_size: int = 8
+) -> st.SearchStrategy[Hermitian]:
+    def fit(layout: tuple[NDArray[Any], int, int | None, bool]) -> Hermitian:
+        matrix = Hermitian.of(*layout)
+        try:
+            return within_limits(matrix, setting.capabilities, circuit)
+        except UnsupportedError:
+            return matrix  # Running it reports the reason.
+
+    small = is_statevector(setting.capabilities) or setting.profile == "quick"
+    return layouts(max_size=4 if small else max_size).map(fit)

@@ -1,0 +1,1 @@
+"""Running a program on a backend, judging the result, and explaining a wrong one."""

@@ -1,0 +1,190 @@
+"""Replaying a history on a backend, with the caller's own arrays, and judging every read."""
+
+import pickle
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qwref import Backend, CapacityError, Controls, Ket, Op, Simulation, UnsupportedError, ops
+from qwref.claims import EXPLAIN, Discrepancy, Program
+
+from ..assertions import assert_agrees_with_model
+from ..branches import copied
+from ..cases import histories as events
+from ..cases.histories import Event, History
+from .comparison import Judge
+from .guard import Guarded, Outcome, Raised
+from .shrinking import shorter_history
+from .tolerance import tolerance
+from .wording import cut, show_ket
+
+_EVENTS_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class _Sighting:
+    """What a read gave at event `at`, and the program that should give the same."""
+
+    at: int
+    program: Program
+    outcome: Outcome
+    where: Controls = ()
+
+
+@dataclass(frozen=True)
+class _Failure:
+    at: int
+    lines: list[str]
+    program: Program | None = None
+
+
+def assert_history_holds(backend: Backend, history: History) -> None:
+    """Every read agrees with the model, and no ket that the caller holds is changed."""
+    failure = _first_failure(backend, history)
+    if failure is None:
+        return
+    if EXPLAIN.get():
+        if failure.program is not None:
+            assert_agrees_with_model(backend, failure.program.ket, *failure.program.ops)
+        failures = [failure]
+
+        def fails(variant: History) -> bool:
+            try:
+                found = _first_failure(backend, variant)
+            except (KeyError, ValueError, UnsupportedError, CapacityError):
+                return False  # The variant uses a state or a register that it no longer makes.
+            failures.extend([found] if found else [])
+            return found is not None
+
+        history = shorter_history(history[: failure.at + 1], fails)
+        failure = failures[-1]
+    shown = [f"  {_show(event)}" for event in history[: failure.at + 1]]
+    heading = "This history goes wrong at its last event:"
+    raise Discrepancy("\n".join([heading, *shown[-_EVENTS_SHOWN:], *failure.lines]))
+
+
+def _show(event: Event) -> str:
+    if isinstance(event, events.Prepare):
+        return f"Prepare({event.state}, {show_ket(event.ket)}, layout={event.layout!r})"
+    return cut(repr(event))
+
+
+def _first_failure(backend: Backend, history: History) -> _Failure | None:
+    replay = _Replay(backend)
+    changed = replay.run(history)
+    # Judging may prepare states of its own, so it waits until the history is over.
+    judge = Judge(backend)
+    for seen in replay.sightings:
+        allowed = tolerance(backend.capabilities, *seen.program.ops, *replay.detours)
+        if lines := judge.compare(seen.program, seen.outcome, allowed, where=seen.where)[0]:
+            return _Failure(seen.at, lines, seen.program)
+    return changed
+
+
+class _Replay:
+    def __init__(self, backend: Backend) -> None:
+        self._backend = Guarded(backend, copying=False)
+        self._states: dict[int, Simulation] = {}
+        self._programs: dict[int, Program] = {}
+        self._given: dict[int, tuple[Ket, Ket]] = {}
+        self._held: list[tuple[str, Ket, Ket]] = []
+        self.sightings: list[_Sighting] = []
+        self.detours: list[Op] = []
+        """Ops that stand for the error which forks and looks ahead may add."""
+
+    def run(self, history: History) -> _Failure | None:
+        """Collect the sightings. Returns the first change to a ket that the caller holds."""
+        try:
+            for at, event in enumerate(history):
+                try:
+                    self._perform(at, event)
+                except Raised as raised:
+                    assert not isinstance(event, events.Overwrite)
+                    program = self._programs.get(event.state)
+                    if program is None:
+                        return _Failure(at, [cut(str(raised))])
+                    if isinstance(event, events.ReadAfter):
+                        program = _extended(program, event.op)
+                    self.sightings.append(_Sighting(at, program, raised.with_traceback(None)))
+                    self._states.pop(event.state, None)
+                    if not _is_dropped_next(history[at + 1 :], event.state):
+                        break
+                for what, ket, snapshot in self._held:
+                    if not _identical(ket, snapshot):
+                        return _Failure(at, [f"The arrays of {what} were changed."])
+            return None
+        finally:
+            self._states.clear()
+
+    def _perform(self, at: int, event: Event) -> None:
+        match event:
+            case events.Prepare():
+                self._prepare(event.state, event.arrays(), Program(event.ket, ()))
+            case events.PrepareAgain():
+                ket, snapshot = self._given[event.of]
+                ket = ket if _identical(ket, snapshot) else copied(snapshot)
+                self._prepare(event.state, ket, Program(snapshot, ()))
+            case events.Fork():
+                self.detours.append(ops.Phase(0))
+                program = self._programs[event.of]
+                ket = self._see(at, program, self._states[event.of].read())
+                self._prepare(event.state, ket, program)
+            case events.Apply():
+                self._programs[event.state] = _extended(self._programs[event.state], event.op)
+                self._states[event.state].apply(_short_lived(event.op))
+            case events.Read():
+                if event.state in self._states or event.state not in self._programs:
+                    self._see(at, self._programs[event.state], self._states[event.state].read())
+            case events.ReadAfter():
+                program = self._programs[event.state]
+                ket = self._states[event.state].read_after(_short_lived(event.op), event.where)
+                self._see(at, _extended(program, event.op), ket, event.where)
+                self.detours += [event.op, event.op.inverse()]
+            case events.Drop():
+                self._states.pop(event.state, None)
+                del self._programs[event.state]
+            case events.Overwrite():
+                for _, ket, _ in self._held:
+                    for array in (ket.values, ket.amplitudes):
+                        if array.flags.writeable:
+                            array[...] = 1
+                self._held.clear()
+
+    def _prepare(self, state: int, ket: Ket, program: Program) -> None:
+        self._states.pop(state, None)
+        limit = self._backend.capabilities.max_states
+        if limit is not None and len(self._states) >= limit:
+            raise UnsupportedError(
+                f"This needs {len(self._states) + 1} states, and {self._backend.name} declares "
+                f"max_states={limit}."
+            )
+        self._programs[state], self._given[state] = program, (ket, copied(ket))
+        self._held.append((f"the ket given to prepare() for state {state}", *self._given[state]))
+        self._states[state] = Simulation(self._backend, ket)
+
+    def _see(self, at: int, program: Program, ket: Ket, where: Controls = ()) -> Ket:
+        snapshot = copied(ket)
+        self.sightings.append(_Sighting(at, program, snapshot, where))
+        self._held.append(("the ket that an earlier read returned", ket, snapshot))
+        return ket
+
+
+def _is_dropped_next(rest: History, state: int) -> bool:
+    """Whether the history expects this state to have become unusable."""
+    return next((event for event in rest if event != events.Read(state)), None) == events.Drop(
+        state
+    )
+
+
+def _extended(program: Program, op: Op) -> Program:
+    return replace(program, ops=(*program.ops, op))
+
+
+def _short_lived(op: Op) -> Op:
+    fresh: Op = pickle.loads(pickle.dumps(op))
+    return fresh
+
+
+def _identical(ket: Ket, snapshot: Ket) -> bool:
+    same_amplitudes = ket.amplitudes.tobytes() == snapshot.amplitudes.tobytes()
+    return same_amplitudes and np.array_equal(ket.values, snapshot.values)

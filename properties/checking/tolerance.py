@@ -1,0 +1,36 @@
+"""The one rule for how far an amplitude may be off."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from math import isqrt
+
+from qwref import Capabilities, Op, ops
+
+from ..model.rules import Mixing, mixed_qubits
+
+# What the expectation, itself in double precision, may be off by for each op.
+_ROUNDING = 1e-15
+# Beyond this a comparison says little, so no depth earns more.
+_LOOSEST = 0.01
+
+
+def tolerance(capabilities: Capabilities, *program: Op) -> float:
+    """The error allowed in one amplitude of a unit state after these ops: atol · (depth + 1)."""
+    allowed = (capabilities.atol + _ROUNDING) * (depth(program) + 1)
+    return min(allowed, max(_LOOSEST, 10 * capabilities.atol))
+
+
+def depth(program: Iterable[Op]) -> int:
+    """The primitives in a program. One that mixes n amplitudes can gather √n errors into one."""
+    total = 0
+    for op in program:
+        if isinstance(op, ops.Composite):
+            total += _depth_inside(op)
+        else:
+            total += isqrt(2 ** mixed_qubits(op)[1]) if isinstance(op, Mixing) else 1
+    return total
+
+
+@lru_cache(1024)
+def _depth_inside(op: ops.Composite) -> int:
+    return op.times * depth([op.op]) if isinstance(op, ops.Repeat) else depth(op.decompose())

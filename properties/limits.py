@@ -1,0 +1,218 @@
+"""Fitting programs to what a backend declares."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from qwref import Capabilities, Ket, Memory, Op, Register, Simulation, UInt, UnsupportedError, ops
+from qwref.claims import Program
+
+from .branches import number_branches, part
+from .model.rules import Mixing, mixed_qubits
+
+# A limit this low suggests a statevector, whose every op costs 2**qubits.
+_STATEVECTOR_QUBITS = 32
+_EASY_QUBITS, _EASY_PREPARED_QUBITS, _MOST_QUBITS = 14, 10, 22
+_STRAINED_CASES = 3
+_MOST_PIECES = 12
+
+
+def is_statevector(capabilities: Capabilities) -> bool:
+    limits = capabilities.max_qubits, capabilities.max_prepared_qubits
+    return any(limit is not None and limit <= _STATEVECTOR_QUBITS for limit in limits)
+
+
+def easy(capabilities: Capabilities) -> Capabilities:
+    """The limits within which a case is quick enough to be one of thousands."""
+    return _capped(capabilities, _EASY_QUBITS, _EASY_PREPARED_QUBITS)
+
+
+def utmost(capabilities: Capabilities) -> Capabilities:
+    """The limits for the few cases that are meant to be large."""
+    return _capped(capabilities, _MOST_QUBITS, _MOST_QUBITS)
+
+
+def _capped(capabilities: Capabilities, qubits: int, prepared: int) -> Capabilities:
+    def cap(limit: int | None, most: int) -> int | None:
+        return limit if limit is None or limit > _STATEVECTOR_QUBITS else min(limit, most)
+
+    return replace(
+        capabilities,
+        max_qubits=cap(capabilities.max_qubits, qubits),
+        max_prepared_qubits=cap(capabilities.max_prepared_qubits, prepared),
+    )
+
+
+def preparable_qubits(capabilities: Capabilities, wanted: int) -> int:
+    return min(
+        wanted, capabilities.max_qubits or wanted, capabilities.max_prepared_qubits or wanted
+    )
+
+
+class _DryRun:
+    """A backend that does nothing, so that `Simulation` only checks the declared limits."""
+
+    name = "the backend"
+
+    def __init__(self, capabilities: Capabilities) -> None:
+        self.capabilities = capabilities
+
+    def prepare(self, ket: Ket) -> "_DryRun":
+        return self
+
+    def apply(self, op: Op) -> None:
+        pass
+
+    def read(self) -> Ket:
+        raise NotImplementedError
+
+
+def refusal(program: Program, capabilities: Capabilities) -> str | None:
+    """Why a backend with these capabilities cannot be given the program, if it cannot."""
+    try:
+        simulation = Simulation(_DryRun(capabilities), program.ket)
+        if not _takes_every_op(capabilities):
+            for op in program.ops:
+                simulation.apply(replace(op, times=1) if isinstance(op, ops.Repeat) else op)
+    except UnsupportedError as error:
+        return str(error)
+    return None
+
+
+def runs(op: Op, capabilities: Capabilities) -> bool:
+    """Whether the op can run on a state of just its own registers, however that is made."""
+    if _takes_every_op(capabilities):
+        return True
+    registers = op.footprint.uses
+    ket = Ket(registers, np.zeros((len(registers), 1), np.uint64), [1])
+    return refusal(Program(ket, (op,)), replace(capabilities, max_prepared_qubits=None)) is None
+
+
+def _takes_every_op(capabilities: Capabilities) -> bool:
+    limits = capabilities.supports, capabilities.max_qubits, capabilities.max_width
+    return limits == (None, None, None) and ops.PRIMITIVES.issubset(capabilities.native)
+
+
+def mixed_registers(program_ops: Iterable[Op]) -> dict[Register, int]:
+    """The registers that the ops put in superposition, with the most qubits mixed in each."""
+    pairs = {pair for op in program_ops for pair in _mixed_by(op)}
+    return dict(sorted(pairs, key=lambda pair: (pair[1], pair[0].name)))
+
+
+def _mixed_by(op: Op) -> Iterable[tuple[Register, int]]:
+    if isinstance(op, Mixing):
+        return [mixed_qubits(op)]
+    return _mixed_inside(op) if isinstance(op, ops.Composite) else ()
+
+
+@lru_cache(1024)
+def _mixed_inside(op: ops.Composite) -> Iterable[tuple[Register, int]]:
+    return mixed_registers([op.op] if isinstance(op, ops.Repeat) else op.decompose()).items()
+
+
+def staged(program: Program, capabilities: Capabilities) -> Program:
+    """The program with the registers that cannot be prepared loaded from tables instead.
+
+    The tables' address labels only the loaded values, so branches still interfere as before.
+    """
+    ket, room = program.ket, capabilities.max_prepared_qubits
+    if room is None or sum(register.width for register in ket.registers) <= room:
+        return program
+    mixed = mixed_registers(program.ops)
+    prepared: dict[Register, np.ndarray] = {}
+    loaded: dict[Register, np.ndarray] = {}
+    finish: list[Op] = []
+    for register, column in zip(ket.registers, ket.values, strict=True):
+        bits = mixed.get(register, 0)
+        if bits == register.width:
+            prepared[register] = column
+        elif bits:
+            low = UInt(f"{register.name}.low", bits)
+            prepared[low], loaded[register] = column % 2**bits, column >> bits << bits
+            finish += [ops.Xor(low, register), ops.Xor(register, low)]
+        else:
+            loaded[register] = column
+    if not loaded:
+        return program
+    numbers, examples = number_branches(np.array(list(loaded.values())))
+    name = "entry" + "'" * sum(register.name.startswith("entry") for register in ket.registers)
+    entry = UInt(name, max(1, (len(examples) - 1).bit_length()))
+    prepared[entry] = numbers.astype(np.uint64)
+    loads = [
+        op
+        for register, column in loaded.items()
+        for op in (ops.Allocate(register), *_load(column[examples], entry, register, capabilities))
+    ]
+    start = Ket(prepared, np.array(list(prepared.values())), ket.amplitudes)
+    return Program(start, (*loads, *finish, *program.ops))
+
+
+def _load(words: np.ndarray, entry: UInt, out: Register, capabilities: Capabilities) -> list[Op]:
+    if len(words) == 1:
+        return [ops.Xor(int(words[0]), out)] if words[0] else []
+    load = ops.QramLoad(Memory(words, out.width), entry, out)
+    if capabilities.accepts(load):
+        return [load]
+    return [ops.Xor(word, out, controls=((entry, at),)) for at, word in enumerate(words.tolist())]
+
+
+def pieces(program: Program, capabilities: Capabilities) -> Iterator[Program]:
+    """The program, on a few branches at a time if the backend cannot hold them all."""
+    count = len(program.ket.amplitudes)
+    most = count
+    if capabilities.max_branches is not None:
+        spread = sum(mixed_registers(program.ops).values())
+        if 2 ** sum(r.width for r in program.ket.registers) << spread > capabilities.max_branches:
+            most = max(1, capabilities.max_branches >> spread)
+    if capabilities.max_prepared_qubits is not None:
+        most = min(most, 2**capabilities.max_prepared_qubits)
+    if count <= most:
+        yield program
+        return
+    for start in range(0, min(count, most * _MOST_PIECES), most):
+        if program.ket.amplitudes[start : start + most].any():
+            yield Program(part(program.ket, slice(start, start + most)), program.ops)
+
+
+def fitting(programs: Iterable[Program], capabilities: Capabilities) -> Iterator[Program]:
+    """Those of the programs that the backend can take, staged and split as it needs.
+
+    Raises `UnsupportedError`, with the reason for the first, if it can take none.
+    """
+    quick, most = easy(capabilities), utmost(capabilities)
+    reason, found = None, False
+    strained: list[Program] = []
+    for whole in programs:
+        for piece in pieces(whole, capabilities):
+            program = staged(piece, quick)
+            if refusal(program, quick) is None:
+                found = True
+                yield program
+            elif quick != most and refusal(program := staged(piece, most), most) is None:
+                strained.append(program)
+            else:
+                reason = reason or refusal(program, capabilities)
+    yield from strained[:: -(-len(strained) // _STRAINED_CASES) or 1]
+    if not found and not strained:
+        raise UnsupportedError(reason or "No case is small enough for the backend's limits.")
+
+
+def fitted(programs: Iterable[Program], capabilities: Capabilities) -> Iterator[Program]:
+    """As `fitting`, for one of several sources of cases: it may yield nothing."""
+    with suppress(UnsupportedError):
+        yield from fitting(programs, capabilities)
+
+
+def fitting_as_given(programs: Iterable[Program], capabilities: Capabilities) -> Iterator[Program]:
+    """As `fitting`, for claims that need the program's own registers prepared: none is staged."""
+    reasons = []
+    for whole in programs:
+        for program in pieces(whole, capabilities):
+            reasons.append(refusal(program, utmost(capabilities)))
+            if reasons[-1] is None:
+                yield program
+    if reasons and all(reasons):
+        raise UnsupportedError(reasons[0])

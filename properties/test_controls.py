@@ -1,0 +1,65 @@
+"""Every op acts exactly where all its controls hold."""
+
+from collections.abc import Iterator
+from itertools import cycle
+
+from qwref import Op
+from qwref.claims import Claim, Program, Setting
+
+from .cases.claims import by_profile, model_claim, snake_name, thinned
+from .cases.controls import TYPED_CONTROLS, failing_in_turn, qubit_controls
+from .cases.probes import beside, forms, probe, registers_of, short_probe
+from .cases.shapes import narrow_shapes, wide_shapes
+from .limits import easy, runs
+from .strategies.builder import KINDS
+
+_MIXED_BITS = 0b010110010110
+
+
+def _cases(kind: type[Op], setting: Setting) -> Iterator[Program]:
+    limits = easy(setting.capabilities)
+    every_form = forms(kind, setting.capabilities)
+    plainest = list(dict.fromkeys([every_form[0], every_form[0].inverse()]))
+    smallest = sorted(narrow_shapes(kind), key=lambda op: sum(r.width for r in op.footprint.uses))
+
+    for op in every_form:
+        thorough = op in plainest or setting.profile != "quick"
+        patterns = [(1, 1), (1, 0), (2, 0b11), (3, 0)] if thorough else [(1, 0)]
+        patterns += [(count, _MIXED_BITS) for count in (range(2, 7) if thorough else [4])]
+        patterns += [(6, 0b111111), (9, ~_MIXED_BITS), (12, _MIXED_BITS)] if op in plainest else []
+        for count, pattern in patterns:
+            controls = qubit_controls(count, pattern)
+            # A small backend still meets many controls, on a smaller op.
+            options = [op, *smallest] if op in plainest else [op]
+            fit = next((each for each in options if runs(each.controlled(controls), limits)), op)
+            yield failing_in_turn(fit, short_probe(fit), controls)
+
+    for op in plainest:
+        yield from (failing_in_turn(op, short_probe(op), typed) for typed in TYPED_CONTROLS)
+    for op in thinned(every_form, by_profile(setting, 4, 1, 1)):
+        ((flag, _),) = controls = qubit_controls(1, 1)
+        for bits in (0, 1):  # The controls hold nowhere, or everywhere.
+            yield Program(beside(short_probe(op), [flag], [[bits]]), (op.controlled(controls),))
+        for register in registers_of(op):
+            if register not in op.footprint.writes:
+                yield Program(probe(op), (op.controlled(((register, 1),)),))
+
+    others = [*narrow_shapes(kind), *wide_shapes(kind)]
+    varied = cycle([qubit_controls(1, 1), qubit_controls(2, 0b01), TYPED_CONTROLS[0]])
+    for op, controls in zip(thinned(others, by_profile(setting, 11, 3, 1)), varied, strict=False):
+        if (
+            sum(register.width for register in op.footprint.writes) <= 6
+            or len(probe(op).amplitudes) > 3
+        ):
+            yield failing_in_turn(op, short_probe(op, 6), controls)
+
+
+def _claim(kind: type[Op]) -> Claim[Program]:
+    return model_claim(
+        f"{snake_name(kind)}_obeys_its_controls",
+        f"{kind.__name__} acts where all its controls hold, and not where any one of them fails.",
+        lambda setting: _cases(kind, setting),
+    )
+
+
+obey_their_controls = tuple(map(_claim, KINDS))
