@@ -13,7 +13,7 @@ __all__ = ["Qdk"]
 # The package reads these once, when it is first imported.
 os.environ["QDK_PYTHON_TELEMETRY"] = os.environ["QSHARP_PYTHON_TELEMETRY"] = "none"
 
-import qdk
+import qdk  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
 # Each of its gates may drop amplitudes below about 1e-10, and an op is many gates.
 _ATOL = 1e-9

@@ -68,7 +68,7 @@ def add_in_place(builder: Builder, source: Number, out: Sequence[int], when: Bit
 
 
 def multiply(builder: Builder, a: Number, b: Number, out: Sequence[int], when: Bit) -> None:
-    """out ^= a·b, by adding a shifted `a` for each bit of `b`. The sign bit's weight is negative."""
+    """out ^= a·b, by adding a shifted `a` for each bit of `b`. The sign bit subtracts it."""
     if _shifts(a, len(out)) and len(_shifts(a, len(out))) < len(_shifts(b, len(out))):
         a, b = b, a
     shifts, sign = _shifts(b, len(out)), len(b) - 1

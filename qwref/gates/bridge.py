@@ -2,7 +2,6 @@
 
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from .placement import Placement, packed
 from .preparation import norm_of, preparing
 from .primitives import LOWERED
 from .record import Gate, GateSimulator
-from .tables import MAX_TABLE_BITS, fits_table, require_table
+from .tables import MAX_TABLE_BITS, TableLimit
 from .witnesses import Witnesses
 
 _MOST_WAITING_GATES = 2_000_000
@@ -53,12 +52,13 @@ class GateBackend:
                 f"A gate simulator is a class with a method `run(qubits, gates)`, and "
                 f"{simulator!r} is not one."
             )
-        self._table_bits = whole_number("`table_bits`", table_bits, 1, MAX_TABLE_BITS)
+        self._table_limit = TableLimit(whole_number("`table_bits`", table_bits, 1, MAX_TABLE_BITS))
         self._simulator, self._recover_phase = simulator, recover_phase
         self.name = name
         self.capabilities = Capabilities(
             native=LOWERED,
-            supports=partial(fits_table, bits=self._table_bits),
+            supports=self._table_limit,
+            supports_note=self._table_limit.note,
             max_qubits=max_qubits,
             max_branches=max_branches,
             global_phase=global_phase or recover_phase,
@@ -67,7 +67,7 @@ class GateBackend:
 
     def prepare(self, ket: Ket) -> State:
         simulator = self._simulator()
-        return _GateState(ket, simulator, self.capabilities, self._table_bits, self._recover_phase)
+        return _GateState(ket, simulator, self.capabilities, self._table_limit, self._recover_phase)
 
 
 class _GateState:
@@ -78,13 +78,13 @@ class _GateState:
         ket: Ket,
         simulator: GateSimulator,
         capabilities: Capabilities,
-        table_bits: int,
+        table_limit: TableLimit,
         recover_phase: bool,
     ) -> None:
         self._simulator, self._capabilities = simulator, capabilities
         self._resume = getattr(simulator, "resume", None)
         self._started = False
-        self._table_bits = table_bits
+        self._table_limit = table_limit
         self._placement = Placement(ket.registers)
         self._witnesses = Witnesses(self._placement)
         self._reference = PhaseReference(*self._placement.take(1)) if recover_phase else None
@@ -94,7 +94,7 @@ class _GateState:
         self._append(list(preparing(amplitudes)) if amplitudes else [])
 
     def apply(self, op: Op) -> None:
-        require_table(op, self._table_bits)
+        self._table_limit.require(op)
         if isinstance(op, Release):
             qubits = self._placement.of(op.register, op)
             self._append(self._witnesses.watch(qubits, frozenset([op.register.name])))

@@ -5,7 +5,7 @@ from itertools import islice
 
 from ..errors import InputError
 from ..ket import Ket
-from ..ops import Allocate, Op, Release
+from ..ops import Allocate, Op, QramLoad, Release
 from ..registers import Register
 from .preparation import set_bits
 from .primitives import Template, operands_of, template_of
@@ -16,21 +16,20 @@ _ENTRY_WEIGHT = 20
 
 
 class _Remembered:
-    """Templates by key. It is bounded by their gates, since one may hold 100,000 times another's."""
+    """Templates by op and qubits. Their sizes differ so much that the bound is on their gates."""
 
     def __init__(self) -> None:
-        self._templates: dict[Hashable, Template] = {}
+        self._templates: dict[tuple[Op, Hashable], Template] = {}
         self._weight = 0
 
-    def get(self, key: Hashable, make: Callable[[], Template]) -> Template:
-        template = self._templates.get(key)
+    def get(self, op: Op, places: Hashable, make: Callable[[], Template]) -> Template:
+        template = self._templates.get((op, places))
         if template is None:
             template = make()
             if self._weight > _REMEMBERED_GATES:
                 self._templates, self._weight = {}, 0
-            self._templates[key] = template
-            memory = getattr(key[0] if isinstance(key, tuple) else key, "memory", None)
-            held = 0 if memory is None else len(memory.words) // _ENTRY_WEIGHT
+            self._templates[op, places] = template
+            held = len(op.memory.words) // _ENTRY_WEIGHT if isinstance(op, QramLoad) else 0
             self._weight += len(template.gates) + _ENTRY_WEIGHT + held
         return template
 
@@ -54,26 +53,27 @@ class Placement:
         self._taken |= sum(1 << qubit for qubit in qubits)
         return qubits
 
-    def locate(self, op: Op) -> tuple[Template, tuple[int, ...]]:
-        """Carry out a primitive's effect on the registers; return its template and its qubits."""
+    def update(self, op: Allocate | Release) -> None:
         if isinstance(op, Allocate):
             self._allocate(op.register)
-            return Template((), 0), ()
-        own = tuple([qubit for register in operands_of(op) for qubit in self.of(register, op)])
-        if isinstance(op, Release):
+        else:
+            self._taken ^= sum(1 << qubit for qubit in self.of(op.register, op))
             del self.registers[op.register]
-            self._taken ^= sum(1 << qubit for qubit in own)
-            return Template((), 0), ()
-        template = _REMEMBERED.get(op, lambda: template_of(op))
-        return template, own + self._free(template.ancillas)
+
+    def places(self, op: Op, ancillas: int) -> tuple[int, ...]:
+        """The qubits of an op's registers, and then free ones for its ancillas."""
+        own = [qubit for register in operands_of(op) for qubit in self.of(register, op)]
+        return (*own, *self._free(ancillas))
 
     def gates(self, op: Op) -> tuple[Gate, ...]:
-        """Like `locate`, but return the gates on those qubits."""
-        template, places = self.locate(op)
-        if not template.gates:
+        """The gates of the next primitive."""
+        if isinstance(op, Allocate | Release):
+            self.update(op)
             return ()
+        template = _REMEMBERED.get(op, None, lambda: template_of(op))
+        places = self.places(op, template.ancillas)
         return _REMEMBERED.get(
-            (op, places), lambda: template._replace(gates=moved(template.gates, places))
+            op, places, lambda: template._replace(gates=moved(template.gates, places))
         ).gates
 
     def of(self, register: Register, op: Op) -> tuple[int, ...]:

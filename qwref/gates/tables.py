@@ -7,6 +7,7 @@ lies in the current subtree. Subtrees that hold only zeros are left out.
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -33,16 +34,25 @@ class TreeSize(NamedTuple):
     ancillas: int
 
 
-def fits_table(op: Op, bits: int = MAX_TABLE_BITS) -> bool:
-    return not isinstance(op, Function) or op.source.width <= bits
+@dataclass(frozen=True)
+class TableLimit:
+    """Whether an op is small enough to lower. It serves as a backend's `supports`."""
 
+    bits: int = MAX_TABLE_BITS
 
-def require_table(op: Op, bits: int = MAX_TABLE_BITS) -> None:
-    if isinstance(op, Function) and not fits_table(op, bits):
-        raise UnsupportedError(
-            f"At gate level {op.label} is a table over its source, which may have at most {bits} "
-            f"bits; {op.source} has {op.source.width}. Use a word length of {bits - 1} or less."
+    def __call__(self, op: Op) -> bool:
+        return not isinstance(op, Function) or op.source.width <= self.bits
+
+    @property
+    def note(self) -> str:
+        return (
+            f"At gate level Sqrt, Arccos and ArccosSqrt are tables over a source of at most "
+            f"{self.bits} bits, so a matrix needs a word length of {self.bits - 1} or less."
         )
+
+    def require(self, op: Op) -> None:
+        if not self(op):
+            raise UnsupportedError(f"{op} has too wide a source. {self.note}")
 
 
 class Table:
@@ -115,8 +125,8 @@ class Table:
 def table_of(op: LookUp) -> Table:
     if isinstance(op, QramLoad):
         return _table(op.memory, op.address.width, op.out.width)
-    require_table(op)
-    values = _values(type(op), op.source.width, op.source.fraction, op.out.fraction)
+    TableLimit().require(op)
+    values = _values(op.label, op.source.width, op.source.fraction, op.out.fraction)
     return _table(values, op.source.width, op.out.width)
 
 
@@ -124,12 +134,12 @@ _table = lru_cache(16)(Table)
 
 
 @lru_cache(16)
-def _values(kind: type[Function], width: int, fraction: int, out_fraction: int) -> Memory:
-    if kind is Sqrt:
+def _values(kind: str, width: int, fraction: int, out_fraction: int) -> Memory:
+    if kind == "Sqrt":
         roots = [math.isqrt(x << 2 * out_fraction >> fraction) for x in range(2**width)]
         return Memory([root % 2**64 for root in roots], 64)
     # From 1 upwards the angle is 0. The arctangent stays accurate where the cosine is near 1.
     x = np.arange(2**fraction) / 2**fraction
-    sine, cosine = (np.sqrt(1 - x * x), x) if kind is Arccos else (np.sqrt(1 - x), np.sqrt(x))
+    sine, cosine = (np.sqrt(1 - x * x), x) if kind == "Arccos" else (np.sqrt(1 - x), np.sqrt(x))
     turns = np.arctan2(sine, cosine) / math.tau
     return Memory(np.rint(turns * 2.0**out_fraction).astype(np.uint64), 64)

@@ -1,0 +1,107 @@
+"""`qwref cost`."""
+
+import textwrap
+from dataclasses import asdict
+from decimal import Decimal
+from typing import Any
+
+import click
+
+from ..gates import Cost, cost
+from ..gates.costing import Breakdown, Resources
+from ..output import STANDARD_OUTPUT, write_report
+from ..solver.planning import DEFAULT_EPSILON
+from . import _running as running
+from .export import angle_length_option
+
+_REPORT_VERSION = 1
+_COLUMNS = ("calls", "qubits", "QRAM queries", "Toffolis", "rotations", "T-count")
+_LARGEST_IN_FULL = 10**10
+_NO_KAPPA = "kappa is out of quick reach for this matrix. Give --kappa to count a whole solve."
+
+
+@click.command(epilog=running.MATRIX_HELP)
+@click.argument("matrix")
+@click.option(
+    "--epsilon",
+    default=DEFAULT_EPSILON,
+    show_default=True,
+    metavar="E",
+    help="The relative error that the solve allows in x.",
+)
+@click.option("--kappa", type=float, metavar="K", help="As for solve.  [default: computed]")
+@click.option(
+    "--word-length",
+    type=int,
+    metavar="W",
+    help="Fraction bits of an entry.  [default: the shortest that is exact, at most 48]",
+)
+@angle_length_option
+@click.option(
+    "--synthesis-error",
+    type=float,
+    metavar="D",
+    help="The error that all of a circuit's rotations may add up to.  [default: epsilon]",
+)
+@click.option("--json", "json_path", metavar="FILE", help="Write a report; - for standard output.")
+def command(matrix: str, json_path: str | None, **options: Any) -> None:
+    """Count the qubits and gates of one walk step on MATRIX, and of a whole solve."""
+    running.check_destinations({"--json": json_path}, matrix)
+    with running.shown_warnings() as warnings:
+        result = cost(matrix, **options)
+    if json_path is not None:
+        report = {"matrix": matrix, **asdict(result), "warnings": warnings}
+        write_report(json_path, "cost", _REPORT_VERSION, report)
+    click.echo("\n".join(_summary(result)), err=json_path == STANDARD_OUTPUT)
+
+
+def _summary(result: Cost) -> list[str]:
+    layout = f"N = {result.size}, s = {result.sparsity}, {result.angle_length}-bit angles"
+    lines = [f"{layout}; {', '.join(result.notes)}", "", "One walk step", *_table(result.step), ""]
+    if result.solve is None or result.steps is None:
+        lines.append(f"A whole solve is not counted: {_NO_KAPPA}")
+    else:
+        series = f"kappa = {result.kappa:.6g}, epsilon = {result.epsilon:g}"
+        lines.append(f"A whole solve ({series}): T~, {_number(result.steps)} steps, T~ undone")
+        lines += _table(result.solve)
+    notes = [
+        "A row leaves out the circuits inside it. Toffolis and T-counts include the QRAM's.",
+        "A solve is one run to the last term, without the sum of terms or amplitude amplification.",
+        *(f"* Estimate. {estimate}" for estimate in result.estimates),
+    ]
+    return [*lines, "", *(textwrap.fill(note, 100, subsequent_indent="  ") for note in notes)]
+
+
+def _table(breakdown: Breakdown) -> list[str]:
+    total = breakdown.total
+    rows = [["", *(f"{column} " for column in _COLUMNS)]]
+    rows += [_row(name, each) for name, each in breakdown.circuits.items()]
+    rows.append(_row("total", total))
+    rows[-1][1] = ""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        "  ".join(["", row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+        for row in rows
+    ]
+    lines.append(
+        f"  QRAM: {_number(total.qram_queries)} queries, or as circuits "
+        f"{_number(total.qram_gates)} gates with {_number(total.qram_toffolis)} Toffolis."
+    )
+    return lines
+
+
+def _row(name: str, counts: Resources) -> list[str]:
+    mark = "*" if counts.estimated_toffolis else " "
+    return [
+        name,
+        _number(counts.calls) + " ",
+        _number(counts.qubits) + mark,
+        _number(counts.qram_queries) + " ",
+        _number(counts.toffolis) + mark,
+        _number(counts.rotations) + " ",
+        _number(counts.t_count) + "*",
+    ]
+
+
+def _number(count: int) -> str:
+    return f"{count:,}" if count < _LARGEST_IN_FULL else f"{Decimal(count):.3e}"

@@ -1,0 +1,72 @@
+"""`qwref export`."""
+
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from ..gates import Export, export
+from ..gates.exporting import CIRCUITS
+from ..output import STANDARD_OUTPUT, write_report, write_text
+from ..registers import MAX_FIXED_WIDTH
+from . import _running as running
+
+_REPORT_VERSION = 1
+
+angle_length_option = click.option(
+    "--angle-length",
+    default=MAX_FIXED_WIDTH,
+    show_default=True,
+    metavar="L",
+    help="Bits of a rotation angle. Each takes one controlled rotation.",
+)
+
+
+@click.command(epilog=running.MATRIX_HELP)
+@click.argument("matrix")
+@click.option("--circuit", type=click.Choice(CIRCUITS), default="walk", show_default=True)
+@click.option("--steps", type=int, metavar="N", help="Steps of the walk.  [default: 1]")
+@click.option(
+    "--word-length",
+    type=int,
+    metavar="W",
+    help="Fraction bits of an entry.  [default: the shortest that is exact, at most 8]",
+)
+@angle_length_option
+@click.option("--out", metavar="FILE", help="Write the circuit here.  [default: standard output]")
+@click.option("--json", "json_path", metavar="FILE", help="Write a report; - for standard output.")
+def command(matrix: str, out: str | None, json_path: str | None, **options: Any) -> None:
+    """Write one of the paper's circuits for MATRIX as OpenQASM 3.
+
+    The file's header says what the circuit does, what was rounded, and the bit order.
+    """
+    out = None if out == STANDARD_OUTPUT else out
+    running.check_destinations({"--out": out, "--json": json_path}, matrix)
+    if out is None and json_path == STANDARD_OUTPUT:
+        raise InputError("With --json on standard output, the circuit needs a file: give --out.")
+    with running.shown_warnings() as warnings:
+        result = export(matrix, **options)
+    write_text(out or STANDARD_OUTPUT, result.text)
+    if json_path is not None:
+        report = {"matrix": matrix, "circuit": options["circuit"], **_report(result)}
+        write_report(json_path, "export", _REPORT_VERSION, {**report, "warnings": warnings})
+    summary = {
+        "Matrix": f"N = {result.matrix.size}, s = {result.matrix.sparsity}; "
+        + ", ".join(result.notes),
+        "Circuit": f"{options['circuit']}, {result.qubits:,} qubits, {result.gates:,} gates",
+    }
+    running.print_summary(summary, STANDARD_OUTPUT if out is None else json_path)
+
+
+def _report(result: Export) -> dict[str, Any]:
+    return {
+        "size": result.matrix.size,
+        "sparsity": result.matrix.sparsity,
+        "scale": result.scale,
+        "word_length": result.matrix.word_length,
+        "angle_length": result.matrix.angle_length,
+        "registers": {register.name: register.width for register in result.registers},
+        "qubits": result.qubits,
+        "gates": result.gates,
+        "notes": result.notes,
+    }

@@ -1,0 +1,182 @@
+"""What one walk step and a whole solve cost. docs/cost.md states the assumptions."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from numbers import Real
+from typing import Any
+
+from .. import ops
+from ..errors import InputError
+from ..layout import DEFAULT_WORD_LENGTH, QramMatrix
+from ..matrices import Embedding
+from ..ops.footprint import qubits_of
+from ..registers import MAX_FIXED_WIDTH
+from ..solver.planning import DEFAULT_EPSILON, SolvePlan, embed_system, kappa_of
+from ..solver.spectrum import Iterated, spectrum_of
+from .counting import Count, Counter, Share
+from .storage import store
+from .tables import TableLimit
+
+T_GATES_A_TOFFOLI = 7
+
+_CIRCUITS = {
+    ops.BinarySearch: "search",
+    ops.SparsityOracle: "O_s'",
+    ops.ElementOracle: "O_A'",
+    ops.ArccosSqrt: "ArccosSqrt",
+    ops.StatePreparation: "T~",
+    ops.Reflection: "P",
+    ops.WalkSwap: "S",
+}
+# An iterative method takes up to about this many rounds for each unit of kappa.
+_ROUNDS_A_KAPPA = 14
+_MOST_ENTRIES_VISITED = 2e9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resources:
+    """The counts of one circuit. Each is exact, except as its description says."""
+
+    calls: int
+    qubits: int
+    """The most in use while it runs; an estimate where `estimated_toffolis` is not 0."""
+    qram_queries: int
+    gates: int
+    """As lowered, with any number of controls. A part that is estimated has none."""
+    qram_gates: int
+    toffolis: int
+    qram_toffolis: int
+    estimated_toffolis: int
+    """The share of `toffolis` that comes from a formula."""
+    rotations: int
+    t_gates: int
+    """T gates that stand in the circuit as such."""
+    t_count: int
+    """Of all the Toffolis, rotations and T gates. Always an estimate."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Breakdown:
+    """A total, and the circuits that add up to it, each without the circuits inside it."""
+
+    total: Resources
+    circuits: Mapping[str, Resources]
+    t_per_rotation: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cost:
+    """`kappa`, `steps` and `solve` are None if kappa was not given and was out of reach."""
+
+    size: int
+    sparsity: int
+    word_length: int
+    angle_length: int
+    epsilon: float
+    kappa: float | None
+    steps: int | None
+    step: Breakdown
+    solve: Breakdown | None
+    notes: tuple[str, ...]
+    """What was done to the matrix."""
+    estimates: tuple[str, ...]
+    """Which figures come from a formula."""
+
+
+def cost(
+    matrix: Any,
+    *,
+    epsilon: float = DEFAULT_EPSILON,
+    kappa: float | None = None,
+    word_length: int | None = None,
+    angle_length: int = MAX_FIXED_WIDTH,
+    synthesis_error: float | None = None,
+) -> Cost:
+    """Count one step W, and a solve, which is T~, 2·j0 + 1 steps and T~†, without lowering them.
+
+    `matrix` is a NumPy or SciPy matrix, a file or a band spec. The word length defaults to the
+    shortest that holds it exactly, but at most 48 bits. `synthesis_error`, by default `epsilon`,
+    is shared out among a circuit's rotations.
+    """
+    longest = DEFAULT_WORD_LENGTH if word_length is None else word_length
+    embedding = embed_system(matrix, epsilon, kappa, longest)
+    error = epsilon if synthesis_error is None else synthesis_error
+    if not (isinstance(error, Real) and 0 < error < 1):
+        raise InputError(f"The synthesis error must lie strictly between 0 and 1, not {error!r}.")
+    storage = store(embedding, angle_length, shorten=word_length is None)
+    qram = storage.qram
+    counter = Counter(lambda op: _CIRCUITS.get(type(op)), _estimated_angle)
+    step = _break_down(counter, qram, ops.WalkStep(qram), error)
+    kappa = _kappa_within_reach(embedding) if kappa is None else float(kappa)
+    steps = solve = None
+    if kappa is not None:
+        steps = SolvePlan(embedding=embedding, epsilon=epsilon, kappa=kappa).steps
+        walk = ops.Repeat(ops.WalkStep(qram), steps)
+        solve = _break_down(
+            counter, qram, ops.ComputeUncompute(ops.StatePreparation(qram), walk), error
+        )
+    estimates = [
+        f"A T-count takes {T_GATES_A_TOFFOLI} T gates for a Toffoli, and 3 log2(R / {error:g}) "
+        "for each of a circuit's R rotations."
+    ]
+    if step.total.estimated_toffolis:
+        estimates.append(
+            f"ArccosSqrt of a {qram.word_length}-bit word is too large for a table. It is put at "
+            "30 n^2 Toffolis and 7 n ancillas, where n is the longer of the word and the angle."
+        )
+    return Cost(
+        size=qram.size,
+        sparsity=qram.sparsity,
+        word_length=qram.word_length,
+        angle_length=qram.angle_length,
+        epsilon=float(epsilon),
+        kappa=kappa,
+        steps=steps,
+        step=step,
+        solve=solve,
+        notes=storage.notes,
+        estimates=tuple(estimates),
+    )
+
+
+def _estimated_angle(op: ops.Op) -> Share | None:
+    """Two square roots and a CORDIC arctangent: 5n additions of 3n Toffolis, done and undone."""
+    if not isinstance(op, ops.ArccosSqrt) or TableLimit()(op):
+        return None
+    n = max(op.source.fraction, op.out.width)
+    return Share(Count(toffolis=30 * n**2, estimated_toffolis=30 * n**2), extra_qubits=7 * n)
+
+
+def _kappa_within_reach(embedding: Embedding) -> float | None:
+    spectrum = spectrum_of(embedding.hermitian)
+    if not isinstance(spectrum, Iterated):
+        return kappa_of(embedding, spectrum)
+    rounds = _MOST_ENTRIES_VISITED / (embedding.hermitian.nnz + 10 * embedding.dimension)
+    enough = max(rounds / _ROUNDS_A_KAPPA, 1)
+    try:
+        kappa = kappa_of(embedding, spectrum, enough)
+    except InputError:  # It did not settle.
+        return None
+    return kappa if kappa <= enough else None
+
+
+def _break_down(counter: Counter, matrix: QramMatrix, op: ops.Op, error: float) -> Breakdown:
+    shares, count = counter.shares(op), counter.total(op)
+    t_per_rotation = math.ceil(3 * (math.log2(max(1, count.rotations)) - math.log2(error)))
+
+    def resources(share: Share) -> Resources:
+        count = share.count
+        t_count = T_GATES_A_TOFFOLI * count.toffolis + t_per_rotation * count.rotations
+        return Resources(
+            calls=share.calls,
+            qubits=qubits_of(matrix.registers) + share.extra_qubits,
+            t_count=t_count + count.t_gates,
+            **asdict(count),
+        )
+
+    return Breakdown(
+        total=resources(Share(count, 1, max(share.extra_qubits for share in shares.values()))),
+        circuits={name: resources(shares[name]) for name in _CIRCUITS.values()},
+        t_per_rotation=t_per_rotation,
+    )

@@ -1,0 +1,44 @@
+"""How a user's matrix is held in the circuits that are exported and counted."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..layout import QramMatrix
+from ..matrices import Embedding
+
+
+@dataclass(frozen=True, eq=False)
+class Storage:
+    embedding: Embedding
+    qram: QramMatrix
+
+    @cached_property
+    def rounding(self) -> float:
+        """The most by which an entry of the scaled matrix moves on its way into QRAM."""
+        size = self.embedding.dimension
+        errors = self.qram.stored()[:size, :size] - self.embedding.hermitian
+        return float(np.abs(errors.data).max(initial=0))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was done to the matrix, in a few words each."""
+        words = f"{self.qram.word_length}-bit words"
+        if not self.rounding:
+            return (*self.embedding.notes, f"held exactly in {words}")
+        lost = self.embedding.hermitian.nnz - self.qram.stored().nnz
+        rounded = f"rounded to {words} (entries move by up to {self.rounding:.2g}"
+        return (*self.embedding.notes, rounded + (f", and {lost:,} become 0)" if lost else ")"))
+
+
+def store(embedding: Embedding, angle_length: int, *, shorten: bool) -> Storage:
+    """Lay a matrix out. With `shorten`, in the shortest word that is exact, if a shorter one is."""
+    entries = embedding.hermitian.data
+    if shorten and not entries.imag.any():
+        words = np.abs(entries) * 2.0**embedding.word_length
+        if (words == np.rint(words)).all():
+            used = int(np.bitwise_or.reduce(words.astype(np.int64))) | 1 << embedding.word_length
+            unused = (used & -used).bit_length() - 1
+            embedding = replace(embedding, word_length=max(1, embedding.word_length - unused))
+    return Storage(embedding, replace(embedding.qram, angle_length=angle_length))
