@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from . import ops as ops
+    from .benchmarking import bench as bench
+    from .benchmarking import paper as paper
     from .discovery import load_backend as load_backend
     from .errors import BackendError as BackendError
     from .errors import CapacityError as CapacityError
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
     from .errors import QwrefError as QwrefError
     from .errors import UnsupportedError as UnsupportedError
     from .expansion import expand as expand
+    from .gates import cost as cost
+    from .gates import export as export
     from .ket import Ket as Ket
     from .layout import QramMatrix as QramMatrix
     from .matrices import band_matrix as band_matrix
@@ -44,6 +48,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _EXPORTS = {
+    "benchmarking": ["bench", "paper"],
     "discovery": ["load_backend"],
     "errors": [
         "BackendError",
@@ -54,6 +59,7 @@ _EXPORTS = {
         "UnsupportedError",
     ],
     "expansion": ["expand"],
+    "gates": ["cost", "export"],
     "ket": ["Ket"],
     "layout": ["QramMatrix"],
     "matrices": ["band_matrix", "read_matrix", "read_vector"],

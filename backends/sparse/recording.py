@@ -12,7 +12,11 @@ import numpy as np
 import scipy.sparse as sp
 
 from .columns import Column, Indices
+from .fused import Kernel, compiled_reflect
 from .interference import Amplitudes
+
+# Entries to go through before Numba is tried: about the work that it takes to load and compile.
+_WORTH_COMPILING = 6 * 10**8
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,12 @@ class Vectors:
     def combination(self, weights: Amplitudes) -> Amplitudes:
         result: Amplitudes = self._matrix(weights.dtype, adjoint=False) @ weights
         return result
+
+    @cached_property
+    def unsigned_indices(self) -> tuple[Column, Column]:
+        """`branches` and `starts` in a type for which Numba need not check for negatives."""
+        unsigned = f"u{self.branches.itemsize}"
+        return self.branches.view(unsigned), self.starts.view(unsigned)
 
     def _matrix(self, dtype: np.dtype[Any], *, adjoint: bool) -> Any:
         # Kept for each type of amplitude, since SciPy would convert the entries on every product.
@@ -53,22 +63,27 @@ class Reflection:
     vectors: Vectors
     factor: complex
 
-    def apply(self, amplitudes: Amplitudes) -> Amplitudes:
+    def apply(self, amplitudes: Amplitudes, kernel: Kernel | None = None) -> Amplitudes:
         """Return the new amplitudes, in the same array if its type allows."""
-        change = self.vectors.combination(self.vectors.overlaps(amplitudes) * (self.factor - 1))
+        vectors, weight = self.vectors, self.factor - 1
+        if kernel and np.result_type(amplitudes, vectors.entries, weight) == amplitudes.dtype:
+            kernel(amplitudes, vectors.entries, *vectors.unsigned_indices, weight)
+            return amplitudes
+        change = vectors.combination(vectors.overlaps(amplitudes) * weight)
         if change.dtype != amplitudes.dtype:
             return amplitudes + change
         amplitudes += change
         return amplitudes
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Recording:
     """Reflections, then a factor on each branch, then `new = old[order]`. None does nothing."""
 
     reflections: tuple[Reflection, ...] = ()
     factors: Amplitudes | None = None
     order: Indices | None = None
+    _work: int = field(default=0, init=False)
 
     def then(self, later: "Recording") -> "Recording":
         """Both in one, with the later reflections moved ahead of this one's factors and order."""
@@ -92,9 +107,11 @@ class Recording:
         if times > 1 and self._twice is not None:
             amplitudes = self._twice.replay(amplitudes, times // 2)
             times %= 2
+        self._work += times * sum(len(each.vectors.entries) for each in self.reflections)
+        kernel = compiled_reflect() if self._work > _WORTH_COMPILING else None
         for _ in range(times):
             for reflection in self.reflections:
-                amplitudes = reflection.apply(amplitudes)
+                amplitudes = reflection.apply(amplitudes, kernel)
             if self.factors is not None:
                 amplitudes = amplitudes * self.factors
             if self.order is not None:

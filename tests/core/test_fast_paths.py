@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from qwref.backends.sparse import fast
+from qwref.backends.sparse import fast, recording
 from qwref.backends.sparse.compiler import Compiler
 from qwref.backends.sparse.plans import Reflect
 
@@ -97,6 +97,17 @@ def test_repeated_reflections_and_partial_reads_match_the_dense_backend(seed):
         reference.apply(op)
         assert distance(quick.read_after(v, pinned), reference.read_after(v, pinned)) < 1e-12
     assert distance(quick.read(), reference.read()) < 1e-12
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_compiled_reflection_matches_the_op_by_op_path(seed, monkeypatch):
+    pytest.importorskip("numba")
+    monkeypatch.setattr(recording, "_WORTH_COMPILING", 0)
+    rng = random.Random(seed)
+    v, pinned = random_v(rng)
+    flip = ops.ComputeUncompute(v.inverse(), ops.Phase(rng.choice([0.5, 0.3]), controls=pinned))
+    ket, op = random_ket(rng), ops.Repeat(ops.Block("step", [flip, ops.Swap(P, Q)]), 25)
+    assert distance(run(SPARSE, ket, op), run(PLAIN, ket, op)) < 1e-12
 
 
 @pytest.fixture
