@@ -29,17 +29,27 @@ class Listed:
 def all_claims(suite: str = SUITE) -> tuple[Listed, ...]:
     """Every claim in the `test_<group>` modules of a package, in the order in which they run."""
     found: dict[str, Listed] = {}
-    for module in pkgutil.iter_modules(import_module(suite).__path__):
-        if module.ispkg or not module.name.startswith(_PREFIX):
-            continue
-        for name, value in vars(import_module(f"{suite}.{module.name}")).items():
+    for group in _groups(suite):
+        for name, value in vars(import_module(f"{suite}.{_PREFIX}{group}")).items():
             for claim in value if isinstance(value, list | tuple) else [value]:
                 if not isinstance(claim, Claim) or name.startswith("_"):
                     continue
-                first = found.setdefault(claim.name, Listed(group_of(module.name), claim))
+                first = found.setdefault(claim.name, Listed(group, claim))
                 if first.claim is not claim:
                     raise InputError(f"Two properties of {suite} are named {claim.name!r}.")
     return tuple(found.values())
+
+
+def _groups(suite: str) -> list[str]:
+    """First those that the package lists in `GROUPS`, simplest first, and then any others."""
+    package = import_module(suite)
+    present = [
+        group_of(module.name)
+        for module in pkgutil.iter_modules(package.__path__)
+        if module.name.startswith(_PREFIX) and not module.ispkg
+    ]
+    listed = [group for group in getattr(package, "GROUPS", ["primitives"]) if group in present]
+    return list(dict.fromkeys(listed + present))
 
 
 def group_of(module_name: str) -> str:

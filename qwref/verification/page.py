@@ -81,8 +81,8 @@ def _backends(report: Report) -> Iterable[str]:
 def _failures(report: Report) -> Iterable[str]:
     if report.failures:
         yield "<h2>Failures, by cause</h2>"
-    for first, *others in report.causes():
-        yield f"<section><h3>{_text(first.backend)}: {_text(first.cause or first.property)}</h3>"
+    for (backend, cause), (first, *others) in report.causes().items():
+        yield f"<section><h3>{_text(backend)}: {_text(cause)}</h3>"
         yield from _failure(report, first, is_open=True)
         for result in others:
             yield from _failure(report, result, is_open=False)

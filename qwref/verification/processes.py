@@ -18,11 +18,12 @@ getattr(os, "killpg", os.kill)(int(sys.argv[1]), 9)
 """
 # qwref is imported from where it is installed, even if a folder of that name is close at hand.
 _START = """
-import importlib, sys
+import importlib, os, sys
 _, module, *paths = sys.argv
 sys.path += paths
 main = importlib.import_module(module).main
-sys.path[:] = dict.fromkeys(paths + sys.path)
+first = [path for path in paths if not os.path.isdir(os.path.join(path, "qwref"))]
+sys.path[:] = dict.fromkeys(first + sys.path)
 del sys.argv[1:]
 main()
 """

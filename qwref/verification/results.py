@@ -15,6 +15,7 @@ Outcome = Literal["passed", "failed", "crashed", "timed-out", "unsupported", "kn
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 BAD_OUTCOMES = ("failed", "crashed", "timed-out")
 WITNESS_GROUP = "known-failures"
+UNDER_CONTROLS = " under controls"
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -102,12 +103,19 @@ class Report:
         excused = len(self.backends) - 1 if self.keyword or self.matrix else 0
         return self.complete and not self.failures and len(self.unchecked) <= excused
 
-    def causes(self) -> list[list[Result]]:
-        """The failures, grouped by backend and cause. Each group has its simplest one first."""
+    def causes(self) -> dict[tuple[str, str], list[Result]]:
+        """The failures by backend and cause. Each group has its simplest one first."""
+        causes = [(result.backend, result.cause or result.property) for result in self.failures]
+        controlled = Counter(
+            where for where, cause in set(causes) if cause.endswith(UNDER_CONTROLS)
+        )
         groups: dict[tuple[str, str], list[Result]] = {}
-        for result in self.failures:
-            groups.setdefault((result.backend, result.cause or result.property), []).append(result)
-        return [sorted(group, key=lambda r: len(r.repro or "")) for group in groups.values()]
+        for (backend, cause), result in zip(causes, self.failures, strict=True):
+            # Simulators handle controls in one place, which is the likely cause if many ops fail.
+            if cause.endswith(UNDER_CONTROLS) and controlled[backend] > 2:
+                cause = f"{controlled[backend]} ops are wrong{UNDER_CONTROLS}"
+            groups.setdefault((backend, cause), []).append(result)
+        return {key: sorted(group, key=_rough_size) for key, group in groups.items()}
 
     def options(self) -> str:
         """What the run was asked to do, in one line."""
@@ -131,6 +139,11 @@ class Report:
         elif not self.failures:
             notes.append(f"Nothing was checked on {', '.join(self.unchecked)}.")
         return f"NOT OK: {' '.join(notes)}"
+
+
+def _rough_size(result: Result) -> int:
+    # Rough, so that among inputs of about one size the earlier, more basic property leads.
+    return len(result.repro or "").bit_length()
 
 
 def tally(results: Iterable[Result]) -> str:

@@ -17,7 +17,7 @@ from ..errors import CapacityError, UnsupportedError
 from ..ops import Op
 from ..protocol import Backend
 from .drawing import Enough, search
-from .results import Outcome
+from .results import UNDER_CONTROLS, Outcome
 from .watching import UndeclaredLimitError, Watch, Watched
 
 _EXAMPLES_SCALE = {"quick": 0.3, "standard": 1.0, "thorough": 4.0}
@@ -175,7 +175,8 @@ class _Trial:
                 verdict, witness=error.witness, culprit=error.culprit, path=error.path
             )
             if error.culprit is not None:
-                verdict = replace(verdict, cause=f"{type(error.culprit).__name__} is wrong")
+                when = UNDER_CONTROLS if getattr(error.culprit, "controls", ()) else ""
+                verdict = replace(verdict, cause=f"{type(error.culprit).__name__} is wrong{when}")
             elif error.witness is not None and not error.witness.ops:
                 verdict = replace(verdict, cause="prepare or read is wrong")
             return verdict

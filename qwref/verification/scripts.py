@@ -9,7 +9,7 @@ from .catalog import SUITE
 from .known import ASSERTIONS
 from .literals import imports_of, source_of
 from .plan import Plan
-from .results import Subject, printable
+from .results import Outcome, Subject, printable
 from .runner import Verdict
 
 HANG_SECONDS = 10
@@ -32,22 +32,15 @@ def best_witness(verdict: Verdict) -> Program | None:
 def write_script(claim: Claim[object], verdict: Verdict, subject: Subject, plan: Plan) -> str:
     """Return a script that exits non-zero while the fault is there, and zero once it is mended."""
     witness = best_witness(verdict)
-    if witness is not None:
-        imports, data, action = _from_witness(witness, subject)
-    elif verdict.case:
-        imports, data, action = _from_case(claim, verdict.case[0], subject, plan)
-    else:
+    if witness is None and not verdict.case:
         imports, data, action = _from_seed(claim, subject, plan)
-    if verdict.outcome != "failed" and (witness is not None or verdict.case):
-        seconds = HANG_SECONDS if witness is not None else max(HANG_SECONDS, plan.timeout)
-        limit = f", timeout={seconds:g}" if verdict.outcome == "timed-out" else ""
-        imports.add((_HOME, "supervise"))
-        action = (
-            f"\ndef main():\n{textwrap.indent(action, '    ')}\n\n\n"
-            'if __name__ == "__main__":\n'
-            "    # In a child process, so that a crash, a hang or any early exit is a failure.\n"
-            f"    supervise(main{limit})"
+    else:
+        imports, data, check = (
+            _from_case(claim, verdict.case[0], plan) if witness is None else _from_witness(witness)
         )
+        seconds = max(HANG_SECONDS, plan.timeout) if witness is None else HANG_SECONDS
+        runner, action = _running(check, subject.spec, verdict.outcome, seconds)
+        imports.add(runner)
     preamble = _import_lines(imports)
     if subject.folder is not None:
         found = f"sys.path.append({subject.folder!r})  # Where the backend was found."
@@ -60,19 +53,15 @@ def write_script(claim: Claim[object], verdict: Verdict, subject: Subject, plan:
     return "\n\n".join(part for part in (heading, preamble, data, action) if part) + "\n"
 
 
-def _from_witness(witness: Program, subject: Subject) -> tuple[_Imports, str, str]:
-    imports = imports_of((witness.ket, witness.ops))
-    imports |= {("qwref", "load_backend"), (ASSERTIONS, "assert_agrees_with_model")}
+def _from_witness(witness: Program) -> tuple[_Imports, str, str]:
+    imports = imports_of((witness.ket, witness.ops)) | {(ASSERTIONS, "assert_agrees_with_model")}
     data = f"{_assignment('ket', witness.ket)}\n{_assignment('ops', list(witness.ops))}"
-    return imports, data, f"{_loading(subject)}\nassert_agrees_with_model(backend, ket, *ops)"
+    return imports, data, "assert_agrees_with_model(backend, ket, *ops)"
 
 
-def _from_case(
-    claim: Claim[object], case: object, subject: Subject, plan: Plan
-) -> tuple[_Imports, str, str]:
-    imports = imports_of(case) | {("qwref", "load_backend"), (_HOME, "find_claim")}
+def _from_case(claim: Claim[object], case: object, plan: Plan) -> tuple[_Imports, str, str]:
     check = f"find_claim({claim.name!r}{_suite_option(plan)}).check(backend, case)"
-    return imports, _assignment("case", case), f"{_loading(subject)}\n{check}"
+    return imports_of(case) | {(_HOME, "find_claim")}, _assignment("case", case), check
 
 
 def _from_seed(claim: Claim[object], subject: Subject, plan: Plan) -> tuple[_Imports, str, str]:
@@ -86,8 +75,19 @@ def _from_seed(claim: Claim[object], subject: Subject, plan: Plan) -> tuple[_Imp
     return {(_HOME, "verify")}, "", action
 
 
-def _loading(subject: Subject) -> str:
-    return f"backend = load_backend({subject.spec!r})"
+def _running(
+    check: str, spec: str, outcome: Outcome, seconds: float
+) -> tuple[tuple[str, str], str]:
+    """The lines that run the check on the backend, and the one import that they need."""
+    if outcome == "failed":
+        return ("qwref", "load_backend"), f"backend = load_backend({spec!r})\n{check}"
+    limit = f", timeout={seconds:g}" if outcome == "timed-out" else ""
+    return (_HOME, "supervise"), (
+        f"\ndef check(backend):\n    {check}\n\n\n"
+        'if __name__ == "__main__":\n'
+        "    # In a child process, so that a crash, a hang or any early exit is a failure.\n"
+        f"    supervise(check, {spec!r}{limit})"
+    )
 
 
 def _suite_option(plan: Plan) -> str:

@@ -43,9 +43,10 @@ def load_subject(given: str | Backend) -> tuple[Backend, Subject]:
     source = getattr(sys.modules.get(module or ""), "__file__", None)
     if module == "__main__" and source:
         spec = spec.replace(module, Path(source).stem, 1)
+    name = "".join(backend.name)  # A subclass of str might not unpickle in the parent.
     return backend, Subject(
-        label=backend.name,
-        name=backend.name,
+        label=name,
+        name=name,
         spec=spec,
         folder=_import_root(module, Path(source)) if module and source else None,
         versions=_module_version(module) if module else _entry_point_versions(spec),
@@ -74,7 +75,7 @@ def limits_of(capabilities: Mapping[str, Any]) -> str:
     if native - primitives:
         notes.append(f"takes {', '.join(sorted(native - primitives))} natively")
     if capabilities["supports"]:
-        notes.append("finer limits in supports()")
+        notes.append(capabilities["supports_note"].rstrip(".") or "finer limits in supports()")
     if not capabilities["global_phase"]:
         notes.append("no global phase")
     return "; ".join([*notes, f"atol={capabilities['atol']:g}"])

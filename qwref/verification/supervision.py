@@ -6,17 +6,21 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from ..discovery import load_backend
+from ..protocol import Backend
 from .processes import how_it_ended
 
 
-def supervise(main: Callable[[], object], *, timeout: float | None = None) -> None:
-    """Call `main` in a child process, and exit with status 1 unless it returns in time.
+def supervise(
+    check: Callable[[Backend], object], backend: str, *, timeout: float | None = None
+) -> None:
+    """Load a backend and check it in a child process. Exit with 1 unless that returns in time.
 
     `sys.exit(0)` in a backend would otherwise end a script as if all were well.
     """
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     returned, sender = context.Pipe(duplex=False)
-    child = context.Process(target=_call, args=(main, sender, timeout))
+    child = context.Process(target=_call, args=(check, backend, sender, timeout))
     child.start()
     try:
         child.join()
@@ -28,10 +32,13 @@ def supervise(main: Callable[[], object], *, timeout: float | None = None) -> No
         )
 
 
-def _call(main: Callable[[], object], sender: Any, timeout: float | None) -> None:
+def _call(
+    check: Callable[[Backend], object], spec: str, sender: Any, timeout: float | None
+) -> None:
     faulthandler.enable()
+    backend = load_backend(spec)
     if timeout is not None:
         # It shows where the hang is, and works even if compiled code holds the interpreter.
         faulthandler.dump_traceback_later(timeout, exit=True)
-    main()
+    check(backend)
     sender.send(True)

@@ -1,5 +1,6 @@
 """A run as a person at a terminal sees it."""
 
+import io
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
@@ -26,6 +27,8 @@ def plain(text: str, style: str = "") -> Text:
 
 def make_console(*, stderr: bool = False) -> Console:
     console = Console(stderr=stderr, highlight=False)
+    if isinstance(console.file, io.TextIOWrapper):
+        console.file.reconfigure(errors="backslashreplace")  # Not every console has a dagger.
     if not console.is_terminal:
         console.width = max(console.width, _LOG_WIDTH)
     return console
@@ -89,8 +92,8 @@ class Display:
 
 def print_summary(report: Report, console: Console) -> None:
     """The failures by cause, what was not checked, and the table of groups against backends."""
-    for first, *others in report.causes():
-        _print_cause(first, others, console)
+    for (_, cause), (first, *others) in report.causes().items():
+        _print_cause(cause, first, others, console)
     _print_unsupported(report, console)
     console.print()
     console.print(group_table(report))
@@ -101,13 +104,9 @@ def print_conclusion(report: Report, console: Console) -> None:
     _say(console, report.conclusion(), "bold green" if report.ok else "bold red")
 
 
-def _print_cause(first: Result, others: list[Result], console: Console) -> None:
+def _print_cause(cause: str, first: Result, others: list[Result], console: Console) -> None:
     console.print()
-    _say(
-        console,
-        f"{first.outcome.upper()} on {first.backend}: {first.cause or first.property}",
-        "bold red",
-    )
+    _say(console, f"{first.outcome.upper()} on {first.backend}: {cause}", "bold red")
     _say(console, f"  {first.property}: {first.statement}", "dim")
     for line in first.message.splitlines():
         _say(console, f"  {line}")
