@@ -25,6 +25,7 @@ class Scope:
     """Conditions that must all hold. One that is left out always does."""
 
     properties: tuple[str, ...] | None = None
+    except_properties: tuple[str, ...] = ()
     op: tuple[str, ...] | None = None
     operands: tuple[str, ...] | None = None
     """The fields of the op that the next four conditions look at. By default, all."""
@@ -34,25 +35,25 @@ class Scope:
     constant: bool | None = None
     controls: range | None = None
     adjoint: bool | None = None
+    partial: bool | None = None
 
     def covers_property(self, name: str) -> bool:
-        return self.properties is None or any(fnmatchcase(name, each) for each in self.properties)
+        included = self.properties is None or _matches(name, self.properties)
+        return included and not _matches(name, self.except_properties)
 
     def covers_op(self, op: Op) -> bool:
         if self.op is None or type(op).__name__ not in self.op:
             return False
         given = [getattr(op, name, None) for name in self.operands or _operand_names(op)]
-        registers = [each for each in given if isinstance(each, Register)]
-        constant = any(isinstance(each, int | float) for each in given)
+        widths = {each.width for each in given if isinstance(each, Register)}
+        partial = isinstance(op, ops.Hadamard) and op.bits < op.register.width
         return (
             (self.controls is None or len(getattr(op, "controls", ())) in self.controls)
             and self.adjoint in (None, getattr(op, "adjoint", False))
-            and self.constant in (None, constant)
-            and self.equal_widths in (None, len({each.width for each in registers}) <= 1)
-            and (
-                (self.widths, self.types) == (None, None)
-                or any(map(self._covers_register, registers))
-            )
+            and self.partial in (None, partial)
+            and self.constant in (None, any(isinstance(each, int | float) for each in given))
+            and self.equal_widths in (None, len(widths) <= 1)
+            and ((self.widths, self.types) == (None, None) or any(map(self._covers_operand, given)))
         )
 
     def reaches_into(self, op: Op) -> bool:
@@ -63,10 +64,17 @@ class Scope:
             return self.reaches_into(op.op.controlled(op.controls))
         return isinstance(op, Composite) and any(map(self.reaches_into, op.decompose()))
 
-    def _covers_register(self, register: Register) -> bool:
-        return (self.widths is None or register.width in self.widths) and (
-            self.types is None or type(register).__name__ in self.types
+    def _covers_operand(self, operand: object) -> bool:
+        if not isinstance(operand, Register | int):
+            return False
+        width = operand.width if isinstance(operand, Register) else operand.bit_length()
+        return (self.widths is None or width in self.widths) and (
+            self.types is None or type(operand).__name__ in self.types
         )
+
+
+def _matches(name: str, patterns: Collection[str]) -> bool:
+    return any(fnmatchcase(name, pattern) for pattern in patterns)
 
 
 def _operand_names(op: Op | type[Op]) -> list[str]:
@@ -76,19 +84,19 @@ def _operand_names(op: Op | type[Op]) -> list[str]:
 def read_scope(table: Mapping[str, Any], property_names: Collection[str]) -> Scope:
     """Check a `scope` table of a known-failures file."""
     readers: dict[str, Callable[[str, Any], Any]] = {
-        **dict.fromkeys(("properties", "op", "operands", "types"), _names),
+        **dict.fromkeys(("properties", "except_properties", "op", "operands", "types"), _names),
         **dict.fromkeys(("widths", "controls"), _span),
-        **dict.fromkeys(("equal_widths", "constant", "adjoint"), _switch),
+        **dict.fromkeys(("equal_widths", "constant", "adjoint", "partial"), _switch),
     }
     require_among("a key of `scope`", table, readers)
     scope = Scope(**{key: readers[key](key, value) for key, value in table.items()})
-    if scope.op is None and table.keys() != {"properties"}:
+    if scope.op is None and table.keys() - {"except_properties"} != {"properties"}:
         raise InputError("`scope` needs `op`, or else `properties` alone.")
     require_among("an op", scope.op or (), _OP_TYPES)
     require_among("a register type", scope.types or (), _REGISTER_TYPES)
     operands = {name for kind in scope.op or () for name in _operand_names(_OP_TYPES[kind])}
     require_among("an operand of this op", scope.operands or (), sorted(operands))
-    for pattern in scope.properties or ():
+    for pattern in (*(scope.properties or ()), *scope.except_properties):
         if not any(fnmatchcase(name, pattern) for name in property_names):
             raise InputError(f"No property matches {pattern!r}. See `qwref verify --list`.")
     return scope

@@ -4,7 +4,7 @@ import pytest
 
 from qwref import Bool, Fixed, InputError, Int, Ket, Memory, UInt
 from qwref.claims import Program
-from qwref.ops import Add, AddInPlace, Block, Phase, QramLoad
+from qwref.ops import Add, AddInPlace, Block, Hadamard, Phase, QramLoad
 from qwref.verification import write_suggestions
 from qwref.verification.known import read_known_failures
 from qwref.verification.literals import imports_of, parse, source_of, vocabulary
@@ -85,6 +85,8 @@ A, B, OUT, C = Int("a", 8), UInt("b", 40), UInt("out", 8), ((Bool("c"), 1),)
         ({"adjoint": True}, AddInPlace(A, OUT, adjoint=True), AddInPlace(A, OUT)),
         ({"constant": True}, AddInPlace(3, OUT), AddInPlace(A, OUT)),
         ({"equal_widths": False}, AddInPlace(B, OUT), AddInPlace(A, OUT)),
+        ({"widths": 64}, Add(2**64 - 1, A, OUT), Add(2**63 - 1, A, OUT)),
+        ({"op": "Hadamard", "partial": True}, Hadamard(A, 7), Hadamard(A, 8)),
         ({}, Add(A, B, OUT), Phase(0.5)),
     ],
 )
@@ -92,6 +94,12 @@ def test_each_condition_of_a_scope(table, inside, outside):
     scope = read_scope({"op": ["Add", "AddInPlace"], **table}, [])
     assert scope.covers_op(inside)
     assert not scope.covers_op(outside)
+
+
+def test_a_scope_can_name_and_exempt_properties():
+    names = ["add", "nested_add", "xor"]
+    scope = read_scope({"properties": "*add", "except_properties": "nested*"}, names)
+    assert [*filter(scope.covers_property, names)] == ["add"]
 
 
 @pytest.mark.parametrize(
