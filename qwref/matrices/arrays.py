@@ -49,7 +49,7 @@ def as_matrix(matrix: Any) -> "sp.csr_array[Any]":
 
     Single precision stays single, since it tells how much asymmetry is only rounding.
     """
-    given = matrix if sp.issparse(matrix) else _numeric_array(matrix, "matrix")
+    given: Any = matrix if sp.issparse(matrix) else _numeric_array(matrix, "matrix")
     if given.ndim != 2:
         raise InputError(f"A matrix has two dimensions, and this one has the shape {given.shape}.")
     check_shape(*given.shape)
@@ -70,13 +70,13 @@ def as_matrix(matrix: Any) -> "sp.csr_array[Any]":
 
 def as_vector(vector: Any, what: str = "vector") -> Vector:
     """Return a checked, flat copy of a row or a column."""
-    given = vector if sp.issparse(vector) else _numeric_array(vector, what)
+    given: Any = vector if sp.issparse(vector) else _numeric_array(vector, what)
     if sum(length != 1 for length in given.shape) > 1:
         shape = "×".join(map(str, given.shape))
         raise InputError(f"The {what} must be one row or one column, and this one is {shape}.")
-    if sp.issparse(given):
+    if not isinstance(given, np.ndarray):
         check_shape(max(given.shape), 1)
-        given = given.toarray()  # type: ignore[union-attr]
+        given = given.toarray()
     flat: Vector = given.astype(_double(given)).ravel()
     if not flat.size:
         raise InputError(f"The {what} is empty.")

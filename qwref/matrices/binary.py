@@ -59,7 +59,8 @@ def read_mat(content: bytes, variable: str) -> Any:
         )
     with _damage_reported("MATLAB"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # They concern variables that are no matrices.
-        found = dict(_variables(scipy.io.loadmat(io.BytesIO(content))))
+        stream: Any = io.BytesIO(content)
+        found = dict(_variables(scipy.io.loadmat(stream)))
         chosen = _choose(found, variable)
         return _sound(chosen) if sp.issparse(chosen) else chosen
 

@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 from .._checks import whole_number
 from ..layout import DEFAULT_WORD_LENGTH, MAX_WORD_LENGTH, QramMatrix
+from ..registers import MAX_FIXED_WIDTH
 from .arrays import as_matrix, divided, require_memory
 from .reading import matrix_from
 
@@ -29,6 +30,8 @@ class Embedding:
     shape: tuple[int, int]
     """The shape of A."""
     word_length: int
+    angle_length: int = MAX_FIXED_WIDTH
+    """The bits of a rotation angle; fewer only for a backend that needs it."""
     symmetrised: bool
     """Whether A was Hermitian only up to rounding, and was averaged with its adjoint."""
 
@@ -58,14 +61,16 @@ class Embedding:
             self.size * self.sparsity * _LAYOUT_BYTES_A_SLOT,
             f"The QRAM layout of {self.size} rows, each padded to {self.sparsity} entries,",
         )
-        return QramMatrix.from_matrix(self.hermitian, self.word_length)
+        return QramMatrix.from_matrix(
+            self.hermitian, self.word_length, angle_length=self.angle_length
+        )
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was done to A, in a few words each."""
         done = {
             "symmetrised (it was Hermitian up to rounding)": self.symmetrised,
-            f"scaled by 1/{self.scale:.6g}": self.scale != 1,
+            f"scaled (divided by {self.scale:.6g})": self.scale != 1,
             f"dilated to {self.dimension} rows (it is not Hermitian)": self.dilated,
             f"padded to {self.size} rows": self.size != self.dimension,
         }

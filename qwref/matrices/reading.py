@@ -116,4 +116,4 @@ def _parse(content: bytes, path: Path, variable: str) -> Any:
         )
     if has_banner(text) or ".mtx" in suffixes:
         return read_market(text, str(path))
-    return read_table(text, str(path))
+    return read_table(text, str(path), vector=variable == "b")

@@ -17,7 +17,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_PLAIN = {
+_PLAIN: dict[int, str | None] = {
+    **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)},  # Full-width forms.
     **dict.fromkeys(map(ord, "\u2212\u2013"), "-"),
     **dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), " "),
     **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"), None),
@@ -70,6 +71,8 @@ def parse_number(cell: str, mark: str = ".") -> complex | None:
         cell = re.sub(rf"[^\d+\-{mark}]", "", cell)
     if "_" in cell or ("," if mark == "." else ".") in cell:
         return None
+    if "," in cell and not re.search(r"\d,\d", cell):
+        return None
     cell = cell.replace(",", ".")
     try:
         return float(cell)
@@ -80,6 +83,8 @@ def parse_number(cell: str, mark: str = ".") -> complex | None:
     cell = re.sub(r"(?<=[\d.])[dD](?=[+-]?\d)", "e", cell)
     cell = re.sub(r"(?<=[\d.]) *([+-]) *", r"\1", cell).replace("+-", "-")
     cell = re.sub(r"(?<=[\d.])\*?(im|[iI])(?=\)?$)", "j", cell)
+    if "(" in cell and "j" not in cell:
+        return None  # In a spreadsheet, (4) means −4.
     try:
         return complex(cell) if any(map(str.isdigit, cell)) else None
     except ValueError:

@@ -22,6 +22,8 @@ class LcuCircuit:
     matrix: QramMatrix
     index: tuple[Bool, ...]
     """The index register, lowest bit first. It is held as qubits, since rotations act on those."""
+    prepare: Op
+    """The part of `op` that loads the weights into the index."""
     op: Op
 
     @property
@@ -51,7 +53,7 @@ def lcu_circuit(matrix: QramMatrix, weights: ArrayLike) -> LcuCircuit:
     walks = ComputeUncompute(StatePreparation(matrix), Block("powers", [step, *powers]))
     prepare = Block("prepare", list(_rotations(masses, index, ())))
     select = Block("select", [*_signs(signed, index), walks])
-    return LcuCircuit(matrix, index, Block("LCU", [ComputeUncompute(prepare, select)]))
+    return LcuCircuit(matrix, index, prepare, Block("LCU", [ComputeUncompute(prepare, select)]))
 
 
 def _rotations(

@@ -1,7 +1,7 @@
 """Planning a solve: the layout, kappa, and the length of the series."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..layout import DEFAULT_WORD_LENGTH, QramMatrix
 from ..matrices import Embedding, embed
 from .chebyshev import coefficients, series_orders
+from .precision import Precision
 from .spectrum import Spectrum, spectrum_of
 
 DEFAULT_EPSILON = 1e-3
@@ -58,22 +59,24 @@ def plan_solve(
     word_length: int = DEFAULT_WORD_LENGTH,
 ) -> SolvePlan:
     """Return what `solve` would do, however many steps that is, without running anything."""
-    embedding = embed_system(matrix, epsilon, kappa, word_length)
+    embedding = embed_system(matrix, epsilon, kappa, Precision(word_length))
     if kappa is None:
         kappa = kappa_of(embedding, spectrum_of(embedding.hermitian))
     return SolvePlan(embedding=embedding, epsilon=float(epsilon), kappa=float(kappa))
 
 
-def embed_system(matrix: Any, epsilon: float, kappa: float | None, word_length: int) -> Embedding:
+def embed_system(
+    matrix: Any, epsilon: float, kappa: float | None, precision: Precision
+) -> Embedding:
     """Check the options of a solve, and embed its matrix."""
     if not _within(epsilon, math.ulp(0), math.nextafter(1, 0)):
         raise InputError(f"Epsilon must lie strictly between 0 and 1, not {epsilon!r}.")
     if kappa is not None and not _within(kappa, 1, _LARGEST_KAPPA):
         raise InputError(f"Kappa must lie between 1 and {_LARGEST_KAPPA:g}, not {kappa!r}.")
-    embedding = embed(matrix, word_length, scale_up=True)
+    embedding = embed(matrix, precision.word_length, scale_up=True)
     if not embedding.hermitian.nnz:
         raise InputError("The matrix is empty: every entry is zero, so there is nothing to solve.")
-    return embedding
+    return replace(embedding, angle_length=precision.angle_length)
 
 
 def kappa_of(embedding: Embedding, spectrum: Spectrum, enough: float = math.inf) -> float:

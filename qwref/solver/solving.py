@@ -12,10 +12,11 @@ from ..discovery import load_backend
 from ..matrices.arrays import Vector
 from ..protocol import Backend
 from .planning import DEFAULT_EPSILON, SolvePlan
+from .precision import precision_for, tolerance
 from .resources import Forecast
 from .series import Curves, Series
 from .system import System, set_up
-from .walker import Walker, tolerance, word_length_for
+from .walker import Walker
 from .walking import Progress
 
 DEFAULT_MAX_STEPS = 1_000_000
@@ -103,7 +104,7 @@ def solve(
         rhs,
         epsilon=epsilon,
         kappa=kappa,
-        word_length=word_length_for(backend, word_length),
+        precision=precision_for(backend, word_length),
         max_steps=max_steps,
         max_memory=max_memory,
     )
@@ -145,7 +146,7 @@ def _result(
         error=float(np.linalg.norm(y - system.exact) / (np.linalg.norm(system.exact) or 1)),
         attainable=system.attainable,
         deviation=deviation,
-        tolerance=tolerance(backend.capabilities, steps),
+        tolerance=tolerance(backend.capabilities, system.plan.embedding.angle_length, steps),
         qubits=walker.simulation.peak_qubits if walker else 0,
         branches=walker.simulation.peak_branches if walker else 0,
         seconds=perf_counter() - began,

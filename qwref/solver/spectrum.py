@@ -11,7 +11,7 @@ from typing import Any, Protocol
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.csgraph import reverse_cuthill_mckee, structural_rank
 from scipy.sparse.linalg import LinearOperator, eigsh, lsqr, splu
 
 from ..errors import InputError
@@ -20,7 +20,7 @@ from ..matrices.arrays import Vector
 EPS = float(np.finfo(float).eps)
 
 _LARGEST_DENSE = 1500
-_MOST_FACTORISATION_WORK = 1e10
+_MOST_FACTORISATION_WORK = 5e9
 _MOST_ITERATIONS = 2**16
 _SHIFT = 1e-7
 
@@ -81,7 +81,8 @@ class Factorised:
             self._factors = None
         if self._factors is None or not self._probe() > _zero_below(size, norm):
             self._shift = _SHIFT * norm
-            self._factors = splu((hermitian - 1j * self._shift * sp.eye_array(size)).tocsc())
+            identity: Any = sp.eye_array(size)
+            self._factors = splu((hermitian - 1j * self._shift * identity).tocsc())
         self.singular: bool | None = bool(self._shift)
 
     def smallest(self, floor: float = 0) -> float:
@@ -120,8 +121,9 @@ class Factorised:
             return result
         if not np.iscomplexobj(self._matrix):
             return result.real
-        adjoint: Vector = factors.solve(vector, "H")
-        return (result + adjoint) / 2
+        result += factors.solve(vector, "H")
+        result /= 2
+        return result
 
 
 class Iterated:
@@ -172,12 +174,13 @@ def _least_singular(couplings: list[float]) -> float:
 
 
 def _random_vector(matrix: Any) -> Vector:
-    return np.random.default_rng(0).standard_normal(matrix.shape[0]).astype(matrix.dtype)
+    vector: Vector = np.random.default_rng(0).standard_normal(matrix.shape[0]).astype(matrix.dtype)
+    return vector
 
 
 def _may_be_regular(hermitian: Any) -> bool:
     """SuperLU is not safe on a pattern that is singular whatever its values."""
-    return bool(sp.csgraph.structural_rank(hermitian) == hermitian.shape[0])
+    return bool(structural_rank(hermitian) == hermitian.shape[0])
 
 
 def _factorisation_work(hermitian: Any) -> float:

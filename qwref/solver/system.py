@@ -8,16 +8,17 @@ import numpy as np
 
 from .._checks import whole_number
 from ..errors import InputError
-from ..layout import MAX_WORD_LENGTH
+from ..layout import DEFAULT_WORD_LENGTH
 from ..matrices.arrays import Vector, warn
 from .planning import SolvePlan, embed_system, kappa_of
+from .precision import Precision, angle_rounding
 from .resources import Forecast, check_memory, forecast
 from .spectrum import EPS, Diagonalised, norm_bound, spectrum_of
 from .vectors import UnitVector, padded, unit_vector
 
 # A solve takes more steps than this many times kappa, once kappa is large enough to matter.
 _LEAST_STEPS_A_KAPPA = 20
-_CIRCUIT_ROUNDING = 2.0**-49
+_BEST_ROUNDING = 2.0**-DEFAULT_WORD_LENGTH
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,13 +52,13 @@ def set_up(
     *,
     epsilon: float,
     kappa: float | None,
-    word_length: int,
+    precision: Precision,
     max_steps: int | None,
     max_memory: float | None,
 ) -> System:
     """Plan a solve, and refuse it if it is too long or too large. The cheap checks come first."""
     limit = math.inf if max_steps is None else whole_number("The step limit", max_steps, 1)
-    embedding = embed_system(matrix, epsilon, kappa, word_length)
+    embedding = embed_system(matrix, epsilon, kappa, precision)
     hermitian, s = embedding.hermitian, embedding.sparsity
     given = unit_vector(rhs, embedding.shape[0], "right-hand side", "one for each row")
     check_memory(embedding, max_memory)
@@ -89,7 +90,7 @@ def set_up(
     if inside <= min(noise, 1e-6):
         notes.append("b has nothing in the range of A, so x = 0 and there is no fidelity")
         exact, outside = np.zeros_like(exact), 0
-    elif outside > inside and _CIRCUIT_ROUNDING * _leak(plan, outside, exact) > epsilon / 10:
+    elif outside > inside and _leak(plan, outside, exact) * _BEST_ROUNDING > epsilon / 10:
         notes.append(f"b projected on the range of A, which holds only {inside:.2g} of its norm")
         given = UnitVector(given.direction, given.length * inside, given.exponent)
         start, exact, outside = reached / inside, exact / inside, 0
@@ -137,11 +138,12 @@ def _precision_suffices(plan: SolvePlan, sensitivity: float) -> bool:
     embedding = plan.embedding
     stored = embedding.qram.stored()[: embedding.dimension, : embedding.dimension]
     rounding = norm_bound(stored - embedding.hermitian) / embedding.sparsity
-    error = sensitivity * max(rounding, _CIRCUIT_ROUNDING)
+    floor = angle_rounding(embedding.angle_length)
+    error = sensitivity * max(rounding, floor)
     if error <= plan.epsilon / 2:
         return True
     needed = math.ceil(math.log2(2 * sensitivity) - math.log2(plan.epsilon))
-    attainable = needed < MAX_WORD_LENGTH - 1
+    attainable = sensitivity * floor <= plan.epsilon / 2
     warn(
         f"A word length of {embedding.word_length} bits is too short for epsilon "
         f"{plan.epsilon:g}: rounding may change x by {error:.2g} of its norm. "

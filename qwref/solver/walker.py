@@ -5,52 +5,15 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import whole_number
-from ..errors import UnsupportedError
-from ..expansion import expand
 from ..ket import Ket
-from ..layout import DEFAULT_WORD_LENGTH, MAX_WORD_LENGTH, QramMatrix
+from ..layout import QramMatrix
 from ..matrices.arrays import Vector
-from ..ops import ArccosSqrt, Op, Repeat, StatePreparation, WalkStep
-from ..protocol import Backend, Capabilities
-from ..registers import MAX_FIXED_WIDTH, Bool, Fixed
+from ..ops import Op, Repeat, StatePreparation, WalkStep
+from ..protocol import Backend
+from ..registers import Bool
 from ..simulation import Simulation
 
 _REFERENCE = Bool("phase_reference")
-_OPS_A_STEP = 100
-
-
-def tolerance(capabilities: Capabilities, steps: int) -> float:
-    """How far a block read after `steps` steps may lie from theory, in norm.
-
-    The backend's errors add up step by step. The second term is the rounding of the rotation
-    angles, and of theory's own recurrence, which T_n magnifies by up to n² near ±1.
-    """
-    return capabilities.atol * _OPS_A_STEP * (steps + 1) + 2.0**-47 * (steps + 1) ** 2
-
-
-def word_length_for(backend: Backend, asked: int | None) -> int:
-    """Return the word length asked for, or else the default, cut to what the backend accepts."""
-    wanted = DEFAULT_WORD_LENGTH
-    if asked is not None:
-        wanted = whole_number("The word length", asked, 1, MAX_WORD_LENGTH)
-    accepted = (bits for bits in range(wanted, 0, -1) if _accepts(backend.capabilities, bits))
-    longest = next(accepted, wanted)  # If none is, running the circuit names what is missing.
-    if asked is not None and longest < asked:
-        raise UnsupportedError(
-            f"A word length of {asked} bits is too long for {backend.name}, which accepts {longest}."
-        )
-    return longest
-
-
-def _accepts(capabilities: Capabilities, word_length: int) -> bool:
-    element = Fixed("element", word_length + 1, word_length)
-    angle = Fixed("angle", MAX_FIXED_WIDTH, MAX_FIXED_WIDTH)
-    try:
-        list(expand(ArccosSqrt(element, angle), capabilities))
-    except UnsupportedError:
-        return False
-    return True
 
 
 class Walker:

@@ -1,7 +1,7 @@
 """n steps of the quantum walk on any matrix, checked against the Chebyshev recurrence."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any
 
@@ -13,9 +13,10 @@ from ..matrices import Embedding, embed
 from ..matrices.arrays import Vector
 from ..protocol import Backend
 from .chebyshev import chebyshev
+from .precision import precision_for, tolerance
 from .resources import Forecast, forecast
 from .vectors import padded, unit_vector
-from .walker import Walker, tolerance, word_length_for
+from .walker import Walker
 
 Progress = Callable[[int, int], None]
 """Called with the walk steps taken so far, and their total."""
@@ -76,7 +77,8 @@ def walk(
     """
     steps = whole_number("The number of steps", steps, 0)
     backend = load_backend(backend)
-    embedding = embed(matrix, word_length_for(backend, word_length))
+    precision = precision_for(backend, word_length)
+    embedding = replace(embed(matrix, precision.word_length), angle_length=precision.angle_length)
     why = "one for each row" + " and each column of a dilated matrix" * embedding.dilated
     start = unit_vector(vector, embedding.dimension, "vector", why).direction
     cost = forecast(embedding, steps, max_memory)
@@ -101,7 +103,7 @@ def walk(
         backend=backend.name,
         steps=steps,
         error=float(np.linalg.norm(block - theory)),
-        tolerance=tolerance(backend.capabilities, steps),
+        tolerance=tolerance(backend.capabilities, precision.angle_length, steps),
         rounding_error=float(np.linalg.norm(theory[:dimension] - unrounded)),
         qubits=qubits,
         branches=branches,

@@ -1,0 +1,230 @@
+"""The CKS linear solver, against exact binomials, an eigendecomposition and SciPy."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+from hypothesis import strategies as st
+from numpy.typing import NDArray
+
+from qwref import Backend, Ket, QramMatrix, UnsupportedError, ops
+from qwref.claims import Claim, Discrepancy, Program, Setting
+from qwref.matrices import InputWarning
+from qwref.solver import SolveResult, coefficients, lcu_circuit, plan_solve, solve
+from qwref.solver.precision import angle_rounding, precision_for
+
+from .assertions import assert_maps
+from .cases.claims import by_profile
+from .checking.explanation import explained
+from .checking.guard import Guarded, Raised
+
+_WORD_LENGTH = 2
+# With a looser tolerance than this, a pass would say nothing.
+_LOOSEST = 0.05
+
+
+@dataclass(frozen=True)
+class LinearSystem:
+    """A small, well-conditioned A x = b. A is Hermitian, and exact in 2-bit words."""
+
+    matrix: tuple[tuple[complex, ...], ...]
+    rhs: tuple[complex, ...]
+    epsilon: float
+
+
+_DEFINITE = LinearSystem(((1, 0.25), (0.25, 1)), (1, 2), 0.2)
+_INDEFINITE = LinearSystem(((1, -1), (-1, -1)), (3, 1), 0.01)
+_COMPLEX_DEFINITE = LinearSystem(((1, 0.25j), (-0.25j, 1)), (1, 1 + 1j), 0.2)
+_COMPLEX_INDEFINITE = LinearSystem(((-0.75, 1j), (-1j, 1)), (2j, -1), 0.1)
+_SCALED = LinearSystem(((-40, 0, 0), (0, 30, 0), (0, 0, 40)), (1, 2, 3), 0.01)
+_SINGULAR = LinearSystem(((1, -1), (-1, 1)), (2, 1), 0.01)
+_THREE_TERMS = LinearSystem(((1, -1), (-1, -1)), (3, 1), 0.5)
+_FOUR_TERMS = LinearSystem(((-1, 1j), (-1j, 1)), (1, 2 - 1j), 0.25)
+
+
+@st.composite
+def _systems(draw: st.DrawFn) -> LinearSystem:
+    """A dominant diagonal of either sign, with one pair of entries off it: κ is at most 8/3."""
+    size = draw(st.integers(2, 3))
+    matrix = np.diag([draw(st.sampled_from([1, -1])) for _ in range(size)]).astype(complex)
+    matrix[0, -1] = draw(st.sampled_from([0.25, -0.25, 0.25j, -0.25j]))
+    matrix[-1, 0] = matrix[0, -1].conjugate()
+    rhs = tuple(draw(st.sampled_from([1, -2, 3, 1j])) for _ in range(size))
+    return LinearSystem(tuple(map(tuple, (matrix + 0).tolist())), rhs, 0.25)
+
+
+def _exact_coefficients(b: int, count: int) -> NDArray[np.float64]:
+    tails = [sum(math.comb(2 * b, b + i) for i in range(j + 1, b + 1)) for j in range(count)]
+    return np.array([4 * (-1) ** j * tail / 4**b for j, tail in enumerate(tails)])
+
+
+def _unit(vector: Any) -> NDArray[Any]:
+    unit: NDArray[Any] = np.asarray(vector) / np.linalg.norm(vector)
+    return unit
+
+
+def _partial_sums(system: LinearSystem, result: SolveResult) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Each Σ_{k≤j} a_k T_{2k+1}(A/s) b / Σ_{k≤j} |a_k|, by T_n(cos θ) = cos nθ; and each Σ|a_k|."""
+    plan = result.plan
+    divisor = plan.embedding.sparsity * plan.embedding.scale
+    cosines, basis = np.linalg.eigh(np.array(system.matrix) / divisor)
+    weights = _exact_coefficients(plan.b, plan.j0 + 1)
+    orders = 2 * np.arange(len(weights)) + 1
+    terms = np.cos(np.outer(orders, np.arccos(cosines.clip(-1, 1))))
+    sums = (weights[:, None] * terms).cumsum(axis=0) * (basis.conj().T @ _unit(system.rhs))
+    norms = np.abs(weights).cumsum()
+    return sums @ basis.T / norms[:, None], norms
+
+
+def _solved(backend: Backend, system: LinearSystem) -> SolveResult:
+    matrix, epsilon = np.array(system.matrix), system.epsilon
+    try:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            result = solve(
+                matrix,
+                system.rhs,
+                epsilon=epsilon,
+                word_length=_WORD_LENGTH,
+                backend=Guarded(backend),
+            )
+    except Raised as raised:
+        plan = plan_solve(matrix, epsilon=epsilon, word_length=_WORD_LENGTH)
+        angle_length = precision_for(backend, _WORD_LENGTH).angle_length
+        qram = QramMatrix.from_matrix(
+            plan.embedding.hermitian, _WORD_LENGTH, angle_length=angle_length
+        )
+        raise _failure(backend, system, qram, plan.j0, str(raised)) from None
+    if result.tolerance > _LOOSEST:
+        raise UnsupportedError(
+            f"The declared precision allows an error of {result.tolerance:.2g} over the "
+            f"{result.steps} steps of a solve, which is too much to check one."
+        )
+    return result
+
+
+def _failure(
+    backend: Backend, system: LinearSystem, qram: QramMatrix, j: int, line: str
+) -> Discrepancy:
+    """Explain a wrong solve by the program that gives its term j."""
+    prepare = ops.StatePreparation(qram)
+    walk = prepare, ops.Repeat(ops.WalkStep(qram), 2 * j + 1), prepare.inverse()
+    return explained(backend, Program(qram.embed(_unit(system.rhs)), walk), [line])
+
+
+def _follows_theory(backend: Backend, system: LinearSystem) -> None:
+    result = _solved(backend, system)
+    sums, _ = _partial_sums(system, result)
+    x = _unit(scipy.linalg.pinv(np.array(system.matrix)) @ system.rhs)
+    lengths = np.linalg.norm(sums, axis=1)
+    simulated = result.simulated
+    # An error δ in a vector of length r moves r² by at most 3δ, and a fidelity by 4δ/r.
+    for name, got, wanted, allowed in (
+        ("p", simulated.success_probability, lengths**2, np.full(len(sums), 3 * result.tolerance)),
+        (
+            "F",
+            simulated.fidelity,
+            abs(sums @ x.conj() / lengths) ** 2,
+            4 * result.tolerance / lengths,
+        ),
+    ):
+        for j in np.flatnonzero(~(np.abs(got - wanted) <= allowed)).tolist():
+            line = f"{name}_{j} is {got[j]:.12g}, and theory gives {wanted[j]:.12g}."
+            raise _failure(backend, system, result.plan.qram, j, line)
+
+
+def _is_within_epsilon(backend: Backend, system: LinearSystem) -> None:
+    result = _solved(backend, system)
+    sums, _ = _partial_sums(system, result)
+    wanted = scipy.linalg.pinv(np.array(system.matrix)) @ system.rhs
+    error = np.linalg.norm(result.x - wanted) / np.linalg.norm(wanted)
+    if not error <= system.epsilon + result.tolerance / np.linalg.norm(sums[-1]):
+        line = (
+            f"x is {result.x.round(6).tolist()}, and SciPy gives {wanted.round(6).tolist()}: "
+            f"a relative error of {error:.3g}, with epsilon {system.epsilon}."
+        )
+        raise _failure(backend, system, result.plan.qram, result.plan.j0, line)
+
+
+def _circuit_gives_the_sum(backend: Backend, system: LinearSystem) -> None:
+    result = _solved(backend, system)
+    plan = result.plan
+    sums, _ = _partial_sums(system, result)
+    summed = _unit(result.x) * math.sqrt(result.success_probability)
+    if not (error := np.linalg.norm(summed - sums[-1])) <= 3 * result.tolerance:
+        line = f"The terms summed outside the circuit are {error:.3g} away from theory."
+        raise _failure(backend, system, plan.qram, plan.j0, line)
+    # Amplitudes are compared unnormalised, so the success probability must agree as well.
+    circuit = lcu_circuit(plan.qram, plan.coefficients())
+    slack = 8 * plan.steps * angle_rounding(plan.embedding.angle_length)
+    start, expected = circuit.start(_unit(system.rhs)), circuit.start(sums[-1])
+    assert_maps(backend, start, circuit.op, to=expected, where=circuit.success, slack=slack)
+
+
+def _claim(
+    name: str,
+    statement: str,
+    check: Callable[[Backend, LinearSystem], None],
+    systems: list[LinearSystem],
+    examples: int = 0,
+) -> Claim[LinearSystem]:
+    return Claim(
+        name=name,
+        statement=statement,
+        check=check,
+        pinned=lambda setting: by_profile(setting, systems[:2], systems, [*systems, _SCALED]),
+        drawn=(lambda setting: _systems()) if examples else None,
+        examples=examples,
+    )
+
+
+follows_theory = _claim(
+    "solver_follows_theory_at_every_step",
+    "The success probability p_j and the fidelity F_j match theory at each j.",
+    _follows_theory,
+    [_DEFINITE, _COMPLEX_INDEFINITE, _SINGULAR],
+    examples=1,
+)
+
+is_within_epsilon = _claim(
+    "solution_is_within_epsilon",
+    "x is within epsilon of SciPy's, for definite and indefinite, real and complex matrices.",
+    _is_within_epsilon,
+    [_COMPLEX_DEFINITE, _INDEFINITE, _DEFINITE, _COMPLEX_INDEFINITE],
+)
+
+circuit_gives_the_sum = _claim(
+    "lcu_circuit_gives_the_summed_state",
+    "Prepare, select and unprepare give the state and success probability of the summed terms.",
+    _circuit_gives_the_sum,
+    [_THREE_TERMS, _FOUR_TERMS],
+)
+
+
+def _are_binomial_tails(backend: Backend, case: tuple[int, int]) -> None:
+    b, j0 = case
+    got, wanted = coefficients(b, j0), _exact_coefficients(b, j0 + 1)
+    for j in np.flatnonzero(~np.isclose(got, wanted, rtol=1e-12, atol=0)).tolist():
+        raise Discrepancy(f"For b = {b}, a_{j} is {got[j]!r}, and binomials give {wanted[j]!r}.")
+    circuit = lcu_circuit(QramMatrix.from_matrix([[1]], 1), got)
+    index = circuit.index
+    bits = np.arange(j0 + 1) >> np.arange(len(index))[:, None] & 1
+    loaded = Ket(index, bits, np.sqrt(np.abs(wanted) / np.abs(wanted).sum()))
+    assert_maps(backend, Ket(index, bits[:, :1], [1]), circuit.prepare, to=loaded, slack=1e-12)
+
+
+def _orders(setting: Setting) -> list[tuple[int, int]]:
+    return [(2, 1), (3, 2), (2, 3), (9, 7), (300, 31)]
+
+
+are_binomial_tails = Claim(
+    name="coefficients_are_binomial_tails",
+    statement="The coefficients equal exact binomial tails, and the LCU's rotations load them.",
+    check=_are_binomial_tails,
+    pinned=_orders,
+    drawn=lambda setting: st.tuples(st.integers(1, 200), st.integers(1, 15)),
+    examples=5,
+)
