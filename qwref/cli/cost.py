@@ -58,15 +58,18 @@ def command(matrix: str, json_path: str | None, **options: Any) -> None:
 def _summary(result: Cost) -> list[str]:
     layout = f"N = {result.size}, s = {result.sparsity}, {result.angle_length}-bit angles"
     lines = [f"{layout}; {', '.join(result.notes)}", "", "One walk step", *_table(result.step), ""]
-    if result.solve is None or result.steps is None:
+    if result.solve is None or result.lcu is None or result.steps is None:
         lines.append(f"A whole solve is not counted: {_NO_KAPPA}")
     else:
         series = f"kappa = {result.kappa:.6g}, epsilon = {result.epsilon:g}"
         lines.append(f"A whole solve ({series}): T~, {_number(result.steps)} steps, T~ undone")
-        lines += _table(result.solve)
+        lcu_steps = _number(result.lcu.circuits["S"].calls)
+        lines += [*_table(result.solve), ""]
+        lines.append(f"The same as one circuit, which also sums the terms (LCU): {lcu_steps} steps")
+        lines += _table(result.lcu)
     notes = [
         "A row leaves out the circuits inside it. Toffolis and T-counts include the QRAM's.",
-        "A solve is one run to the last term, without the sum of terms or amplitude amplification.",
+        "A solve is one attempt: preparing b and amplifying its success are not counted.",
         *(f"* Estimate. {estimate}" for estimate in result.estimates),
     ]
     return [*lines, "", *(textwrap.fill(note, 100, subsequent_indent="  ") for note in notes)]

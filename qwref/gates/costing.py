@@ -11,8 +11,9 @@ from ..errors import InputError
 from ..layout import DEFAULT_WORD_LENGTH, QramMatrix
 from ..matrices import Embedding
 from ..ops.footprint import qubits_of
-from ..registers import MAX_FIXED_WIDTH
+from ..registers import MAX_FIXED_WIDTH, Bool
 from ..solver.planning import DEFAULT_EPSILON, SolvePlan, embed_system, kappa_of
+from ..solver.precision import Precision
 from ..solver.spectrum import Iterated, spectrum_of
 from .counting import Count, Counter, Share
 from .storage import store
@@ -29,6 +30,8 @@ _CIRCUITS = {
     ops.Reflection: "P",
     ops.WalkSwap: "S",
 }
+_INDEX = "LCU index"
+_ANY_ANGLE = 0.1
 # An iterative method takes up to about this many rounds for each unit of kappa.
 _ROUNDS_A_KAPPA = 14
 _MOST_ENTRIES_VISITED = 2e9
@@ -67,7 +70,7 @@ class Breakdown:
 
 @dataclass(frozen=True, kw_only=True)
 class Cost:
-    """`kappa`, `steps` and `solve` are None if kappa was not given and was out of reach."""
+    """`kappa`, `steps`, `solve` and `lcu` are None if kappa was not given and is out of reach."""
 
     size: int
     sparsity: int
@@ -78,6 +81,9 @@ class Cost:
     steps: int | None
     step: Breakdown
     solve: Breakdown | None
+    """The paper's iteration: T~, `steps` steps and T~†, with the terms added up outside."""
+    lcu: Breakdown | None
+    """The solve as one circuit, which also adds the terms up."""
     notes: tuple[str, ...]
     """What was done to the matrix."""
     estimates: tuple[str, ...]
@@ -93,29 +99,29 @@ def cost(
     angle_length: int = MAX_FIXED_WIDTH,
     synthesis_error: float | None = None,
 ) -> Cost:
-    """Count one step W, and a solve, which is T~, 2·j0 + 1 steps and T~†, without lowering them.
+    """Count the gates of one walk step and of a whole solve, without lowering them.
 
     `matrix` is a NumPy or SciPy matrix, a file or a band spec. The word length defaults to the
     shortest that holds it exactly, but at most 48 bits. `synthesis_error`, by default `epsilon`,
     is shared out among a circuit's rotations.
     """
     longest = DEFAULT_WORD_LENGTH if word_length is None else word_length
-    embedding = embed_system(matrix, epsilon, kappa, longest)
+    embedding = embed_system(matrix, epsilon, kappa, Precision(longest, angle_length))
     error = epsilon if synthesis_error is None else synthesis_error
     if not (isinstance(error, Real) and 0 < error < 1):
         raise InputError(f"The synthesis error must lie strictly between 0 and 1, not {error!r}.")
-    storage = store(embedding, angle_length, shorten=word_length is None)
+    storage = store(embedding, shorten=word_length is None)
     qram = storage.qram
-    counter = Counter(lambda op: _CIRCUITS.get(type(op)), _estimated_angle)
-    step = _break_down(counter, qram, ops.WalkStep(qram), error)
+    counter = Counter(_name_of, _estimated_angle)
+    step = _break_down(counter, ops.WalkStep(qram), error)
     kappa = _kappa_within_reach(embedding) if kappa is None else float(kappa)
-    steps = solve = None
+    steps = solve = lcu = None
     if kappa is not None:
-        steps = SolvePlan(embedding=embedding, epsilon=epsilon, kappa=kappa).steps
+        plan = SolvePlan(embedding=embedding, epsilon=epsilon, kappa=kappa)
+        steps = plan.steps
         walk = ops.Repeat(ops.WalkStep(qram), steps)
-        solve = _break_down(
-            counter, qram, ops.ComputeUncompute(ops.StatePreparation(qram), walk), error
-        )
+        solve = _break_down(counter, ops.ComputeUncompute(ops.StatePreparation(qram), walk), error)
+        lcu = _break_down(counter, _like_lcu(qram, plan), error)
     estimates = [
         f"A T-count takes {T_GATES_A_TOFFOLI} T gates for a Toffoli, and 3 log2(R / {error:g}) "
         "for each of a circuit's R rotations."
@@ -135,9 +141,32 @@ def cost(
         steps=steps,
         step=step,
         solve=solve,
+        lcu=lcu,
         notes=storage.notes,
         estimates=tuple(estimates),
     )
+
+
+def _name_of(op: ops.Op) -> str | None:
+    return _INDEX if op.label == _INDEX else _CIRCUITS.get(type(op))
+
+
+def _like_lcu(matrix: QramMatrix, plan: SolvePlan) -> ops.Op:
+    """An op that counts as the solver's `lcu_circuit`, whose j0 rotations take long to list."""
+    index = [Bool(f"index.{bit}") for bit in range(plan.j0.bit_length())]
+    terms = min(plan.j0 + 1, plan.b)  # From a_b on, the coefficients are 0.
+    step = ops.WalkStep(matrix)
+    splits: list[ops.Op] = []
+    powers: list[ops.Op] = [step]
+    for place, bit in enumerate(index):
+        above = tuple((higher, 0) for higher in index[place + 1 :])
+        # One rotation for each group of terms that has some in its upper half.
+        groups = (terms + (1 << place) - 1) >> place + 1
+        splits.append(ops.Repeat(ops.Rotate(_ANY_ANGLE, bit, controls=above), groups))
+        powers.append(ops.Repeat(step, 2 << place, controls=((bit, 1),)))
+    signs = ops.Block(_INDEX, [ops.Phase(0.5, controls=((bit, 1),)) for bit in index[:1]])
+    walks = ops.ComputeUncompute(ops.StatePreparation(matrix), ops.Block("powers", powers))
+    return ops.ComputeUncompute(ops.Block(_INDEX, splits), ops.Block("select", [signs, walks]))
 
 
 def _estimated_angle(op: ops.Op) -> Share | None:
@@ -161,8 +190,9 @@ def _kappa_within_reach(embedding: Embedding) -> float | None:
     return kappa if kappa <= enough else None
 
 
-def _break_down(counter: Counter, matrix: QramMatrix, op: ops.Op, error: float) -> Breakdown:
+def _break_down(counter: Counter, op: ops.Op, error: float) -> Breakdown:
     shares, count = counter.shares(op), counter.total(op)
+    names = *_CIRCUITS.values(), _INDEX
     t_per_rotation = math.ceil(3 * (math.log2(max(1, count.rotations)) - math.log2(error)))
 
     def resources(share: Share) -> Resources:
@@ -170,13 +200,13 @@ def _break_down(counter: Counter, matrix: QramMatrix, op: ops.Op, error: float) 
         t_count = T_GATES_A_TOFFOLI * count.toffolis + t_per_rotation * count.rotations
         return Resources(
             calls=share.calls,
-            qubits=qubits_of(matrix.registers) + share.extra_qubits,
+            qubits=qubits_of(op.footprint.uses) + share.extra_qubits,
             t_count=t_count + count.t_gates,
             **asdict(count),
         )
 
     return Breakdown(
         total=resources(Share(count, 1, max(share.extra_qubits for share in shares.values()))),
-        circuits={name: resources(shares[name]) for name in _CIRCUITS.values()},
+        circuits={name: resources(shares[name]) for name in names if name in shares},
         t_per_rotation=t_per_rotation,
     )

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from .. import __version__, ops
@@ -83,7 +83,7 @@ def export(
     _require_at_most(embedding.size * embedding.sparsity, _MOST_WORDS, "words in each QRAM table")
     if circuit == "in-place-oracle":
         _require_at_most(embedding.sparsity, _MOST_IN_PLACE_SPARSITY, "columns loaded at once")
-    storage = store(embedding, angle_length, shorten=word_length is None)
+    storage = store(replace(embedding, angle_length=angle_length), shorten=word_length is None)
     qram = storage.qram
     registers, program, meaning = _choose(circuit, qram, steps)
     counter = Counter()

@@ -12,7 +12,10 @@ from ..matrices import Embedding
 @dataclass(frozen=True, eq=False)
 class Storage:
     embedding: Embedding
-    qram: QramMatrix
+
+    @property
+    def qram(self) -> QramMatrix:
+        return self.embedding.qram
 
     @cached_property
     def rounding(self) -> float:
@@ -32,7 +35,7 @@ class Storage:
         return (*self.embedding.notes, rounded + (f", and {lost:,} become 0)" if lost else ")"))
 
 
-def store(embedding: Embedding, angle_length: int, *, shorten: bool) -> Storage:
+def store(embedding: Embedding, *, shorten: bool) -> Storage:
     """Lay a matrix out. With `shorten`, in the shortest word that is exact, if a shorter one is."""
     entries = embedding.hermitian.data
     if shorten and not entries.imag.any():
@@ -41,4 +44,4 @@ def store(embedding: Embedding, angle_length: int, *, shorten: bool) -> Storage:
             used = int(np.bitwise_or.reduce(words.astype(np.int64))) | 1 << embedding.word_length
             unused = (used & -used).bit_length() - 1
             embedding = replace(embedding, word_length=max(1, embedding.word_length - unused))
-    return Storage(embedding, replace(embedding.qram, angle_length=angle_length))
+    return Storage(embedding)

@@ -6,14 +6,14 @@ import random
 
 import numpy as np
 import pytest
+from qwref.properties.model import predict
+from qwref.properties.model.angles import allowed_angles
 
 from qwref import Bool, Fixed, InputError, Int, Ket, Memory, UInt, UnsupportedError, ops
 from qwref.claims import Program
 from qwref.gates import lower
 from qwref.gates.counting import Counter, count_gates
 from qwref.gates.primitives import LOWERED
-from qwref.properties.model import predict
-from qwref.properties.model.angles import allowed_angles
 
 from .simulators import Columns, distance, evolve
 
@@ -23,7 +23,7 @@ WIDE = [1, 7, 31, 32, 33, 63, 64]
 
 
 def ket_for(op, rng):
-    """Every basis state if they are few, or else extreme and random ones, each with its own phase."""
+    """Every basis state if they are few, or else extreme and random ones. Phases differ."""
     registers = sorted(op.footprint.uses, key=repr)
     if sum(register.width for register in registers) <= 8:
         branches = set(itertools.product(*(range(2**r.width) for r in registers)))
