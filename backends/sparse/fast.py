@@ -8,11 +8,11 @@ import numpy as np
 from qwref import Controls, Ket, ops
 
 from .caches import Recent
-from .columns import Column, group_rows
+from .columns import Column, Indices, group_rows
 from .compiler import Compiler
 from .expressions import Expression
 from .interference import Amplitudes, mix, phase_factors
-from .matching import branch_count, locate, reordering, same_columns
+from .matching import branch_count, fingerprint, locate, same_columns
 from .plain import Columns, PlainState, holding, select, to_ket
 from .plans import Check, Loop, Mix, Plan, Reflect, Stage, Store, Subspace
 from .recording import Recording, Reflection, Vectors
@@ -21,6 +21,7 @@ COMPOSITES = (ops.Block, ops.Repeat, ops.ComputeUncompute)
 
 # Each of these entries is about as large as the state, which bounds the caches at a few states.
 _REMEMBERED_MAPS = 3
+_LONGEST_CYCLE = 4
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class FastState(PlainState):
         super().__init__(ket, atol)
         self._compiler = Compiler()
         self._images: Recent[Subspace, _Image] = Recent(_REMEMBERED_MAPS)
+        self._visited: Recent[Plan, list[int]] = Recent(_REMEMBERED_MAPS)
         self._forget_maps()
 
     def apply(self, op: ops.Op) -> None:
@@ -102,10 +104,34 @@ class FastState(PlainState):
             done = self._run_stage(stage)
             unchanged = len(self.amplitudes) == count
             recording = recording.then(done) if recording and unchanged else None
-        if recording is not None and (order := reordering(self.columns, before)) is not None:
+        if recording is not None and before and self.columns.keys() == before.keys():
+            self._close_cycle(plan, before, recording)
+
+    def _close_cycle(self, plan: Plan, before: Columns, recording: Recording) -> None:
+        visited = [*(self._visited.get(plan) or [])[1 - _LONGEST_CYCLE :], fingerprint(before)]
+        self._visited[plan] = visited
+        if fingerprint(self.columns) not in visited:
+            return
+        order = self._include(before)
+        if len(self.amplitudes) == len(order):
             self.columns, self.amplitudes = before, self.amplitudes[order]
             self._drop_stale_maps()
             self._recordings[plan] = recording.then(Recording(order=order))
+        # Otherwise the plan goes round several sets of branches, and can be recorded on their union.
+
+    def _include(self, columns: Columns) -> Indices:
+        """Return the positions of these branches, adding any that are absent with amplitude 0."""
+        places = locate(columns, self.columns)
+        absent = places < 0
+        if added := int(np.count_nonzero(absent)):
+            places[absent] = len(self.amplitudes) + np.arange(added)
+            self.columns = {
+                register: np.concatenate([column, columns[register][absent]])
+                for register, column in self.columns.items()
+            }
+            self.amplitudes = np.pad(self.amplitudes, (0, added))
+            self._count(len(self.amplitudes))
+        return places
 
     def _run_stage(self, stage: Stage) -> Recording:
         """Run one stage. Returns its effect on the amplitudes, if it kept the branches in place."""
@@ -146,17 +172,7 @@ class FastState(PlainState):
     def _span(self, subspace: Subspace) -> Vectors:
         """The subspace's vectors that the state can reach, adding the branches they need."""
         image = self._image(subspace)
-        places = locate(image.columns, self.columns)
-        absent = places < 0
-        if added := int(np.count_nonzero(absent)):
-            places[absent] = len(self.amplitudes) + np.arange(added)
-            self.columns = {
-                register: np.concatenate([column, image.columns[register][absent]])
-                for register, column in self.columns.items()
-            }
-            self.amplitudes = np.pad(self.amplitudes, (0, added))
-            self._count(len(self.amplitudes))
-        return self._vectors(image.entries, places, image.starts)
+        return self._vectors(image.entries, self._include(image.columns), image.starts)
 
     def _reader(self, subspace: Subspace) -> tuple[Ket, Vectors]:
         image = self._image(subspace)

@@ -5,6 +5,8 @@ import numpy as np
 from .columns import Indices, group_rows
 from .plain import Columns
 
+_ODD_MULTIPLIER = np.uint64(0xD6E8FEB86659FD93)
+
 
 def branch_count(columns: Columns) -> int:
     return len(next(iter(columns.values())))
@@ -20,15 +22,14 @@ def locate(wanted: Columns, among: Columns) -> Indices:
     return positions[groups[known:]]
 
 
-def reordering(after: Columns, before: Columns) -> Indices | None:
-    """The order that turns `after` into `before`, if they hold the same branches."""
-    if not before or after.keys() != before.keys() or branch_count(after) != branch_count(before):
-        return None
-    # Unequal sums settle most cases without a sort.
-    if any(after[register].sum() != before[register].sum() for register in before):
-        return None
-    order = locate(before, after)
-    return order if (order >= 0).all() else None
+def fingerprint(columns: Columns) -> int:
+    """A hash of the set of branches, whatever their order. It needs no sort."""
+    hashes = np.zeros(branch_count(columns), np.uint64)
+    for register in sorted(columns, key=lambda register: register.name):
+        hashes += columns[register]
+        hashes *= _ODD_MULTIPLIER
+        hashes ^= hashes >> 32
+    return int(hashes.sum())
 
 
 def same_columns(a: Columns, b: Columns) -> bool:

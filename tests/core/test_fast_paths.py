@@ -125,13 +125,16 @@ def test_a_walk_step_compiles_to_a_reflection_with_every_release_proved(matrix):
     assert plan.always_clean
 
 
-def test_a_long_walk_runs_its_stages_only_until_the_branches_settle(matrix, monkeypatch):
+@pytest.mark.parametrize("start", [[1, 1, 1, 1], [1, 0, 0, 0]], ids=["settled", "alternating"])
+def test_a_long_walk_runs_its_stages_only_until_the_branches_settle(start, monkeypatch):
     runs = []
     original = fast.FastState._run_stage
     monkeypatch.setattr(fast.FastState, "_run_stage", lambda *a: runs.append(1) or original(*a))
-    walk = ops.Repeat(ops.WalkStep(matrix), 1000)
-    run(SPARSE, matrix.embed(np.ones(8)), ops.StatePreparation(matrix), walk)
-    assert len(runs) < 20
+    matrix = QramMatrix.from_matrix(np.kron([[0, 1], [1, 0]], [[0.5, 0.25], [0.25, -1]]))
+    program = ops.StatePreparation(matrix), ops.Repeat(ops.WalkStep(matrix), 101)
+    quick = run(SPARSE, matrix.embed(start), *program)
+    assert len(runs) < 25
+    assert distance(quick, run(PLAIN, matrix.embed(start), *program)) < 1e-12
 
 
 def test_a_reflection_does_not_hide_a_release_that_only_its_seeds_leave_clean():
