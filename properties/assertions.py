@@ -123,7 +123,9 @@ def assert_block_encodes(
     A matrix smaller than 2**index.width stands for itself padded with zeros.
     """
     backend = _loaded(backend)
-    block = np.asarray(matrix.toarray() if sp.issparse(matrix) else matrix, np.complex128)
+    block = np.asarray(
+        sp.coo_array(matrix).toarray() if sp.issparse(matrix) else matrix, np.complex128
+    )
     size = 2**index.width
     if block.ndim != 2 or max(block.shape) > size:
         raise InputError(f"A matrix of shape {block.shape} does not fit the index {index}.")

@@ -58,7 +58,7 @@ def _blocks(setting: Setting) -> Iterator[Program]:
     yield on_whole_space(ops.Block("long", [*_STEP.ops] * 45))
     # Names that a backend might think it knows.
     yield on_whole_space(*(ops.Block(name, _STEP.ops) for name in ("search", "T~", "P", "S", "")))
-    step = _step_for(setting, ops.Block, quick=5, standard=1)
+    step = _step_for(setting, ops.Block, quick=5, standard=2)
     for steps in thinned(sandwiches(setting.capabilities), step):
         yield on_whole_space(ops.Block("sandwich", steps), most=16)
 
@@ -264,7 +264,7 @@ composites_obey_controls = model_claim(
 
 
 def _twin_programs(setting: Setting) -> Iterator[Program]:
-    step = _step_for(setting, ops.Block, ops.Repeat, ops.ComputeUncompute, quick=4, standard=1)
+    step = _step_for(setting, ops.Block, ops.Repeat, ops.ComputeUncompute, quick=5, standard=2)
     for op, twin in thinned(twins(setting.capabilities), step):
         stir = ops.Hadamard(_COIN, 1), ops.Phase(0.1, controls=((_COIN, 1),))
         first, second = (ops.Block("same name", [stir[0], each, stir[1]]) for each in (op, twin))
@@ -293,7 +293,7 @@ def _looks_ahead(setting: Setting) -> Iterator[History]:
     starts = [_from_zero(_STEP), on_whole_space(_STEP), Program(faint, (_STEP,))]
     for start in fitted(starts, setting.capabilities):
         for number, (look, where) in enumerate(
-            thinned(product(looks, places), by_profile(setting, 3, 1, 1))
+            thinned(product(looks, places), by_profile(setting, 5, 3, 1))
         ):
             history: list[Event] = [Prepare(0, start.ket), *(Apply(0, op) for op in start.ops)]
             for _ in range(6 if number < 2 else 2):

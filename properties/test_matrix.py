@@ -14,9 +14,9 @@ from qwref.layout import DEFAULT_WORD_LENGTH
 from qwref.matrices import embed
 
 from .assertions import assert_block_encodes, assert_maps, assert_unitary
-from .branches import distinct_amplitudes, superposition
+from .branches import distinct_amplitudes
 from .cases.claims import by_profile
-from .cases.matrices import chebyshev
+from .cases.matrices import arbitrary_state, chebyshev
 from .limits import is_statevector, refusal, runs
 
 _ENTRY_BY_ENTRY = 2**16
@@ -70,7 +70,8 @@ def _as_case(setting: Setting, steps: int = 1) -> Entries:
         raise UnsupportedError(reason)
     if limit is not None and (needed := 4 * qram.size * qram.sparsity) > limit:
         raise UnsupportedError(
-            f"This matrix needs about {needed} branches, and the backend declares max_branches={limit}."
+            f"This matrix needs about {needed} branches, and the backend declares "
+            f"max_branches={limit}."
         )
     return case
 
@@ -97,15 +98,9 @@ def _finds_columns(backend: Backend, case: Entries) -> None:
 
 
 def _is_unitary(backend: Backend, case: Entries) -> None:
-    registers, generator = case.qram.registers, np.random.default_rng(0)
-    count = max(
-        1, min(8, (backend.capabilities.max_branches or 2**16) // (4 * case.qram.sparsity**2))
+    assert_unitary(
+        backend, ops.WalkStep(case.qram), on=arbitrary_state(case.qram, backend.capabilities)
     )
-    rows = [
-        [int(generator.integers(2**r.width) * generator.integers(2)) for r in registers]
-        for _ in range(count)
-    ]
-    assert_unitary(backend, ops.WalkStep(case.qram), on=superposition(registers, rows))
 
 
 def _block_encodes(backend: Backend, case: Entries) -> None:

@@ -1,6 +1,6 @@
 """The oracles O_A' and O_s', and the appendix's O_s, against the paper's mappings."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, product
 
@@ -54,7 +54,7 @@ class Pattern:
 def _assert_permutes(
     backend: Backend,
     registers: tuple[Register, ...],
-    inputs: list[Branch],
+    inputs: Sequence[Branch],
     steps: tuple[Op, ...],
     mapping: Callable[..., Branch],
 ) -> None:
@@ -104,9 +104,9 @@ def _fills_in_place(backend: Backend, pattern: Pattern) -> None:
     oracle, every = pattern.in_place(), range(2**pattern.width)
     orders = [[*row, *(k for k in every if k not in row)] for row in pattern.rows]
     registers, inputs = pattern.registers[:2], list(product(range(len(orders)), every))
-    _assert_permutes(backend, registers, [*inputs], (oracle,), lambda j, at: (j, orders[j][at]))
+    _assert_permutes(backend, registers, inputs, (oracle,), lambda j, at: (j, orders[j][at]))
     _assert_permutes(
-        backend, registers, [*inputs], (oracle.inverse(),), lambda j, k: (j, orders[j].index(k))
+        backend, registers, inputs, (oracle.inverse(),), lambda j, k: (j, orders[j].index(k))
     )
 
 

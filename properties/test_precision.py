@@ -90,7 +90,7 @@ def _long_programs(setting: Setting) -> Iterator[Program]:
     lengths = by_profile(setting, [1100], [300, 4200], [300, 4200, 4200, 70_000])
     for number, length in enumerate(lengths):
         builder = program_builder(Choices.seeded(number), setting.capabilities, qubits=4)
-        body = [op for _ in range(43) if (op := builder.op(depth=0))]
+        body = [each for _ in range(43) if (each := builder.op(depth=0))]
         if body:
             rounds = length // len(body) + 1
             steps = (

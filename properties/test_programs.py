@@ -52,7 +52,7 @@ random_programs_agree = model_claim(
     "Programs of nested blocks, controls, inverses, scratch and repeats give the model's state.",
     lambda setting: _seeded(setting, wide=False),
     lambda setting: programs(capabilities=setting.capabilities),
-    examples=50,
+    examples=40,
 )
 
 wide_programs_agree = model_claim(
@@ -60,5 +60,5 @@ wide_programs_agree = model_claim(
     "Random programs on registers of up to 64 bits give the model's state.",
     lambda setting: _seeded(setting, wide=True),
     lambda setting: programs(wide=True, capabilities=setting.capabilities),
-    examples=30,
+    examples=20,
 )

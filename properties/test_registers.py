@@ -36,6 +36,7 @@ def _prepared_states(setting: Setting) -> Iterator[Program]:
     ):
         first, second = UInt(names[0], 2), UInt(names[1], 3)
         yield on_whole_space(ops.Xor(first, second))
+        yield Program(superposition([first, replace(second, width=2)], [[1, 2], [3, 0]]), ())
 
 
 holds_prepared_state = model_claim(
@@ -186,4 +187,29 @@ refuses_dirty_release = model_claim(
     "a_dirty_release_is_refused",
     "Releasing a register that is not 0 on every branch raises DirtyAncillaError by the next read.",
     _dirty_releases,
+)
+
+
+def _reused_names(setting: Setting) -> Iterator[Program]:
+    """A name comes back with another type, width and place, and then meets each kind of op."""
+    filler = UInt("filler", 1)
+    for op in main_forms(setting.capabilities):
+        for new in registers_of(op):
+            olds = [UInt(new.name, new.width + 2), UInt(new.name, 1), Int(new.name, new.width)]
+            for number, old in enumerate(olds[: by_profile(setting, 2, 3, 3)]):
+                for gone in [(old, filler), (filler, old)][number % 2 :]:
+                    first = (
+                        ops.Allocate(filler),
+                        ops.Allocate(old),
+                        ops.Xor(1, old),
+                        ops.Xor(1, old),
+                    )
+                    again = ops.Allocate(new), ops.Xor(_X, new)
+                    yield on_whole_space(*first, *map(ops.Release, gone), *again, op, most=12)
+
+
+reused_name_is_new = model_claim(
+    "a_reused_name_is_a_new_register",
+    "A register that takes the name of a released one has its own type, width and bits.",
+    _reused_names,
 )

@@ -107,7 +107,7 @@ def _drawn_lists(draw: st.DrawFn, widest: int) -> Lists:
 
 finds_the_index = Claim(
     name="search_xors_in_the_index_or_zero",
-    statement="The search XORs the target's index, or 0 if absent, into any output, and leaves no garbage.",
+    statement="The search XORs in the target's index, or 0 if absent, and leaves no garbage.",
     check=_finds_the_index,
     pinned=_pinned_lists,
     drawn=lambda setting: _drawn_lists(6 if is_statevector(setting.capabilities) else 64),

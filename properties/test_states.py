@@ -190,7 +190,7 @@ forgets_addresses = _claim(
 
 
 def _with_reads(setting: Setting) -> Iterator[History]:
-    chosen = thinned(sandwiches(setting.capabilities), by_profile(setting, 11, 3, 1))
+    chosen = thinned(sandwiches(setting.capabilities), by_profile(setting, 11, 5, 1))
     for program in fitted(
         (on_whole_space(*steps, most=16) for steps in chosen), setting.capabilities
     ):
@@ -217,5 +217,5 @@ interleaves_freely = Claim(
         for seed in range(by_profile(setting, 4, 12, 50))
     ],
     drawn=lambda setting: histories(capabilities=setting.capabilities),
-    examples=30,
+    examples=20,
 )

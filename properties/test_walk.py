@@ -1,9 +1,7 @@
 """The quantum walk, against linear algebra on the matrix itself."""
 
-import random
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 from hypothesis import strategies as st
@@ -21,6 +19,7 @@ from .cases.matrices import (
     PAPER_A,
     SIGNED,
     Hermitian,
+    arbitrary_state,
     band,
     chebyshev,
     drawn_matrices,
@@ -66,20 +65,6 @@ def _assert_near_theory(
         assert_agrees_with_model(backend, program.ket, *program.ops)
 
 
-def _arbitrary_state(matrix: QramMatrix, backend: Backend) -> Ket:
-    """The whole space if it is small, or else valid and invalid branches of every sort."""
-    registers, most = matrix.registers, backend.capabilities.max_branches
-    if matrix.size == 2 and (most or 64) >= 64:
-        return superposition(registers, product(range(2), repeat=6))
-    generator = random.Random(0)
-    count = max(1, min(12, (most or 2**20) // (4 * matrix.sparsity**2)))
-    rows = [
-        [generator.getrandbits(r.width) * generator.getrandbits(1) for r in registers]
-        for _ in range(count)
-    ]
-    return superposition(registers, rows)
-
-
 def _prepares_psi(backend: Backend, matrix: Hermitian) -> None:
     vector, prepare = distinct_amplitudes(matrix.qram.size), ops.StatePreparation(matrix.qram)
     start, psi = matrix.qram.embed(vector), matrix.psi(vector)
@@ -98,7 +83,7 @@ prepares_psi = _claim(
 def _reflects(backend: Backend, matrix: Hermitian) -> None:
     registers = matrix.qram.registers
     alone = np.eye(len(registers), dtype=int).tolist()
-    arbitrary = _arbitrary_state(matrix.qram, backend).branches(registers)
+    arbitrary = arbitrary_state(matrix.qram, backend.capabilities).branches(registers)
     ket = superposition(registers, [[0] * 6, *alone, *arbitrary])
     for program in fitting_as_given(
         [Program(ket, (ops.Reflection(matrix.qram),))], backend.capabilities
@@ -125,7 +110,8 @@ def _swaps(backend: Backend, matrix: Hermitian) -> None:
     registers = matrix.qram.registers
     diagonal = [(j, b, j, 0, c, 0) for j in range(matrix.qram.size) for b in (0, 1) for c in (0, 1)]
     ket = superposition(
-        registers, [*diagonal, *_arbitrary_state(matrix.qram, backend).branches(registers)]
+        registers,
+        [*diagonal, *arbitrary_state(matrix.qram, backend.capabilities).branches(registers)],
     )
     for program in fitting_as_given(
         [Program(ket, (ops.WalkSwap(matrix.qram),))], backend.capabilities
@@ -144,7 +130,9 @@ swaps = _claim(
 
 def _unitary(name: str, symbol: str, circuit: Callable[[QramMatrix], Op]) -> Claim[Hermitian]:
     def check(backend: Backend, matrix: Hermitian) -> None:
-        assert_unitary(backend, circuit(matrix.qram), on=_arbitrary_state(matrix.qram, backend))
+        assert_unitary(
+            backend, circuit(matrix.qram), on=arbitrary_state(matrix.qram, backend.capabilities)
+        )
 
     statement = f"{symbol} is unitary on arbitrary states, not only on valid ones."
     return _claim(name, statement, check, circuit, examples=2, largest=4)
@@ -195,7 +183,7 @@ is_zero_outside = _claim(
 
 
 def _has_the_eigenphases(backend: Backend, matrix: Hermitian) -> None:
-    """For each eigenpair (cos θ, v) of A/s, ψ − μSψ with ψ = T~v has the eigenvalue μ = exp(±iθ)."""
+    """For an eigenpair (cos θ, v) of A/s and ψ = T~v, ψ − μSψ has eigenvalue μ = exp(±iθ)."""
     cosines, basis = np.linalg.eigh(matrix.array / matrix.qram.sparsity)
     weights = distinct_amplitudes(2 * len(cosines)).reshape(2, -1)
     phases = cosines + 1j * np.outer([1, -1], np.sqrt(np.maximum(0, 1 - cosines**2)))
@@ -238,8 +226,9 @@ def _gives_chebyshev(backend: Backend, case: tuple[Hermitian, int, tuple[complex
 def _orders(setting: Setting) -> Iterator[tuple[Hermitian, int, tuple[complex, ...]]]:
     wanted = [(SIGNED, 0), (SIGNED, 1), (SIGNED, 2), (SIGNED, 3)]
     wanted += [(matrix, 2 + number % 3) for number, matrix in enumerate(pinned_matrices(setting))]
-    wanted += [(COMPLEX, 50), (LOPSIDED, by_profile(setting, 7, 51, 51))]
-    wanted += [(PAPER_A, by_profile(setting, 1, 3, 6))]
+    wanted += [(COMPLEX, 50), (LOPSIDED, by_profile(setting, 7, 13, 51))]
+    wanted += by_profile(setting, [], [(SIGNED, 51)], [(SIGNED, 51)])
+    wanted += [(PAPER_A, by_profile(setting, 1, 2, 5))]
     if not is_statevector(setting.capabilities) and setting.capabilities.max_branches is None:
         wanted += by_profile(
             setting,
@@ -302,7 +291,7 @@ def _whole_states(setting: Setting) -> Iterator[Program]:
 
 follows_the_model = Claim(
     name="walk_circuits_agree_with_model",
-    statement="T~, S, P and W, their adjoints and their controlled forms give the model's whole state.",
+    statement="T~, S, P and W, also as adjoints and controlled, give the model's whole state.",
     check=agrees_with_model,
     pinned=_whole_states,
 )

@@ -59,13 +59,15 @@ def large_states(
     if limits.max_branches is not None:
         # Mixing fills in the missing partners of branches, at most.
         filled = min(count << spread, 2**taken) if spread else count
-        most = min(most, limits.max_branches // filled * count)
+        fitting = max(limits.max_branches // filled * count, limits.max_branches >> spread, 1)
+        most = min(most, fitting)
     if most < max(sizes):
         most -= most > 1 and most % 2 == 0
-    for size in dict.fromkeys(min(size, most) for size in sizes if most):
+    for size in dict.fromkeys(min(size, most) for size in sizes):
         needed = max(1, (-(-size // count) - 1).bit_length())
         wide = taken > 32 and not is_statevector(capabilities)
         label = UInt("label", max(room, needed) if wide else needed)
         case = LargeState(tuple(steps), rows, label, size, seed)
-        if refusal(Program(replace(case, size=1).ket(), case.ops), limits) is None:
-            yield case
+        sample = replace(case, size=1)
+        # Running a case that does not fit reports why, and one branch is enough for that.
+        yield sample if refusal(Program(sample.ket(), case.ops), capabilities) else case

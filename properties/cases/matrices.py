@@ -1,6 +1,7 @@
-"""Small Hermitian matrices as plain data, what theory says of them, and fitting them to a backend."""
+"""Small Hermitian matrices as plain data, what theory says of them, and which a backend takes."""
 
 import math
+import random
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,10 +14,10 @@ from numpy.typing import NDArray
 from qwref import Capabilities, Fixed, Ket, Op, QramMatrix, UnsupportedError, ops
 from qwref.claims import Program, Setting
 
+from ..branches import superposition
 from ..limits import is_statevector, refusal, runs, utmost
 from ..model.rules import turn
 from ..strategies.matrices import layouts
-from .claims import by_profile
 
 _WORD_LENGTHS = (32, 16, 8, 7, 4, 3, 2, 1)
 _ANGLE_LENGTHS = (52, 32, 24, 15, 12, 8, 7, 5, 3, 2)
@@ -74,7 +75,7 @@ class Hermitian:
 
     def psi(self, vector: NDArray[Any]) -> Ket:
         """Σ vector[j] ψ_j, from the paper's definition."""
-        s, branches = self.qram.sparsity, {}
+        s, branches = self.qram.sparsity, dict[tuple[int, ...], complex]()
         for j, columns in enumerate(self.qram.columns.words.reshape(-1, s).tolist()):
             for k in columns:
                 upper = self.array[min(j, k), max(j, k)]
@@ -87,7 +88,7 @@ class Hermitian:
 
     def swapped(self, ket: Ket) -> Ket:
         """S·ket, from its definition."""
-        branches = {}
+        branches = dict[tuple[int, ...], complex]()
         for (j, b1, k, b2, j_c, k_c), amplitude in ket.branches(self.qram.registers).items():
             negative = j == k and j_c == k_c == 0 and self.array[j, j].real < 0
             branches[k, b2, j, b1, k_c, j_c] = -amplitude if negative else amplitude
@@ -100,6 +101,25 @@ def chebyshev(matrix: Any, vector: NDArray[Any], order: int) -> NDArray[Any]:
     for _ in range(order):
         current, previous = 2 * (matrix @ current) - previous, current
     return current
+
+
+def arbitrary_state(matrix: QramMatrix, capabilities: Capabilities) -> Ket:
+    """The whole space if it is small, or else branches in the range of T~ and outside it."""
+    registers, most = matrix.registers, capabilities.max_branches or 2**16
+    if matrix.size == 2 and most >= 64:
+        return superposition(registers, np.ndindex((2,) * len(registers)))
+    generator, rows = random.Random(0), []
+    for number in range(max(1, min(12, most // (4 * matrix.sparsity**2)))):
+        if number % 3:
+            rows.append(
+                [generator.getrandbits(r.width) * generator.getrandbits(1) for r in registers]
+            )
+        else:
+            address = generator.randrange(len(matrix.columns.words))
+            rows.append(
+                [address // matrix.sparsity, 0, matrix.columns.words[address], number % 2, 0, 0]
+            )
+    return superposition(registers, rows)
 
 
 def band(size: int, bandwidth: int, seed: int) -> Hermitian:
@@ -145,7 +165,12 @@ def pinned_matrices(setting: Setting) -> list[Hermitian]:
     """Signed, complex, ragged, diagonal and zero; s = 1 and s = N; words of 1 to 51 bits."""
     if setting.profile == "quick":
         return [*_SMALL[:6], _SMALL[7], _SMALL[11], _LARGER[0]]
-    return [*_SMALL, *_LARGER[: by_profile(setting, 1, 2, 3)]]
+    return [
+        *_SMALL,
+        *_LARGER[
+            : 3 if setting.profile == "thorough" else 2 - is_statevector(setting.capabilities)
+        ],
+    ]
 
 
 def within_limits(

@@ -1,10 +1,9 @@
 """Kets that show what an op does, and the forms of each op that a backend can run."""
 
+import math
 import random
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from functools import lru_cache
 from itertools import product
-from math import isqrt
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from ..model import predict
 from ..model.rules import Mixing, mixed_qubits
 from ..strategies.builder import KINDS, XORING
 from ..strategies.choices import edge_values
-from .shapes import narrow_shapes, shapes
+from .shapes import narrow_shapes, remembered, shapes
 
 _EXHAUSTIVE_WIDTH = 5
 
@@ -41,7 +40,7 @@ def on_whole_space(*program: Op, most: int = 64, also: Iterable[Register] = ()) 
     return Program(superposition(registers, branches), program)
 
 
-@lru_cache(2048)
+@remembered
 def probe(op: Op, most: int = 64) -> Ket:
     """Boundary values of an uncontrolled op's inputs, with outputs that do not start at 0."""
     generator = random.Random(0)
@@ -49,10 +48,7 @@ def probe(op: Op, most: int = 64) -> Ket:
     outputs = op.footprint.writes if isinstance(op, XORING) else frozenset()
     inputs = [register for register in registers if register not in outputs]
     choices = [_telling_values(op, register, generator) for register in inputs]
-    picks = list(product(*(range(len(values)) for values in choices)))
-    # The first few values of each register meet each other; the rest meet by chance.
-    generator.shuffle(picks)
-    picks.sort(key=lambda pick: (max(pick, default=0) >= 5, len(set(pick)) > 1))
+    picks = _combinations([len(values) for values in choices], most, generator)
     picks = (picks * 4)[: min(most, max(len(picks), 4))]
     branches = []
     for number, pick in enumerate(picks):
@@ -64,18 +60,35 @@ def probe(op: Op, most: int = 64) -> Ket:
     return superposition(registers, branches)
 
 
+def _combinations(counts: list[int], most: int, generator: random.Random) -> list[tuple[int, ...]]:
+    """Places in lists of these lengths: all if there is room, or else the most telling first."""
+    if math.prod(counts) <= most:
+        picks = list(product(*map(range, counts)))
+        generator.shuffle(picks)
+        return picks
+    # The first few values meet each other, then each value meets itself and its neighbour.
+    picks = list(product(*(range(min(count, 5)) for count in counts)))
+    generator.shuffle(picks)
+    for at, shift in product(range(5, max(counts)), (0, 1)):
+        picks.append(tuple((at + shift * number) % count for number, count in enumerate(counts)))
+    picks += [tuple(map(generator.randrange, counts)) for _ in range(most)]
+    return list(dict.fromkeys(picks))
+
+
 def _telling_values(op: Op, register: Register, generator: random.Random) -> list[int]:
     width, size = register.width, 2**register.width
     if width <= _EXHAUSTIVE_WIDTH:
         return list(range(size))
     if isinstance(op, Mixing) and mixed_qubits(op)[1] > 4:
         return [1, size - 1, size // 3 * 2]
-    special = [v for v in vars(op).values() if type(v) is int and not isinstance(op, Mixing)]
+    special = [
+        v for v in op.__getstate__().values() if type(v) is int and not isinstance(op, Mixing)
+    ]
     if isinstance(op, ops.QramLoad):
         special = [len(op.memory.words), len(op.memory.words) // 2]
     elif isinstance(register, Fixed):
         special = [2**register.fraction * quarters // 4 for quarters in (4, 2, 1, 3)]
-        special += [isqrt(size - 1) ** 2, 2 ** (width // 4), 2 ** (width // 2)]
+        special += [math.isqrt(size - 1) ** 2, 2 ** (width // 4), 2 ** (width // 2)]
     near = [(value + step) % size for value in special for step in (0, -1, 1)]
     spread = [generator.getrandbits(width) for _ in range(16 if isinstance(register, Fixed) else 3)]
     edges = edge_values(width)
@@ -92,7 +105,7 @@ def moved(op: Op, ket: Ket) -> list[tuple[int, ...]]:
     return changed or list(ket.branches())
 
 
-@lru_cache(2048)
+@remembered
 def short_probe(op: Op, most: int = 4) -> Ket:
     """A few branches that the op changes."""
     ket = probe(op)
@@ -120,7 +133,7 @@ def form_of(op: Op) -> Hashable:
     )
 
 
-@lru_cache(256)
+@remembered
 def forms(kind: type[Op], capabilities: Capabilities) -> tuple[Op, ...]:
     """The plainest op of each form that the backend can run. If none, one that it will refuse."""
     limits = easy(capabilities)

@@ -1,11 +1,13 @@
 """Each op in every form that a simulator may treat apart: types, widths, constants and angles."""
 
 import random
-from collections.abc import Iterator
-from functools import cache
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any, TypeVar, cast
 
 from qwref import Bool, Fixed, Int, Memory, Op, Register, UInt, ops
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 SPECIAL_ANGLES = (0.1, 0.5, 0.25, 0.75, 0.0, 1.0, -0.5, -0.25, 0.125, 0.375, -0.3, 1.5, 2.7, 1 / 3)
 
@@ -17,17 +19,22 @@ _MIXED_WIDTHS = (
 _CONSTANTS = (2**64 - 1, -(2**63), 2**63, 2**53 + 1, 2**32, -(2**31) - 1, 300, -1)
 
 
+def remembered(function: _Function) -> _Function:
+    """`lru_cache`, keeping the signature: type checkers take an op's class for unhashable."""
+    return cast(_Function, lru_cache(2048)(function))
+
+
 def shapes(kind: type[Op]) -> tuple[Op, ...]:
     return narrow_shapes(kind) + wide_shapes(kind)
 
 
-@cache
+@remembered
 def narrow_shapes(kind: type[Op]) -> tuple[Op, ...]:
     """On so few qubits that every input can be tried. The plainest comes first."""
     return tuple(_with_adjoints(_narrow(kind)))
 
 
-@cache
+@remembered
 def wide_shapes(kind: type[Op]) -> tuple[Op, ...]:
     """At the edges of machine words."""
     return tuple(_with_adjoints(_wide(kind)))

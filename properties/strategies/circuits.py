@@ -15,7 +15,7 @@ from .builder import KINDS, UNMIXING, Builder
 from .choices import Choices
 from .states import registers
 
-_UNLIMITED = Capabilities()
+UNLIMITED = Capabilities()
 _NARROW_QUBITS, _WIDE_QUBITS = 9, 400
 _SPREAD = 6
 
@@ -26,7 +26,7 @@ def primitives(
     kind: type[Op] | None = None,
     *,
     max_controls: int = 6,
-    capabilities: Capabilities = _UNLIMITED,
+    capabilities: Capabilities = UNLIMITED,
 ) -> Op:
     """Primitives of one `kind`, or of any, that a backend with these capabilities can run."""
     kind = kind or draw(st.sampled_from(sorted(ops.PRIMITIVES, key=lambda each: each.__name__)))
@@ -42,7 +42,7 @@ def primitive_programs(
     *,
     max_controls: int = 6,
     max_branches: int = 8,
-    capabilities: Capabilities = _UNLIMITED,
+    capabilities: Capabilities = UNLIMITED,
 ) -> Program:
     """One op of this kind and a ket for it. What cannot be prepared is loaded from tables."""
     op, builder = _one_op(Choices.drawn(draw), kind, max_controls, capabilities)
@@ -57,7 +57,7 @@ def programs(
     max_depth: int = 2,
     max_branches: int = 8,
     wide: bool = False,
-    capabilities: Capabilities = _UNLIMITED,
+    capabilities: Capabilities = UNLIMITED,
 ) -> Program:
     """A ket and ops with nested blocks, controls, inverses, repeats and cleanly released scratch.
 

@@ -7,12 +7,13 @@ from qwref import Capabilities, Op
 from ..cases import histories as events
 from ..cases.histories import LAYOUTS, Event, History
 from .choices import Choices
-from .circuits import program_builder
+from .circuits import UNLIMITED, program_builder
 
 _RULES = (
     "apply",
     "apply",
     "apply",
+    "read",
     "read",
     "prepare",
     "again",
@@ -29,13 +30,13 @@ def histories(
     draw: st.DrawFn,
     *,
     max_events: int = 25,
-    capabilities: Capabilities = Capabilities(),  # noqa: B008
+    capabilities: Capabilities = UNLIMITED,
 ) -> History:
     """Prepare, apply, read, fork and drop, in any order that the backend's limits allow."""
-    return random_history(Choices.drawn(draw), capabilities, max_events)
+    return random_history(Choices.drawn(draw), capabilities, draw(st.integers(1, max_events)))
 
 
-def random_history(choices: Choices, capabilities: Capabilities, most_events: int) -> History:
+def random_history(choices: Choices, capabilities: Capabilities, length: int) -> History:
     builder = program_builder(choices, capabilities, qubits=7)
     # Few ops, so that the same one comes again, on this state and on others.
     stock: list[Op] = [op for _ in range(choices.number(1, 5)) if (op := builder.op(depth=1))]
@@ -43,7 +44,7 @@ def random_history(choices: Choices, capabilities: Capabilities, most_events: in
     slots = range(min(_MOST_STATES, capabilities.max_states or _MOST_STATES))
     history: list[Event] = []
     live: set[int] = set()
-    for _ in range(choices.number(1, most_events)):
+    for _ in range(length):
         rule = choices.pick(_RULES) if live else "prepare"
         if rule == "prepare":
             live.add(new := choices.pick(slots))

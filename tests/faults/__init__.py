@@ -1,0 +1,1 @@
+"""Faulty backends and circuits, and the proof that the suite catches them."""
