@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from pysparq import _core as ps
+import pysparq as ps
 
 from qwref import Bool, Fixed, ops
 

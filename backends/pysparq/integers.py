@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from pysparq import _core as ps
+import pysparq as ps
 
 from qwref import Bool, Register, UInt, ops
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
-from pysparq import _core as ps
+import pysparq as ps
 
 from qwref import CapacityError, DirtyAncillaError, Ket, Op, Register, ops
 
@@ -33,7 +33,7 @@ TRANSLATIONS: dict[type[Op], Callable[[Workspace, Any], None]] = {
     ops.Rotate: amplitudes.rotate,
     ops.Phase: amplitudes.phase,
 }
-NATIVE = frozenset({ops.Allocate, ops.Release, *TRANSLATIONS})
+NATIVE: frozenset[type[Op]] = frozenset({ops.Allocate, ops.Release, *TRANSLATIONS})
 
 
 class PySparQState:

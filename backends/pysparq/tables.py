@@ -2,7 +2,7 @@
 
 from functools import lru_cache, partial
 
-from pysparq import _core as ps
+import pysparq as ps
 
 from qwref import Memory, Register, ops
 
@@ -49,7 +49,8 @@ def binary_search(space: Workspace, op: ops.BinarySearch) -> None:
     width = max(1, (last_offset + op.length - 1).bit_length())
     qram, target = _qram(op.memory, width, op.memory.width), space.bits(op.target)
     found, is_zero = space.scratch(UNSIGNED, width), space.scratch(BOOLEAN, 1)
-    space.compute(ps.QuantumBinarySearch_Fast(qram, offset, op.length, target, found))
+    search = ps.QuantumBinarySearch_Fast  # type: ignore[attr-defined, unused-ignore]  # No stub.
+    space.compute(search(qram, offset, op.length, target, found))
     # It gives the absolute address, and 0 on a miss. A hit at address 0 has index 0, like a miss.
     space.compute(ps.IsZero_UInt(found, is_zero))
     space.write(op.out, partial(ps.Sub_UInt_UInt, found, offset), when=[(is_zero, 0)])

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Container, Sequence
 from contextlib import ExitStack
+from itertools import count
 from typing import Any, NamedTuple
 
-from pysparq import _core as ps
+import pysparq as ps
 
 from qwref import Bool, Controls, Fixed, Int, Register
 
@@ -16,6 +17,9 @@ RATIONAL = ps.StateStorageType.Rational
 # PySparQ's operators share their methods, but no base class that has them all.
 Operator = Any
 Conditions = Sequence[tuple[str, int]]
+
+# PySparQ can mistake a register for a removed one of the same name, so scratch never reuses one.
+_SCRATCH_NAMES = map("scratch {}".format, count())
 
 
 class Slot(NamedTuple):
@@ -54,7 +58,7 @@ class Workspace(ExitStack):
 
     def __init__(self, state: ps.SparseState, live: Container[str], controls: Controls) -> None:
         super().__init__()
-        self.state, self._live, self._scratch_count = state, live, 0
+        self.state, self._live = state, live
         self.controls = [(register.name, bits) for register, bits in controls]
 
     def act(self, operator: Operator, *, adjoint: bool = False, when: Conditions = ()) -> None:
@@ -69,10 +73,7 @@ class Workspace(ExitStack):
         self.callback(operator.dag, self.state)
 
     def scratch(self, kind: ps.StateStorageType, width: int) -> str:
-        self._scratch_count += 1
-        name = f"scratch {self._scratch_count}"
-        while name in self._live:
-            name += "'"
+        name = next(name for name in _SCRATCH_NAMES if name not in self._live)
         ps.AddRegister(name, kind, width)(self.state)
         self.callback(ps.RemoveRegister(name), self.state)
         return name
