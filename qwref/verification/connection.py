@@ -23,7 +23,7 @@ _TIDY_EXIT_SECONDS = 2.0
 _LOG_BYTES_KEPT = 16_000
 
 
-@dataclass
+@dataclass(eq=False)
 class Lost(Exception):
     """The worker died or hung, and has been ended."""
 

@@ -11,11 +11,11 @@ from typing import Any
 from ..errors import BackendError
 from .connection import Connection, Lost
 from .known import KnownFailure
-from .plan import DEFAULT_TIMEOUT, Plan
+from .plan import Plan
 from .results import Subject
 from .runner import Verdict
 
-_LEAST_TO_LOAD = 30.0
+_LEAST_BETWEEN_CALLS = 30.0
 _LEAST_AFTER_A_HANG = 3.0
 _MARGIN = 10
 _NARROWED_PER_CAUSE = 3
@@ -90,10 +90,15 @@ class IsolatedExaminer:
     def _patience(self, method: str) -> float:
         timeout = self._plan.timeout
         if method == "loading":
-            return max(timeout, _LEAST_TO_LOAD)
+            return max(timeout, _LEAST_BETWEEN_CALLS)
+        hung_before = self._losses["timed-out", method] > 0
         if not method:  # The suite's own work, unless a destructor or `supports` hangs.
-            return _MARGIN * max(timeout, DEFAULT_TIMEOUT / 2)
-        if self._losses["timed-out", method]:
+            return (
+                _LEAST_BETWEEN_CALLS
+                if hung_before
+                else _MARGIN * max(timeout, _LEAST_BETWEEN_CALLS)
+            )
+        if hung_before:
             # The run has failed already, and every other property may reach this op too.
             return min(timeout, max(_LEAST_AFTER_A_HANG, _MARGIN * self._slowest_call))
         return timeout

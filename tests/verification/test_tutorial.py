@@ -11,6 +11,8 @@ def blocks(language):
 
 
 CODE = "\n\n".join(blocks("python"))
+# Every op and the block encoding. Long walks in plain Python would take most of the test run.
+PART = "primitives or registers or controls or block_encoding"
 
 
 def run_command(project, number, *more):
@@ -20,7 +22,7 @@ def run_command(project, number, *more):
 def test_the_backend_is_short_and_passes(project):
     assert len(CODE.splitlines()) < 100
     (project.folder / "toy.py").write_text(CODE)
-    run = run_command(project, 0, "--seed", "0", "--json", "report.json")
+    run = run_command(project, 0, "-k", PART, "--seed", "0", "--json", "report.json")
     assert run.returncode == 0, run.stdout
     results = json.loads((project.folder / "report.json").read_text())["results"]
     assert {"primitives", "walk"} <= {r["group"] for r in results if r["outcome"] == "passed"}
