@@ -36,14 +36,15 @@ class LinearSystem:
     epsilon: float
 
 
+# Eigenvalues of ±1/√2 are avoided: there the terms repeat, and wrong weights would not show.
 _DEFINITE = LinearSystem(((1, 0.25), (0.25, 1)), (1, 2), 0.2)
-_INDEFINITE = LinearSystem(((1, -1), (-1, -1)), (3, 1), 0.01)
+_INDEFINITE = LinearSystem(((1, -1), (-1, -0.75)), (3, 1), 0.01)
 _COMPLEX_DEFINITE = LinearSystem(((1, 0.25j), (-0.25j, 1)), (1, 1 + 1j), 0.2)
 _COMPLEX_INDEFINITE = LinearSystem(((-0.75, 1j), (-1j, 1)), (2j, -1), 0.1)
 _SCALED = LinearSystem(((-40, 0, 0), (0, 30, 0), (0, 0, 40)), (1, 2, 3), 0.01)
 _SINGULAR = LinearSystem(((1, -1), (-1, 1)), (2, 1), 0.01)
-_THREE_TERMS = LinearSystem(((1, -1), (-1, -1)), (3, 1), 0.5)
-_FOUR_TERMS = LinearSystem(((-1, 1j), (-1j, 1)), (1, 2 - 1j), 0.25)
+_THREE_TERMS = LinearSystem(((1, -1), (-1, -0.75)), (3, 1), 0.6)
+_FOUR_TERMS = LinearSystem(((-1, 1j), (-1j, 0.75)), (1, 2 - 1j), 0.4)
 
 
 @st.composite

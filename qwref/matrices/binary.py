@@ -1,15 +1,13 @@
-"""NumPy, SciPy and MATLAB files. Nothing in them is ever unpickled."""
+"""NumPy and SciPy files. Nothing in them is ever unpickled."""
 
 import io
 import math
-import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-import scipy.io
 import scipy.sparse as sp
 
 from ..errors import InputError
@@ -18,7 +16,7 @@ from .arrays import check_shape, require_memory
 
 def read_npy(content: bytes) -> Any:
     stream = io.BytesIO(content)
-    with _damage_reported(".npy"):
+    with damage_reported(".npy"):
         old = np.lib.format.read_magic(stream) == (1, 0)
         header = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
         shape, _, dtype = header(stream)
@@ -37,7 +35,7 @@ def read_npy(content: bytes) -> Any:
 
 
 def read_npz(content: bytes, variable: str) -> Any:
-    with _damage_reported(".npz"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with damage_reported(".npz"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = [each for each in archive.infolist() if each.filename.endswith(".npy")]
         if not members:
             raise InputError(
@@ -47,36 +45,11 @@ def read_npz(content: bytes, variable: str) -> Any:
         require_memory(2 * sum(each.file_size for each in members), "The unpacked file")
         arrays = {each.filename[:-4]: read_npy(archive.read(each)) for each in members}
         if {"format", "shape", "data"} <= arrays.keys():
-            return _sound(sp.load_npz(io.BytesIO(content)))
-    return _choose(arrays, variable)
+            return sound(sp.load_npz(io.BytesIO(content)))
+    return choose(arrays, variable)
 
 
-def read_mat(content: bytes, variable: str) -> Any:
-    if content.startswith(b"MATLAB 7.3"):
-        raise InputError(
-            "This is a MATLAB 7.3 (HDF5) file. Save it again with save(..., '-v7'), or use the "
-            "matrix's Matrix Market form."
-        )
-    with _damage_reported("MATLAB"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # They concern variables that are no matrices.
-        stream: Any = io.BytesIO(content)
-        found = dict(_variables(scipy.io.loadmat(stream)))
-        chosen = _choose(found, variable)
-        return _sound(chosen) if sp.issparse(chosen) else chosen
-
-
-def _variables(contents: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    """Each array by name, with the fields of a struct such as SuiteSparse's `Problem`."""
-    for name, value in contents.items():
-        if name.startswith("__") or not hasattr(value, "dtype"):
-            continue
-        if value.dtype.names and value.size == 1:
-            yield from ((f"{name}.{field}", value.flat[0][field]) for field in value.dtype.names)
-        else:
-            yield name, value
-
-
-def _choose(arrays: Mapping[str, Any], variable: str) -> Any:
+def choose(arrays: Mapping[str, Any], variable: str) -> Any:
     """The array called `variable` (A or b), or else the only one of the right form."""
     numeric = {name: each for name, each in arrays.items() if each.dtype.kind in "biufc"}
     named = [name for name in numeric if name.rpartition(".")[2] == variable]
@@ -89,7 +62,7 @@ def _choose(arrays: Mapping[str, Any], variable: str) -> Any:
     raise InputError(f"It holds {held}. Save just one, or name the one to use {variable}.")
 
 
-def _sound(matrix: Any) -> Any:
+def sound(matrix: Any) -> Any:
     """SciPy trusts stored indices, and reads out of bounds on wrong ones."""
     check_shape(matrix.shape[0], matrix.shape[-1])
     if hasattr(matrix, "check_format"):
@@ -100,7 +73,7 @@ def _sound(matrix: Any) -> Any:
 
 
 @contextmanager
-def _damage_reported(kind: str) -> Iterator[None]:
+def damage_reported(kind: str) -> Iterator[None]:
     try:
         yield
     except InputError:

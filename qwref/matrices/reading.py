@@ -16,8 +16,9 @@ import scipy.sparse as sp
 from ..errors import InputError
 from .arrays import Vector, as_matrix, as_vector, require_memory
 from .band import BAND_PREFIX, band_from_spec
-from .binary import read_mat, read_npy, read_npz
+from .binary import read_npy, read_npz
 from .market import has_banner, read_market
+from .matlab import read_mat
 from .table import read_table
 from .text import decode
 

@@ -53,7 +53,7 @@ def tolerance(capabilities: Capabilities, angle_length: int, steps: int) -> floa
     precision in theory's own matrix, which T_n magnifies by up to n² near ±1.
     """
     each_step = _OPS_A_STEP * capabilities.atol + 4 * angle_rounding(angle_length)
-    return (steps + 1) * each_step + (steps + 1) ** 2 * 2.0**-50
+    return (steps + 1) * each_step + (steps + 1) ** 2 * 2.0**-48
 
 
 def _accepts(capabilities: Capabilities, precision: Precision) -> bool:

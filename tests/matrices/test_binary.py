@@ -88,6 +88,14 @@ def _cut(stream, save):
     stream.write(whole.getvalue()[:-20])
 
 
+def _wrong_type_code(stream):
+    """The tag before the numbers names a type that does not exist."""
+    scipy.io.savemat(whole := io.BytesIO(), {"A": np.eye(2)})
+    content = bytearray(whole.getvalue())
+    content[-40] = 200
+    stream.write(content)
+
+
 def _tar(stream):
     with tarfile.open(fileobj=stream, mode="w:gz") as archive:
         archive.addfile(tarfile.TarInfo("a/a.mtx"))
@@ -109,6 +117,7 @@ def _tar(stream):
         (lambda s: np.save(s, [[1, 2], [np.nan, 3]]), "NaN in row 2, column 1"),
         (lambda s: s.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM"), "-v7"),
         (lambda s: s.write(b"\x89PNG\r\n\0\0\0\rIHDR"), "binary format"),
+        (_wrong_type_code, "damaged"),
         (_tar, "tar archive"),
     ],
 )

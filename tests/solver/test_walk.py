@@ -93,3 +93,7 @@ def test_a_run_beyond_the_machine_is_refused_before_the_layout():
     star = sp.coo_array((np.ones(size), (rows, 0 * rows)), shape=(size, size))
     with pytest.raises(InputError, match=r"[\d,.]+ GB of memory.*--max-memory"):
         walk(star + star.T, 1)
+
+
+def test_an_eigenvalue_next_to_one_raises_no_false_alarm():
+    assert walk([[1 - 3e-15]], 20_000).matches_theory
