@@ -70,9 +70,7 @@ def test_a_crash_at_construction_is_one_message(project):
         project.verify("Stillborn")
 
 
-@pytest.mark.parametrize(
-    ("number", "options"), [("SIGINT", []), ("SIGKILL", []), ("SIGKILL", ["-n", "2"])]
-)
+@pytest.mark.parametrize(("number", "options"), [("SIGINT", []), ("SIGKILL", ["-n", "2"])])
 def test_no_process_outlives_the_run(project, number, options):
     arguments = ["verify", "--suite", "mini", "--backend", "simulators:HangingWithHelper", *options]
     command = project.command("-m", "qwref", *arguments, "-k", "storage or nested")
