@@ -71,13 +71,20 @@ blocks_run_in_order = model_claim(
 
 
 def _repeats(setting: Setting) -> Iterator[Program]:
-    for times in (0, 1, 2, 3, 4, 7, 20, *by_profile(setting, [], [65, 258], [65, 258, 1027])):
+    for times in (0, 1, 2, 3, 4, 7, 20, *by_profile(setting, [], [65], [65, 258])):
         yield _from_zero(ops.Repeat(_STEP, times))
         yield on_whole_space(ops.Repeat(_STEP, times).inverse())
     yield _from_zero(*[_STEP] * 12)
     yield _from_zero(ops.Repeat(ops.Block("outer", [ops.Repeat(_STEP, 3), ops.Xor(1, _X)]), 4))
     yield _from_zero(ops.Repeat(ops.Repeat(_STEP, 2), 3))
     yield _from_zero(ops.Repeat(_STEP, 9), ops.Hadamard(_X, 3), ops.Repeat(_STEP, 9))
+    counter = UInt("x", 4)
+    yield _from_zero(
+        ops.Repeat(
+            ops.Block("count", [ops.AddInPlace(1, counter), ops.Phase(0.001)]),
+            by_profile(setting, 259, 1027, 4099),
+        )
+    )
     line = UInt("x", 6)
     drift = ops.Block("drift", [_STEP.ops[0], ops.AddInPlace(1, line, controls=((_COIN, 1),))])
     yield _from_zero(ops.Repeat(drift, 40))

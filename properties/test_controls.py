@@ -11,6 +11,7 @@ from .cases.controls import TYPED_CONTROLS, failing_in_turn, qubit_controls
 from .cases.probes import beside, forms, probe, registers_of, short_probe
 from .cases.shapes import narrow_shapes, wide_shapes
 from .limits import easy, runs
+from .model.rules import Mixing, mixed_qubits
 from .strategies.builder import KINDS
 
 _MIXED_BITS = 0b010110010110
@@ -34,8 +35,9 @@ def _cases(kind: type[Op], setting: Setting) -> Iterator[Program]:
             fit = next((each for each in options if runs(each.controlled(controls), limits)), op)
             yield failing_in_turn(fit, short_probe(fit), controls)
 
-    for op in plainest:
-        yield from (failing_in_turn(op, short_probe(op), typed) for typed in TYPED_CONTROLS)
+    for op in plainest if setting.profile == "quick" else every_form:
+        typed = TYPED_CONTROLS if op in plainest else TYPED_CONTROLS[1::4]
+        yield from (failing_in_turn(op, short_probe(op), controls) for controls in typed)
     for op in thinned(every_form, by_profile(setting, 4, 1, 1)):
         ((flag, _),) = controls = qubit_controls(1, 1)
         for bits in (0, 1):  # The controls hold nowhere, or everywhere.
@@ -46,11 +48,8 @@ def _cases(kind: type[Op], setting: Setting) -> Iterator[Program]:
 
     others = [*narrow_shapes(kind), *wide_shapes(kind)]
     varied = cycle([qubit_controls(1, 1), qubit_controls(2, 0b01), TYPED_CONTROLS[0]])
-    for op, controls in zip(thinned(others, by_profile(setting, 11, 3, 1)), varied, strict=False):
-        if (
-            sum(register.width for register in op.footprint.writes) <= 6
-            or len(probe(op).amplitudes) > 3
-        ):
+    for op, controls in zip(thinned(others, by_profile(setting, 7, 1, 1)), varied, strict=False):
+        if not isinstance(op, Mixing) or mixed_qubits(op)[1] <= 7:
             yield failing_in_turn(op, short_probe(op, 6), controls)
 
 

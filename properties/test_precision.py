@@ -27,7 +27,9 @@ def _over_decades(setting: Setting) -> Iterator[Program]:
     for steps in [(), (ops.Allocate(scratch),), (ops.Allocate(scratch), ops.Release(scratch))]:
         yield from (Program(ket, steps) for ket in _faint_states(base, steps, setting))
     for plain in main_forms(setting.capabilities):
-        for op in [plain, plain.controlled(((_LEVEL, 3),))][: by_profile(setting, 1, 2, 2)]:
+        for op in [plain, plain.inverse().controlled(((_LEVEL, 3),))][
+            : by_profile(setting, 1, 2, 2)
+        ]:
             for ket in _faint_states(short_probe(plain), (op,), setting):
                 yield Program(ket, (op,))
                 if isinstance(op, Mixing):

@@ -193,7 +193,8 @@ refuses_dirty_release = model_claim(
 def _reused_names(setting: Setting) -> Iterator[Program]:
     """A name comes back with another type, width and place, and then meets each kind of op."""
     filler = UInt("filler", 1)
-    for op in main_forms(setting.capabilities):
+    # The mixing ops come first: they are the likeliest to look a register up by its name.
+    for op in sorted(main_forms(setting.capabilities), key=lambda op: not isinstance(op, Mixing)):
         for new in registers_of(op):
             olds = [UInt(new.name, new.width + 2), UInt(new.name, 1), Int(new.name, new.width)]
             for number, old in enumerate(olds[: by_profile(setting, 2, 3, 3)]):

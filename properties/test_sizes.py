@@ -1,20 +1,30 @@
 """Nothing changes past some number of branches, qubits or table words."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qwref import Backend, Bool, Ket, Memory, Op, UInt, ops
+from qwref import Backend, Bool, Int, Ket, Memory, Op, UInt, ops
 from qwref.claims import Claim, Program, Setting
 
 from .assertions import assert_agrees_with_model
 from .branches import superposition
 from .cases.claims import agrees_with_model, by_profile, snake_name
+from .cases.histories import Apply, History, Overwrite, Prepare, Read
 from .cases.large import OVER_A_THRESHOLD, LargeState, holds_on_large_state, large_states
-from .cases.probes import beside, forms, main_forms, moved, on_whole_space, probe, short_probe
-from .cases.shapes import wide_shapes
-from .limits import fitted, fitting, is_statevector, runs, utmost
+from .cases.probes import (
+    beside,
+    forms,
+    main_forms,
+    moved,
+    on_whole_space,
+    probe,
+    short_probe,
+)
+from .cases.shapes import narrow_shapes, wide_shapes
+from .checking.histories import assert_history_holds
+from .limits import fitted, fitting, is_statevector, preparable_qubits, runs, utmost
 from .model.rules import Mixing
 from .strategies.builder import KINDS
 
@@ -34,40 +44,52 @@ def _changed_rows(op: Op) -> Ket:
 
 
 def _one_op(kind: type[Op], setting: Setting) -> Iterator[LargeState]:
-    capabilities, seed = setting.capabilities, setting.seed
-    first, *others = forms(kind, capabilities)
-    yield from large_states([first], _changed_rows(first), _sizes(setting), capabilities, seed)
+    first, *others = forms(kind, setting.capabilities)
+    yield from large_states([first], _changed_rows(first), _sizes(setting), setting)
     if setting.profile == "quick":
         return
     for op in others:
-        yield from large_states([op], _changed_rows(op), [2311], capabilities, seed)
-    controlled = first.inverse().controlled(((_FLAG, 0),))
-    rows = beside(_changed_rows(first), [_FLAG], [[0], [1]])
-    yield from large_states([controlled], rows, [OVER_A_THRESHOLD], capabilities, seed)
-    if not is_statevector(capabilities) and kind is not ops.Fourier:
-        size = by_profile(setting, 0, 2**14 + 255, OVER_A_THRESHOLD)
-        for op in [each for each in wide_shapes(kind) if runs(each, capabilities)][:1]:
-            yield from large_states([op], probe(op), [size], capabilities, seed)
+        yield from large_states(
+            [op], _changed_rows(op), [by_profile(setting, 0, 2311, 2**16 + 511)], setting
+        )
+    # One more state has all that a path for large states may lack: signs, width, adjoint, control.
+    candidates = [*narrow_shapes(kind)[:1], *others]
+    if not is_statevector(setting.capabilities) and kind is not ops.Fourier:
+        candidates += wide_shapes(kind)
+    options = (op for op in candidates if runs(op.controlled(((_FLAG, 0),)), setting.capabilities))
+    op = max(options, key=_demands, default=first)
+    rows = beside(superposition(probe(op).registers, moved(op, probe(op, 32))), [_FLAG], [[0], [1]])
+    if is_statevector(setting.capabilities):
+        rows = on_whole_space(op, also=[_FLAG], most=512).ket
+    yield from large_states(
+        [op.controlled(((_FLAG, 0),))], rows, [OVER_A_THRESHOLD], setting, wide=True
+    )
     if setting.profile == "thorough" and issubclass(kind, Mixing | ops.Add | ops.Phase):
-        yield from large_states([first], _changed_rows(first), [2**19 + 4095], capabilities, seed)
+        yield from large_states([first], _changed_rows(first), [2**19 + 4095], setting)
+
+
+def _demands(op: Op) -> tuple[bool, int, bool, int]:
+    registers = op.footprint.uses
+    signed = sum(isinstance(register, Int) for register in registers)
+    qubits = sum(register.width for register in registers)
+    return op.footprint.widest > 32, signed, getattr(op, "adjoint", False), qubits
 
 
 def _lifetimes(setting: Setting) -> Iterator[LargeState]:
-    capabilities, seed = setting.capabilities, setting.seed
     rows, copy = on_whole_space(also=[_X]).ket, ops.Xor(_X, _SCRATCH)
     allocate, release = ops.Allocate(_SCRATCH), ops.Release(_SCRATCH)
     mark = ops.Phase(0.3, controls=((_SCRATCH, 1),))
     for steps in [[], [allocate, copy, mark, copy, release, allocate]][
         setting.profile == "quick" :
     ]:
-        yield from large_states(steps, rows, _sizes(setting), capabilities, seed)
-    for case in large_states([allocate, release], rows, _sizes(setting)[-2:], capabilities, seed):
+        yield from large_states(steps, rows, _sizes(setting), setting)
+    for case in large_states([allocate, release], rows, _sizes(setting)[-2:], setting):
         ket = case.ket()
         places = [-1, 0, int(np.lexsort(ket.values[::-1])[-1])][: by_profile(setting, 1, 3, 3)]
         for at in places:  # One dirty branch: the last, the first, or the last in sorted order.
             where = tuple(zip(ket.registers, ket.values[:, at].tolist(), strict=True))
             steps = [allocate, ops.Xor(1, _SCRATCH, controls=where), release]
-            yield LargeState(tuple(steps), rows, case.label, case.size, seed)
+            yield replace(case, ops=tuple(steps))
 
 
 def _growth(setting: Setting) -> Iterator[LargeState]:
@@ -79,10 +101,10 @@ def _growth(setting: Setting) -> Iterator[LargeState]:
             [spread],
             [spread, ops.Phase(0.1, controls=((register, 3),)), spread.inverse()],
         ):
-            yield from large_states(steps, rows, [size], setting.capabilities, setting.seed)
+            yield from large_states(steps, rows, [size], setting)
         if setting.profile != "quick":
             steps = [spread, spread.inverse()]
-            yield from large_states(steps, rows, [size], setting.capabilities, setting.seed)
+            yield from large_states(steps, rows, [size], setting)
 
 
 def _composites(setting: Setting) -> Iterator[LargeState]:
@@ -93,7 +115,7 @@ def _composites(setting: Setting) -> Iterator[LargeState]:
     search = ops.BinarySearch(Memory([0, 2, 3], 2), 0, 3, _X, index)
     for op in [ops.Repeat(body, 3), search][: by_profile(setting, 1, 2, 2)]:
         rows = on_whole_space(op).ket
-        yield from large_states([op], rows, _sizes(setting), setting.capabilities, setting.seed)
+        yield from large_states([op], rows, _sizes(setting), setting)
 
 
 def _claim(
@@ -120,10 +142,47 @@ hold_on_large_states = (
 )
 
 
+def _wide_interference(setting: Setting) -> Iterator[Program]:
+    limits = utmost(setting.capabilities)
+    most = min(limits.max_width or 64, (limits.max_branches or 2**64).bit_length() - 1)
+    bits = preparable_qubits(limits, min(most, by_profile(setting, 12, 17, 18)))
+    register = UInt("x", max(1, bits))
+    ket = Ket([register], [[2**register.width // 3 * 2 + 1 & 2**register.width - 1]], [1j])
+    for op in ops.Hadamard(register, register.width), ops.Fourier(register, adjoint=True):
+        yield Program(ket, (op,))
+
+
+mixes_many_qubits = Claim(
+    name="interference_holds_on_wide_registers",
+    statement="Hadamard and Fourier on 17 qubits at once spread one branch over all of them.",
+    check=agrees_with_model,
+    pinned=_wide_interference,
+)
+
+
+def _sharing(setting: Setting) -> Iterator[History]:
+    steps = ops.Phase(0.3, controls=((_X, 1),)), ops.AddInPlace(1, _X)
+    sizes = [by_profile(setting, 4099, OVER_A_THRESHOLD, OVER_A_THRESHOLD)]
+    for case in large_states(steps, on_whole_space(*steps).ket, sizes, setting, wide=True):
+        start, (turn, count) = Prepare(0, case), (Apply(0, op) for op in steps)
+        yield start, turn, count, Read(0), turn, count, Overwrite(), Read(0)
+        yield Prepare(0, case, "spaced"), Overwrite(), Read(0), Overwrite(), count, Read(0)
+
+
+shares_nothing = Claim(
+    name="large_states_share_nothing",
+    statement="A large state, too, shares no storage with its input or with what read returns.",
+    check=assert_history_holds,
+    pinned=_sharing,
+)
+
+
 def _many_qubits(setting: Setting) -> Iterator[Program]:
     """The op on the highest and on the lowest qubits of as large a state as is declared."""
     limits = utmost(setting.capabilities)
     total = min(limits.max_qubits or 1100, by_profile(setting, 300, 600, 1100))
+    if total <= 32:
+        total = min(total, by_profile(setting, 18, 20, 22))
     for number, op in enumerate(main_forms(setting.capabilities)):
         ket = short_probe(op)
         spare, width = total - sum(r.width for r in ket.registers), limits.max_width or 64

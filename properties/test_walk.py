@@ -224,9 +224,9 @@ def _gives_chebyshev(backend: Backend, case: tuple[Hermitian, int, tuple[complex
 
 
 def _orders(setting: Setting) -> Iterator[tuple[Hermitian, int, tuple[complex, ...]]]:
-    wanted = [(SIGNED, 0), (SIGNED, 1), (SIGNED, 2), (SIGNED, 3)]
+    wanted = [(SIGNED, 0), (SIGNED, 1), (SIGNED, 2), (SIGNED, 3), (COMPLEX, 50)]
     wanted += [(matrix, 2 + number % 3) for number, matrix in enumerate(pinned_matrices(setting))]
-    wanted += [(COMPLEX, 50), (LOPSIDED, by_profile(setting, 7, 13, 51))]
+    wanted += [(LOPSIDED, by_profile(setting, 7, 13, 51))]
     wanted += by_profile(setting, [], [(SIGNED, 51)], [(SIGNED, 51)])
     wanted += [(PAPER_A, by_profile(setting, 1, 2, 5))]
     if not is_statevector(setting.capabilities) and setting.capabilities.max_branches is None:

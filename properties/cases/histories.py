@@ -1,11 +1,14 @@
 """Histories: prepare, apply and read, interleaved over several states, as data that replays."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from qwref import Controls, Ket, Op
+
+from .large import LargeState
 
 Layout = Literal["plain", "columns", "backwards", "spaced", "read-only"]
 LAYOUTS: tuple[Layout, ...] = ("plain", "columns", "backwards", "spaced", "read-only")
@@ -16,11 +19,16 @@ class Prepare:
     """A new state, from arrays that lie in memory as `layout` says."""
 
     state: int
-    ket: Ket
+    ket: Ket | LargeState
     layout: Layout = "plain"
 
+    @cached_property
+    def written_out(self) -> Ket:
+        return self.ket if isinstance(self.ket, Ket) else self.ket.ket()
+
     def arrays(self) -> Ket:
-        values, amplitudes = self.ket.values.copy(), self.ket.amplitudes.copy()
+        ket = self.written_out
+        values, amplitudes = ket.values.copy(), ket.amplitudes.copy()
         if self.layout == "columns":
             values = np.asfortranarray(values)
         elif self.layout == "backwards":
@@ -31,7 +39,7 @@ class Prepare:
         elif self.layout == "spaced":
             values, amplitudes = values.repeat(2, axis=1)[:, 1::2], amplitudes.repeat(3)[1::3]
         values.flags.writeable = amplitudes.flags.writeable = self.layout != "read-only"
-        return Ket(self.ket.registers, values, amplitudes)
+        return Ket(ket.registers, values, amplitudes)
 
 
 @dataclass(frozen=True)

@@ -109,7 +109,7 @@ def arbitrary_state(matrix: QramMatrix, capabilities: Capabilities) -> Ket:
     if matrix.size == 2 and most >= 64:
         return superposition(registers, np.ndindex((2,) * len(registers)))
     generator, rows = random.Random(0), []
-    for number in range(max(1, min(12, most // (4 * matrix.sparsity**2)))):
+    for number in range(max(1, min(9, most // (8 * matrix.sparsity**2)))):
         if number % 3:
             rows.append(
                 [generator.getrandbits(r.width) * generator.getrandbits(1) for r in registers]
@@ -119,6 +119,11 @@ def arbitrary_state(matrix: QramMatrix, capabilities: Capabilities) -> Ket:
             rows.append(
                 [address // matrix.sparsity, 0, matrix.columns.words[address], number % 2, 0, 0]
             )
+    # Neighbours that differ in one register's highest bit must stay apart, or interfere properly.
+    for at in (2, 5, 4, 0)[: max(0, most // (4 * matrix.sparsity**2) - len(rows))]:
+        rows.append(
+            [bits ^ (i == at) * matrix.size // 2 for i, bits in enumerate(map(int, rows[0]))]
+        )
     return superposition(registers, rows)
 
 

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from qwref import Capabilities, Fixed, Int, Ket, Op, Register, UInt, ops
+from qwref import Bool, Capabilities, Fixed, Int, Ket, Op, Register, UInt, ops
 from qwref.claims import Program
 
 from ..branches import superposition
@@ -129,6 +129,7 @@ def form_of(op: Op) -> Hashable:
         *(value for value in values if type(value) is bool),
         *(value for value in values if type(value) is float and value in (0, 0.25, 0.5, 0.75)),
         any(isinstance(value, Int) for value in values),
+        all(isinstance(register, Bool) for register in op.footprint.uses),
         isinstance(op, ops.Hadamard) and op.bits < op.register.width,
     )
 

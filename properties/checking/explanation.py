@@ -1,10 +1,13 @@
 """Turning a wrong result into a few lines and the smallest program that shows it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from qwref import Backend, CapacityError, InputError, Op, UnsupportedError
 from qwref.claims import EXPLAIN, Discrepancy, Program
+from qwref.ops import Repeat
 
+from ..branches import part
 from ..limits import easy, refusal, staged
 from .comparison import Judge
 from .replay import Parting, first_parting
@@ -12,6 +15,7 @@ from .shrinking import shrink
 from .wording import show_program
 
 _MODEL_WORK = 2e7
+_MANY_BRANCHES = 100
 _LARGEST_WITNESS = 300
 _LONGEST_WITNESS = 50_000
 
@@ -28,6 +32,7 @@ def explained(
     search = _Search(backend)
     if program.ops and search.fails(Program(program.ket, ())):
         return search.report(Program(program.ket, ()), None)
+    program = next(filter(search.fails, _cheaper(program)), program)
     parting = first_parting(search.judge, program)
     candidates = [program]
     if parting is not None:
@@ -43,6 +48,18 @@ def explained(
         return Discrepancy(message, None, parting.step.op, parting.step.path)
     ending = [otherwise] if otherwise and search.agreed else []
     return Discrepancy("\n".join([*show_program(program.ket, program.ops), *lines, *ending]))
+
+
+def _cheaper(program: Program) -> Iterator[Program]:
+    """The model is slow on a large walk, so a few branches and a few rounds are tried first."""
+    count = len(program.ket.amplitudes)
+    if count > _MANY_BRANCHES:
+        brief = [
+            replace(op, times=min(op.times, 2)) if isinstance(op, Repeat) else op
+            for op in program.ops
+        ]
+        for rows in slice(None, None, count // 4), slice(-4, None):
+            yield Program(part(program.ket, rows), tuple(brief))
 
 
 def _heading(parting: Parting) -> str:
@@ -87,7 +104,7 @@ class _Search:
             heading = "The backend parts from the model here; reading between the ops hides it."
             path = (culprit.label,)
         elif len(smallest.ops) > 1:
-            heading = f"{_heading(parting)}, given the ops before it."
+            heading = f"{_heading(parting)}, though on no one op alone."
         else:
             heading = f"{_heading(parting)}."
         message = "\n".join([heading, *show_program(smallest.ket, smallest.ops), *lines])

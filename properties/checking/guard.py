@@ -23,7 +23,7 @@ Outcome = Ket | Raised
 
 
 class Guarded:
-    """A backend whose every error but `CapacityError` arrives as `Raised`.
+    """A backend whose errors arrive as `Raised`, except those that mean it has met a size limit.
 
     Kets are copied on their way in and out, unless the claim is about shared storage.
     """
@@ -66,6 +66,8 @@ def _call(method: str, function: Callable[..., _Result], *arguments: Any) -> _Re
         return function(*arguments)
     except CapacityError:
         raise
+    except MemoryError as error:
+        raise CapacityError(f"{method}() ran out of memory: {error}") from None
     except Exception as error:
         # A traceback would keep the state alive, and a backend may allow only one.
         raised = Raised(method, error.with_traceback(None))

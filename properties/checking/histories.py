@@ -65,7 +65,7 @@ def assert_history_holds(backend: Backend, history: History) -> None:
 
 def _show(event: Event) -> str:
     if isinstance(event, events.Prepare):
-        return f"Prepare({event.state}, {show_ket(event.ket)}, layout={event.layout!r})"
+        return f"Prepare({event.state}, {show_ket(event.written_out)}, layout={event.layout!r})"
     return cut(repr(event))
 
 
@@ -119,7 +119,7 @@ class _Replay:
     def _perform(self, at: int, event: Event) -> None:
         match event:
             case events.Prepare():
-                self._prepare(event.state, event.arrays(), Program(event.ket, ()))
+                self._prepare(event.state, event.arrays(), Program(event.written_out, ()))
             case events.PrepareAgain():
                 ket, snapshot = self._given[event.of]
                 ket = ket if _identical(ket, snapshot) else copied(snapshot)

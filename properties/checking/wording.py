@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from qwref import Int, Ket, Op, Register
+from qwref.ops import Block
 
 _LONGEST_LINE = 400
 _BRANCHES_SHOWN, _OPS_SHOWN = 4, 8
@@ -34,11 +35,15 @@ def show_ket(ket: Ket) -> str:
     return " + ".join(
         f"{show_amplitude(amplitude)} {show_branch(ket.registers, branch)}"
         for branch, amplitude in ket.branches().items()
-    )
+    ).replace("> + -", "> - ")
 
 
 def show_program(ket: Ket, ops: Sequence[Op]) -> list[str]:
     lines = [f"from   {show_ket(ket)}"]
+    uses = Block("program", ops).footprint.uses
+    idle = [register for register in ket.registers if register not in uses]
+    if idle and len(ket.amplitudes) <= _BRANCHES_SHOWN:
+        lines.append(cut(f"with   {', '.join(map(repr, idle))}"))
     if len(ops) > _OPS_SHOWN:
         lines.append(f"after  {len(ops) - _OPS_SHOWN} earlier ops")
     return lines + [f"apply  {cut(repr(op))}" for op in ops[-_OPS_SHOWN:]]

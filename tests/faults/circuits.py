@@ -160,7 +160,7 @@ class EncodesMagnitudes(_Native):
         return [replace(op, matrix=replace(op.matrix, arguments=None))]
 
 
-@fault("Circuits", _ENTRIES, "walk_agrees_with_the_references")
+@fault("Circuits", _ENTRIES, "walk_agrees_with_the_references", "solution_is_within_epsilon")
 class EncodesTheConjugate(_Native):
     """T~ reads columns for rows, which conjugates a complex matrix."""
 
@@ -206,7 +206,12 @@ class ReflectionForgetsTheExtension(_Native):
         return [ops.Block("P", flips, controls=op.controls)]
 
 
-@fault("Circuits", _CHEBYSHEV, "walk_on_the_matrix_gives_chebyshev_polynomials")
+@fault(
+    "Circuits",
+    _CHEBYSHEV,
+    "walk_on_the_matrix_gives_chebyshev_polynomials",
+    "solver_follows_theory_at_every_step",
+)
 class NoReflection(_Native):
     """W leaves out the reflection, so T_1 is right and T_2 is not."""
 
@@ -234,6 +239,16 @@ class ControlledReflectionLosesSign(_Native):
 
     def instead(self, op):
         return [op, ops.Phase(0.5, controls=op.controls), ops.Phase(0.5)]
+
+
+@fault("Circuits", "lcu_circuit_gives_the_summed_state")
+class WalkIgnoresControls(_Native):
+    """W ignores its controls, so every term of the solver's sum gets the highest order."""
+
+    kind = ops.WalkStep
+
+    def instead(self, op):
+        return [uncontrolled(op)]
 
 
 def planted_in(owner, method, change):

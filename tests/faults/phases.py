@@ -161,6 +161,14 @@ class ConstantPathIgnoresControls(Simulator):
         self.run(uncontrolled(op) if constant else op)
 
 
+@fault("Controls", "coefficients_are_binomial_tails")
+class RotateKeepsOneControl(_ChangesControls):
+    """Rotate keeps only its first control."""
+
+    def changed(self, op):
+        return op.controls[:1] if isinstance(op, ops.Rotate) else op.controls
+
+
 @fault("Controls", "composites_obey_their_controls")
 class RepeatControlsOnlyFirstRounds(Simulator):
     """A native repeat leaves the controls off its last round."""
