@@ -117,7 +117,7 @@ class FastState(PlainState):
             self.columns, self.amplitudes = before, self.amplitudes[order]
             self._drop_stale_maps()
             self._recordings[plan] = recording.then(Recording(order=order))
-        # Otherwise the plan goes round several sets of branches, and can be recorded on their union.
+        # Otherwise the plan cycles through several sets of branches: record it on their union.
 
     def _include(self, columns: Columns) -> Indices:
         """Return the positions of these branches, adding any that are absent with amplitude 0."""

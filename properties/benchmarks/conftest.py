@@ -19,7 +19,8 @@ def backend(request: pytest.FixtureRequest) -> Backend:
 
 
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
-    if config.getoption("--benchmark-only") or any("benchmarks" in each for each in config.args):
+    named = any("benchmarks" in argument for argument in config.args)
+    if named or config.getoption("--benchmark-only", False):
         return
     here = Path(__file__).parent
     config.hook.pytest_deselected(items=[item for item in items if item.path.parent == here])

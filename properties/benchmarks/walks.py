@@ -10,7 +10,7 @@ from qwref import Backend, Ket, QramMatrix, Simulation, SolveResult, ops, solve
 from qwref.benchmarking.published import PAPER_MATRICES
 from qwref.claims import Discrepancy
 from qwref.solver.chebyshev import chebyshev
-from qwref.solver.walker import tolerance
+from qwref.solver.precision import tolerance
 
 from .timing import Trial
 
@@ -64,7 +64,8 @@ def walking(layout: Layout, steps: int, *, after: int | None = None) -> SetUp:
             expected = chebyshev(matrix.stored(), matrix.sparsity, start, order)
             if not backend.capabilities.global_phase:
                 block *= np.exp(1j * np.angle(np.vdot(block, expected)))
-            error = checked_distance(block, expected, tolerance(backend.capabilities, order))
+            allowed = tolerance(backend.capabilities, matrix.angle_length, order)
+            error = checked_distance(block, expected, allowed)
             return {"steps": steps, "branches": branches, "error": error}
 
         return Trial(run, check)

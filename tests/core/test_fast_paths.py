@@ -133,7 +133,9 @@ def test_a_long_walk_runs_its_stages_only_until_the_branches_settle(start, monke
     matrix = QramMatrix.from_matrix(np.kron([[0, 1], [1, 0]], [[0.5, 0.25], [0.25, -1]]))
     program = ops.StatePreparation(matrix), ops.Repeat(ops.WalkStep(matrix), 101)
     quick = run(SPARSE, matrix.embed(start), *program)
-    assert len(runs) < 25
+    short = len(runs)
+    run(SPARSE, matrix.embed(start), program[0], ops.Repeat(ops.WalkStep(matrix), 1001))
+    assert len(runs) - short == short
     assert distance(quick, run(PLAIN, matrix.embed(start), *program)) < 1e-12
 
 
