@@ -101,6 +101,7 @@ class Narrator:
     def __init__(self) -> None:
         self._bar: Progress | None = None
         self._began = self._due = monotonic()
+        self._last_line = self._began, 0
 
     def __enter__(self) -> "Narrator":
         return self
@@ -117,6 +118,7 @@ class Narrator:
         )
         self._began = monotonic()
         self._due = self._began + _SECONDS_A_LOG_LINE
+        self._last_line = self._began, 0
         if sys.stderr.isatty():
             self._due = self._began
             self._bar = Progress(
@@ -140,10 +142,11 @@ class Narrator:
             self._bar.update(self._task, completed=done)
             self._due = now + _SECONDS_A_REDRAW
         elif done < total:
-            elapsed = now - self._began
-            left = duration(elapsed * (total - done) / done)
+            then, done_then = self._last_line  # The latest pace leaves a slow warm-up behind.
+            left = duration((now - then) * (total - done) / (done - done_then))
             click.echo(f"Step {done:,} of {total:,}, about {left} left.", err=True)
-            self._due = now + max(_SECONDS_A_LOG_LINE, elapsed / 10)
+            self._last_line = now, done
+            self._due = now + max(_SECONDS_A_LOG_LINE, (now - self._began) / 10)
 
 
 def duration(seconds: float) -> str:
