@@ -18,7 +18,7 @@ from .record import Gate, GateSimulator
 from .tables import MAX_TABLE_BITS, TableLimit
 from .witnesses import Witnesses
 
-_MOST_WAITING_GATES = 2_000_000
+_MOST_WAITING_GATES = 250_000
 _MOST_NAMES_SHOWN = 6
 
 

@@ -32,7 +32,7 @@ class Storage:
             return (*self.embedding.notes, f"held exactly in {words}")
         lost = self.embedding.hermitian.nnz - self.qram.stored().nnz
         rounded = f"rounded to {words} (entries move by up to {self.rounding:.2g}"
-        return (*self.embedding.notes, rounded + (f", and {lost:,} become 0)" if lost else ")"))
+        return (*self.embedding.notes, rounded + (f", {lost:,} of them to 0)" if lost else ")"))
 
 
 def store(embedding: Embedding, *, shorten: bool) -> Storage:

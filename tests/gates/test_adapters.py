@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from importlib.util import find_spec
 
 import numpy as np
@@ -12,7 +13,7 @@ import qwref
 from qwref import Ket, QramMatrix, Simulation, UInt, ops
 
 from .simulators import distance
-from .test_bridge import verdict
+from .test_bridge import documented_code, verdict
 
 TELEMETRY = ("QDK_PYTHON_TELEMETRY", "QSHARP_PYTHON_TELEMETRY")
 
@@ -64,6 +65,15 @@ def test_only_plain_qblaze_leaves_the_global_phase_undefined(real):
     assert (
         (abs(amplitude - 1j) < 1e-12) == real.capabilities.global_phase == (real.name != "qblaze")
     )
+
+
+@pytest.mark.parametrize("name", ["qdk", "qblaze"])
+def test_the_declared_pruning_is_real(name):
+    real = load(name)
+    real.capabilities = replace(real.capabilities, atol=1e-12)
+    assert verdict(real, "small_amplitudes_survive_every_op").outcome == "failed"
+    [alone] = [code for code in documented_code() if f"import {name}" in code]
+    exec(alone, {})
 
 
 def test_telemetry_is_off_before_qdk_is_imported():

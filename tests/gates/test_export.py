@@ -106,7 +106,7 @@ def test_every_circuit_of_a_degenerate_matrix_is_written(circuit, entries):
 def test_the_default_word_is_the_shortest_exact_one_or_says_what_was_rounded():
     assert export(RING, "search").notes == ("held exactly in 2-bit words",)
     rounded = export(np.diag([0.3, 1e-4]), "search")
-    note = "rounded to 8-bit words (entries move by up to 0.00078, and 1 become 0)"
+    note = "rounded to 8-bit words (entries move by up to 0.00078, 1 of them to 0)"
     assert rounded.notes == (note,)
     assert note in rounded.text
 
