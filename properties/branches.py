@@ -11,9 +11,13 @@ from qwref import Ket, Register
 Indices = NDArray[np.intp]
 Amplitudes = NDArray[np.complex128]
 
+SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)
+"""Odd, so multiplying by it permutes the words of any width."""
+_FEW = 1000
+
 
 def number_branches(values: NDArray[np.uint64]) -> tuple[Indices, Indices]:
-    """Number the distinct columns in sorted order. Returns each one's number, and one of each."""
+    """Number the distinct columns, in order if few. Returns each one's number, and one of each."""
     count = values.shape[1]
     keys, free = [np.zeros(count, np.uint64)], 64
     for row, largest in zip(values, values.max(axis=1, initial=0).tolist(), strict=True):
@@ -24,14 +28,34 @@ def number_branches(values: NDArray[np.uint64]) -> tuple[Indices, Indices]:
         elif bits:
             keys[-1] = keys[-1] << np.uint64(bits % 64) | row
             free -= bits
-    order = keys[0].argsort() if len(keys) == 1 else np.lexsort(keys[::-1])
-    starts = np.arange(count) == 0
-    for key in keys:
-        ordered = key[order]
-        starts[1:] |= ordered[1:] != ordered[:-1]
+    order, starts = _sorted_by_hash(keys) if count > _FEW else (None, None)
+    if order is None or starts is None:
+        order = np.lexsort(keys[::-1])
+        starts = _changes(keys, order)
     numbers = np.empty(count, np.intp)
     numbers[order] = starts.cumsum() - 1
     return numbers, order[starts]
+
+
+def _changes(keys: list[NDArray[np.uint64]], order: Indices) -> NDArray[np.bool_]:
+    starts = np.arange(len(order)) == 0
+    for key in keys:
+        ordered = key[order]
+        starts[1:] |= ordered[1:] != ordered[:-1]
+    return starts
+
+
+def _sorted_by_hash(
+    keys: list[NDArray[np.uint64]],
+) -> tuple[Indices, NDArray[np.bool_]] | tuple[None, None]:
+    """One sort instead of one for each key, unless two different columns share a hash."""
+    hashes = keys[0]
+    for key in keys[1:]:
+        hashes = (hashes ^ hashes >> np.uint64(29)) * SCRAMBLER + key
+    order = hashes.argsort()
+    starts = _changes(keys, order)
+    exact = len(keys) == 1 or np.array_equal(starts, _changes([hashes], order))
+    return (order, starts) if exact else (None, None)
 
 
 def as_vectors(kets: Sequence[Ket]) -> tuple[NDArray[np.uint64], Amplitudes]:

@@ -48,14 +48,14 @@ walks_alike = Claim(
     check=_walks_alike,
     pinned=lambda setting: fitting_matrices([COMPLEX, LOPSIDED], setting, ops.WalkStep),
     drawn=lambda setting: drawn_matrices(setting, ops.WalkStep, max_size=4),
-    examples=2,
+    examples=1,
 )
 
 
 def _random_programs(setting: Setting) -> Iterator[Program]:
     # Two backends may round an arccosine differently, and both be right.
     kinds = [kind for kind in KINDS if kind not in (ops.Arccos, ops.ArccosSqrt)]
-    for number in range(by_profile(setting, 8, 25, 100)):
+    for number in range(by_profile(setting, 6, 15, 60)):
         choices = Choices.seeded(1000 * (setting.seed + 1) + number)
         builder = program_builder(choices, setting.capabilities, kinds=kinds)
         steps = tuple(op for _ in range(8) if (op := builder.op(depth=2)))

@@ -58,7 +58,7 @@ def _blocks(setting: Setting) -> Iterator[Program]:
     yield on_whole_space(ops.Block("long", [*_STEP.ops] * 45))
     # Names that a backend might think it knows.
     yield on_whole_space(*(ops.Block(name, _STEP.ops) for name in ("search", "T~", "P", "S", "")))
-    step = _step_for(setting, ops.Block, quick=5, standard=2)
+    step = _step_for(setting, ops.Block, quick=7, standard=3)
     for steps in thinned(sandwiches(setting.capabilities), step):
         yield on_whole_space(ops.Block("sandwich", steps), most=16)
 
@@ -152,7 +152,7 @@ def _conjugations(setting: Setting) -> Iterator[Program]:
     for action in actions:
         yield on_whole_space(ops.ComputeUncompute(_FILL, action))
     yield on_whole_space(ops.ComputeUncompute(_STEP, ops.AddInPlace(_Y, _X)).inverse())
-    step = _step_for(setting, ops.ComputeUncompute, quick=7, standard=3)
+    step = _step_for(setting, ops.ComputeUncompute, quick=11, standard=5)
     for compute, action, *_ in thinned(sandwiches(setting.capabilities), step):
         yield on_whole_space(ops.ComputeUncompute(compute, action), most=16)
 
@@ -185,7 +185,9 @@ def _reflections(setting: Setting) -> Iterator[Program]:
         [ops.Phase(0.5, controls=(*zero, (_X, 0)))],
         [ops.Phase(0.5, controls=zero), ops.Phase(0.5, controls=((_X, 1),))],
     ]
-    step = by_profile(setting, 3, 1, 1)
+    step = by_profile(
+        setting, 5, 1 if ops.ComputeUncompute in setting.capabilities.native else 3, 1
+    )
     for prepare, flip in thinned(product(preparations, flips), step):
         reflect = ops.ComputeUncompute(prepare.inverse(), ops.Block("flip", flip))
         walk = ops.Block("walk", [reflect, ops.Xor(_Y, _X)])

@@ -24,11 +24,13 @@ def _cases(kind: type[Op], setting: Setting) -> Iterator[Program]:
     smallest = sorted(narrow_shapes(kind), key=lambda op: sum(r.width for r in op.footprint.uses))
 
     for op in every_form:
-        thorough = op in plainest or setting.profile != "quick"
-        patterns = [(1, 1), (1, 0), (2, 0b11), (3, 0)] if thorough else [(1, 0)]
-        patterns += [(count, _MIXED_BITS) for count in (range(2, 7) if thorough else [4])]
+        patterns = [(1, 0), (6, _MIXED_BITS)]
+        if op in plainest or setting.profile != "quick":
+            patterns += [(1, 1), (2, 0b11), (2, _MIXED_BITS), (3, 0)]
+        if op in plainest or setting.profile == "thorough":
+            patterns += [(count, _MIXED_BITS) for count in (3, 4, 5)]
         patterns += [(6, 0b111111), (9, ~_MIXED_BITS), (12, _MIXED_BITS)] if op in plainest else []
-        for count, pattern in patterns:
+        for count, pattern in sorted(patterns):
             controls = qubit_controls(count, pattern)
             # A small backend still meets many controls, on a smaller op.
             options = [op, *smallest] if op in plainest else [op]

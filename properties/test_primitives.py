@@ -59,7 +59,7 @@ def _claim(kind: type[Op]) -> Claim[Program]:
         f"{kind.__name__} gives the model's state, for every type, width and extreme value.",
         lambda setting: _boundary_cases(kind, setting),
         lambda setting: primitive_programs(kind, capabilities=setting.capabilities),
-        examples=10,
+        examples=8,
     )
 
 

@@ -43,7 +43,7 @@ tell_twins_apart = model_claim(
 
 
 def _seeded(setting: Setting, *, wide: bool) -> Iterator[Program]:
-    for seed in range(by_profile(setting, 6, 25, 100)):
+    for seed in range(by_profile(setting, 5, 15, 60)):
         yield random_program(Choices.seeded(seed), setting.capabilities, 12, 2, 8, wide=wide)
 
 

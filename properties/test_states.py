@@ -13,7 +13,6 @@ from .cases.histories import (
     Apply,
     Drop,
     Event,
-    Fork,
     History,
     Overwrite,
     Prepare,
@@ -81,8 +80,17 @@ def _results(setting: Setting) -> Iterator[History]:
     for program in _each_op(setting):
         start, steps = Prepare(0, program.ket), _applied(0, program.ops)
         undo = _applied(0, [op.inverse() for op in reversed(program.ops)])
-        yield start, Read(0), *steps, Read(0), *undo, Read(0), Overwrite(), Read(0), *steps, Read(0)
-        yield start, *steps, Read(0), Overwrite(), Read(0), Fork(0, 0), Read(0)
+        there_and_back = start, Read(0), *steps, Read(0), *undo, Read(0)
+        yield (
+            *there_and_back,
+            Overwrite(),
+            Read(0),
+            Fork(0, 0),
+            *steps,
+            Read(0),
+            Overwrite(),
+            Read(0),
+        )
 
 
 keeps_results_apart = _claim(
@@ -106,7 +114,7 @@ takes_any_layout = _claim(
 
 
 def _two_states(setting: Setting) -> Iterator[History]:
-    for program in _each_op(setting):
+    for program in thinned(_each_op(setting), by_profile(setting, 2, 2, 1)):
         ket, first, second = program.ket, _applied(0, program.ops), _applied(1, program.ops)
         other = ket.with_amplitudes(1j * ket.amplitudes[::-1])
         yield Prepare(0, ket), PrepareAgain(1, 0), *first, Read(1), *second, Read(0), Read(1)

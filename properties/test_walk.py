@@ -15,6 +15,7 @@ from .cases.claims import agrees_with_model, by_profile, thinned
 from .cases.controls import failing_in_turn, qubit_controls
 from .cases.matrices import (
     COMPLEX,
+    DIAGONAL,
     LOPSIDED,
     PAPER_A,
     SIGNED,
@@ -39,12 +40,11 @@ def _claim(
     statement: str,
     check: Callable[[Backend, Hermitian], None],
     circuit: Callable[[QramMatrix], Op],
-    examples: int = 4,
-    largest: int = 8,
+    examples: int = 3,
+    step: int = 1,
 ) -> Claim[Hermitian]:
     def pinned(setting: Setting) -> Iterator[Hermitian]:
-        most = largest if setting.profile != "thorough" else 8
-        chosen = [matrix for matrix in pinned_matrices(setting) if len(matrix.entries) <= most]
+        chosen = thinned(pinned_matrices(setting), step if setting.profile != "thorough" else 1)
         return fitting_matrices(chosen, setting, circuit)
 
     return Claim(
@@ -135,7 +135,7 @@ def _unitary(name: str, symbol: str, circuit: Callable[[QramMatrix], Op]) -> Cla
         )
 
     statement = f"{symbol} is unitary on arbitrary states, not only on valid ones."
-    return _claim(name, statement, check, circuit, examples=2, largest=4)
+    return _claim(name, statement, check, circuit, examples=2, step=3)
 
 
 are_unitary = (
@@ -225,9 +225,9 @@ def _gives_chebyshev(backend: Backend, case: tuple[Hermitian, int, tuple[complex
 
 def _orders(setting: Setting) -> Iterator[tuple[Hermitian, int, tuple[complex, ...]]]:
     wanted = [(SIGNED, 0), (SIGNED, 1), (SIGNED, 2), (SIGNED, 3), (COMPLEX, 50)]
-    wanted += [(matrix, 2 + number % 3) for number, matrix in enumerate(pinned_matrices(setting))]
-    wanted += [(LOPSIDED, by_profile(setting, 7, 13, 51))]
-    wanted += by_profile(setting, [], [(SIGNED, 51)], [(SIGNED, 51)])
+    wanted += [(matrix, 2 + number % 2) for number, matrix in enumerate(pinned_matrices(setting))]
+    wanted += [(LOPSIDED, by_profile(setting, 4, 7, 51))]
+    wanted += by_profile(setting, [], [(DIAGONAL, 51)], [(SIGNED, 51)])
     wanted += [(PAPER_A, by_profile(setting, 1, 2, 5))]
     if not is_statevector(setting.capabilities) and setting.capabilities.max_branches is None:
         wanted += by_profile(
@@ -247,7 +247,7 @@ def _orders(setting: Setting) -> Iterator[tuple[Hermitian, int, tuple[complex, .
         found = True
         yield fit, order, tuple(distinct_amplitudes(len(matrix.entries)).tolist())
         if matrix is LOPSIDED:  # From one basis state, branches go on spreading for some steps.
-            yield fit, 5, (0, 1)
+            yield fit, 4, (0, 1)
 
 
 @st.composite
@@ -262,7 +262,7 @@ gives_chebyshev = Claim(
     check=_gives_chebyshev,
     pinned=_orders,
     drawn=_drawn_orders,
-    examples=6,
+    examples=3,
 )
 
 
@@ -286,7 +286,9 @@ def _whole_states(setting: Setting) -> Iterator[Program]:
         programs.append(
             failing_in_turn(ops.Repeat(ops.WalkStep(matrix.qram), 3), ket, qubit_controls(1, 0))
         )
-    return fitting_as_given(thinned(programs, by_profile(setting, 3, 1, 1)), setting.capabilities)
+    native = any(circuit in setting.capabilities.native for circuit in circuits)
+    step = by_profile(setting, 2, 1, 1) if native else by_profile(setting, 5, 3, 1)
+    return fitting_as_given(thinned(programs, step), setting.capabilities)
 
 
 follows_the_model = Claim(

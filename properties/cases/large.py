@@ -10,13 +10,11 @@ from qwref import Backend, Ket, Op, UInt
 from qwref.claims import Program, Setting
 
 from ..assertions import assert_agrees_with_model
-from ..branches import normalised
+from ..branches import SCRAMBLER, normalised
 from ..limits import is_statevector, mixed_registers, preparable_qubits, refusal, utmost
 
 OVER_A_THRESHOLD = 2**17 + 1023
 """Past 2**17, and one short of a whole chunk for every chunk of up to 1024 branches."""
-
-_SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True)
@@ -34,9 +32,7 @@ class LargeState:
         generator = np.random.default_rng(self.seed)
         count = len(self.rows.amplitudes)
         cells = generator.permutation(self.labels * count)[: self.size]
-        labels = (cells // count).astype(np.uint64) * _SCRAMBLER & np.uint64(
-            2**self.label.width - 1
-        )
+        labels = (cells // count).astype(np.uint64) * SCRAMBLER & np.uint64(2**self.label.width - 1)
         amplitudes = generator.uniform(1, 2, self.size) * np.exp(7j * generator.random(self.size))
         faint = amplitudes[self.size // 3 : -1 : 97]
         faint *= np.geomspace(1e-2, 1e-8, len(faint))

@@ -147,6 +147,7 @@ COMPLEX = Hermitian.of([[0.25, _TWIST], [_TWIST.conjugate(), -1]], 3)
 LOPSIDED = Hermitian.of(
     [[0, 0, 0, 0.5j], [0, -0.75, 0, 0], [0, 0, 0, 0], [-0.5j, 0, 0, 1]], 2, None, False
 )
+DIAGONAL = Hermitian.of([[-0.625, 0], [0, 0.25]], 3)
 PAPER_A = band(16, 3, seed=73)
 _SMALL = (
     Hermitian.of([[0.5, 0.25], [0.25, 0.75]], 2),

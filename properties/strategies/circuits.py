@@ -63,9 +63,16 @@ def programs(
 
     The registers hold nine qubits in all, or with `wide` up to 64 bits each.
     """
-    choices = Choices.drawn(draw)
-    length = choices.number(1, max_ops)
-    return random_program(choices, capabilities, length, max_depth, max_branches, wide=wide)
+    builder = program_builder(Choices.drawn(draw), capabilities, wide=wide)
+    # As items of a list, ops can be deleted one by one while shrinking.
+    made = draw(st.lists(_next_op(builder, max_depth), min_size=1, max_size=max_ops))
+    return _cut_to_fit(Program(builder.ket(max_branches), tuple(filter(None, made))), capabilities)
+
+
+@st.composite
+def _next_op(draw: st.DrawFn, builder: Builder, depth: int) -> Op | None:
+    builder.choices = Choices.drawn(draw)
+    return builder.op(depth)
 
 
 def random_program(

@@ -57,18 +57,18 @@ def test_the_tolerance_follows_atol_and_depth():
     assert tolerance(Capabilities(atol=1e-6), ops.Repeat(steps[0], 10**6)) == 0.01
 
 
-class ComparesWithOrEqual(Simulator):
+class TakesGreaterForEqual(Simulator):
     capabilities = Capabilities(max_prepared_qubits=8)
 
     def apply(self, op):
         self.run(op)
         if isinstance(op, ops.Compare):
-            self.write(op, op.equal, lambda a, b: a < b, op.a, op.b)
+            self.write(op, op.equal, lambda a, b: a > b, op.a, op.b)
 
 
 def test_a_failure_deep_in_the_walk_is_traced_to_one_op_and_one_branch():
     error = failure(
-        ComparesWithOrEqual(), COMPLEX.qram.embed([0.6, 0.8]), ops.WalkStep(COMPLEX.qram)
+        TakesGreaterForEqual(), COMPLEX.qram.embed([0.6, 0.8]), ops.WalkStep(COMPLEX.qram)
     )
     assert re.search(r"walk > T~ > O_s' > search > round \d > Compare", str(error))
     assert error.path[-1] == "Compare"

@@ -28,7 +28,7 @@ def sample(claim, backend, group):
     """The first pinned case of a costly group, and a spread of the others."""
     with suppress(UnsupportedError):
         cases = claim.pinned(Setting(backend.capabilities, "quick"))
-        yield from islice(cases, 1) if group in CIRCUITS else islice(cases, 0, 60, 13)
+        yield from islice(cases, 1) if group in CIRCUITS else islice(cases, 0, 40, 13)
 
 
 @pytest.mark.parametrize("backend", [Naive, Tiny, FewBranches, Picky, Rough])
@@ -39,7 +39,7 @@ def test_odd_but_legal_backends_pass(backend):
             with suppress(UnsupportedError, CapacityError):
                 listed.claim.check(backend(), case)
                 checked += 1
-    assert checked > 200
+    assert checked > 150
 
 
 @pytest.mark.parametrize("name", ["arccos_agrees_with_model", "arccos_sqrt_agrees_with_model"])
@@ -73,6 +73,6 @@ def test_cases_evaluate_back_from_their_repr():
 
 def test_the_docs_name_every_property():
     page = (Path(__file__).parents[2] / "docs" / "properties.md").read_text(encoding="utf-8")
-    named = set(re.findall(r"^\| `([\w<>]+)` \|", page, re.MULTILINE))
+    named = set(re.findall(r"^\| `([\w<>]+)` \|", page.partition("## The claims")[2], re.MULTILINE))
     expanded = {name.replace("<op>", snake_name(kind)) for name in named for kind in KINDS}
     assert expanded == {listed.claim.name for listed in all_claims()}

@@ -2,10 +2,10 @@
 
 import cmath
 import math
-import random
 from collections import defaultdict
 
 import numpy as np
+from qwref.backends.sparse.plain import PlainState
 
 from qwref import (
     Capabilities,
@@ -16,7 +16,6 @@ from qwref import (
     Register,
     UInt,
     expand,
-    load_backend,
     ops,
 )
 
@@ -130,8 +129,8 @@ class _Strict:
         self.current = _StrictState(self, ket)
         return self.current
 
-    def disturb(self, ket):
-        return ket
+    def disturb(self, amplitudes):
+        return amplitudes
 
 
 class _StrictState:
@@ -139,31 +138,27 @@ class _StrictState:
         self.backend, self.limits = backend, backend.capabilities
         assert sum(r.width for r in ket.registers) <= (self.limits.max_prepared_qubits or math.inf)
         assert len(ket.amplitudes) <= (self.limits.max_branches or math.inf)
-        self.settle(ket)
+        self.state = PlainState(ket, self.limits.atol)
+        self.settle()
 
-    def settle(self, ket):
-        widths = [register.width for register in ket.registers]
+    def settle(self):
+        widths = [register.width for register in self.state.columns]
         assert sum(widths) <= (self.limits.max_qubits or math.inf)
         assert max(widths, default=0) <= (self.limits.max_width or 64)
-        if len(ket.amplitudes) > (self.limits.max_branches or math.inf):
+        if np.count_nonzero(self.state.amplitudes) > (self.limits.max_branches or math.inf):
             raise CapacityError("Too many branches.")
-        self.ket = self.backend.disturb(ket.with_amplitudes(ket.amplitudes.copy()))
-        self.ket = Ket(ket.registers, self.ket.values.copy(), self.ket.amplitudes)
+        self.state.amplitudes = self.backend.disturb(self.state.amplitudes)
 
     def apply(self, op):
         assert self.limits.accepts(op)
-        state = _PLAIN.prepare(self.read())
-        state.atol = self.limits.atol  # What counts as dirt follows the declaration.
-        for primitive in expand(op):
-            state.apply(primitive)
-        self.settle(state.read())
+        assert self.limits.max_states != 1 or self.backend.current is self
+        for primitive in expand(op) if isinstance(op, ops.Composite) else [op]:
+            self.state.apply(primitive)
+        self.settle()
 
     def read(self):
         assert self.limits.max_states != 1 or self.backend.current is self
-        return Ket(self.ket.registers, self.ket.values.copy(), self.ket.amplitudes.copy())
-
-
-_PLAIN = load_backend("sparse-plain")
+        return self.state.read()
 
 
 class Tiny(_Strict):
@@ -195,6 +190,6 @@ class Rough(_Strict):
 
     capabilities = Capabilities(atol=1e-6, global_phase=False, max_states=1, max_branches=5000)
 
-    def disturb(self, ket):
-        amplitudes = ket.amplitudes * cmath.exp(1j * random.Random(len(ket.amplitudes)).random())
-        return ket.with_amplitudes(amplitudes.astype(np.complex64) * (np.abs(amplitudes) > 5e-7))
+    def disturb(self, amplitudes):
+        turned = (amplitudes * cmath.exp(1j * len(amplitudes))).astype(np.complex64)
+        return np.where(np.abs(turned) > 5e-7, turned, 0).astype(complex)
