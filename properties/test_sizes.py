@@ -143,6 +143,8 @@ hold_on_large_states = (
 
 
 def _wide_interference(setting: Setting) -> Iterator[Program]:
+    far_apart = superposition([UInt("x", 50)], [[0], [2**49]])
+    yield from fitted([Program(far_apart, (ops.Hadamard(UInt("x", 50), 2),))], setting.capabilities)
     limits = utmost(setting.capabilities)
     most = min(limits.max_width or 64, (limits.max_branches or 2**64).bit_length() - 1)
     bits = preparable_qubits(limits, min(most, by_profile(setting, 12, 17, 18)))
@@ -154,7 +156,7 @@ def _wide_interference(setting: Setting) -> Iterator[Program]:
 
 mixes_many_qubits = Claim(
     name="interference_holds_on_wide_registers",
-    statement="Hadamard and Fourier on 17 qubits at once spread one branch over all of them.",
+    statement="Hadamard and Fourier are right on 17 qubits at once, and on part of 50.",
     check=agrees_with_model,
     pinned=_wide_interference,
 )

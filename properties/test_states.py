@@ -13,6 +13,7 @@ from .cases.histories import (
     Apply,
     Drop,
     Event,
+    Fork,
     History,
     Overwrite,
     Prepare,
