@@ -10,7 +10,6 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from qwref import (
     Backend,
@@ -32,7 +31,7 @@ from .checking.explanation import explained
 from .checking.guard import Outcome, Raised, observe
 from .checking.tolerance import tolerance
 from .limits import is_statevector, mixed_registers
-from .model import predict
+from .model import TooLongError, predict
 
 __all__ = [
     "assert_agrees_with_model",
@@ -48,7 +47,7 @@ __tracebackhide__ = True
 _CIRCUIT_AT_FAULT = "The backend follows the op model here, so the circuit itself is at fault."
 _WHOLE_SPACE_QUBITS = 12
 _SAMPLED_BRANCHES = 16
-_SMALL_STATE = 4096
+_FORESIGHT = 3e6
 
 
 def assert_kets_close(
@@ -123,9 +122,7 @@ def assert_block_encodes(
     A matrix smaller than 2**index.width stands for itself padded with zeros.
     """
     backend = _loaded(backend)
-    block = np.asarray(
-        sp.coo_array(matrix).toarray() if sp.issparse(matrix) else matrix, np.complex128
-    )
+    block = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix, np.complex128)
     size = 2**index.width
     if block.ndim != 2 or max(block.shape) > size:
         raise InputError(f"A matrix of shape {block.shape} does not fit the index {index}.")
@@ -159,11 +156,11 @@ def _in_order(registers: frozenset[Register]) -> Sequence[Register]:
 
 def _outcome(backend: Backend, program: Program) -> Outcome:
     limit = backend.capabilities.max_branches
-    if limit is not None and limit <= _SMALL_STATE and mixed_registers(program.ops):
+    qubits = sum(register.width for register in program.ket.registers)
+    if limit is not None and 2**qubits > limit and mixed_registers(program.ops):
         # Only the model can tell beforehand whether the state outgrows the declared limit.
-        qubits = sum(register.width for register in program.ket.registers)
-        if 2**qubits > limit:
-            predict(program, max_branches=limit)
+        with suppress(TooLongError):
+            predict(program, max_branches=limit, max_work=_FORESIGHT)
     return observe(backend, program.ket, program.ops)[0]
 
 

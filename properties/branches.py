@@ -38,7 +38,7 @@ def number_branches(values: NDArray[np.uint64]) -> tuple[Indices, Indices]:
 
 
 def _changes(keys: list[NDArray[np.uint64]], order: Indices) -> NDArray[np.bool_]:
-    starts = np.arange(len(order)) == 0
+    starts: NDArray[np.bool_] = np.arange(len(order)) == 0
     for key in keys:
         ordered = key[order]
         starts[1:] |= ordered[1:] != ordered[:-1]

@@ -224,7 +224,13 @@ def _gives_chebyshev(backend: Backend, case: tuple[Hermitian, int, tuple[complex
 
 
 def _orders(setting: Setting) -> Iterator[tuple[Hermitian, int, tuple[complex, ...]]]:
-    wanted = [(SIGNED, 0), (SIGNED, 1), (SIGNED, 2), (SIGNED, 3), (COMPLEX, 50)]
+    wanted = [
+        (SIGNED, 0),
+        (SIGNED, 1),
+        (SIGNED, 2),
+        (SIGNED, 3),
+        (COMPLEX, by_profile(setting, 20, 50, 50)),
+    ]
     wanted += [(matrix, 2 + number % 2) for number, matrix in enumerate(pinned_matrices(setting))]
     wanted += [(LOPSIDED, by_profile(setting, 4, 7, 51))]
     wanted += by_profile(setting, [], [(DIAGONAL, 51)], [(SIGNED, 51)])

@@ -18,6 +18,7 @@ from ..branches import superposition
 from ..limits import is_statevector, refusal, runs, utmost
 from ..model.rules import turn
 from ..strategies.matrices import layouts
+from .claims import by_profile
 
 _WORD_LENGTHS = (32, 16, 8, 7, 4, 3, 2, 1)
 _ANGLE_LENGTHS = (52, 32, 24, 15, 12, 8, 7, 5, 3, 2)
@@ -169,14 +170,10 @@ _LARGER = (band(8, 1, seed=1), Hermitian.of(_arrow(6), 3, None, False), band(8, 
 
 def pinned_matrices(setting: Setting) -> list[Hermitian]:
     """Signed, complex, ragged, diagonal and zero; s = 1 and s = N; words of 1 to 51 bits."""
-    if setting.profile == "quick":
-        return [*_SMALL[:6], _SMALL[7], _SMALL[11], _LARGER[0]]
-    return [
-        *_SMALL,
-        *_LARGER[
-            : 3 if setting.profile == "thorough" else 2 - is_statevector(setting.capabilities)
-        ],
-    ]
+    # An 8×8 matrix costs a statevector as much as all the small ones together.
+    larger = by_profile(setting, 1, 2, 4) - is_statevector(setting.capabilities)
+    small = [*_SMALL[1:5], _SMALL[7], _SMALL[11]] if setting.profile == "quick" else _SMALL
+    return [*small, *_LARGER[:larger]]
 
 
 def within_limits(

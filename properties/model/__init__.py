@@ -4,6 +4,6 @@ It shares no arithmetic with any backend.
 """
 
 from .prediction import Prediction, predict
-from .state import AngleSource, Model
+from .state import AngleSource, Model, TooLongError
 
-__all__ = ["AngleSource", "Model", "Prediction", "predict"]
+__all__ = ["AngleSource", "Model", "Prediction", "TooLongError", "predict"]

@@ -18,6 +18,10 @@ AngleSource = Callable[[AngleOp, Collection[int]], Mapping[int, int]]
 _CANCELLED = 4e-16
 
 
+class TooLongError(UnsupportedError):
+    """A program needs more work, in branches times ops, than the model was allowed."""
+
+
 class Model:
     """Runs any op. A dirty release raises nothing here: it is recorded in `dirt`."""
 
@@ -49,7 +53,7 @@ class Model:
             raise InputError(f"{op.label} uses {min(map(repr, missing))}, which the state lacks.")
         self._work_left -= len(self._amplitudes) + 30
         if self._work_left < 0:
-            raise UnsupportedError("This program is too long for the model to follow.")
+            raise TooLongError("This program is too long for the model to follow.")
         match op:
             case ops.Allocate():
                 self._allocate(op.register)
