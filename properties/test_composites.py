@@ -78,13 +78,8 @@ def _repeats(setting: Setting) -> Iterator[Program]:
     yield _from_zero(ops.Repeat(ops.Block("outer", [ops.Repeat(_STEP, 3), ops.Xor(1, _X)]), 4))
     yield _from_zero(ops.Repeat(ops.Repeat(_STEP, 2), 3))
     yield _from_zero(ops.Repeat(_STEP, 9), ops.Hadamard(_X, 3), ops.Repeat(_STEP, 9))
-    counter = UInt("x", 4)
-    yield _from_zero(
-        ops.Repeat(
-            ops.Block("count", [ops.AddInPlace(1, counter), ops.Phase(0.001)]),
-            by_profile(setting, 259, 1027, 4099),
-        )
-    )
+    count = ops.Block("count", [ops.AddInPlace(1, _X), ops.Phase(0.001, controls=((_COIN, 1),))])
+    yield on_whole_space(ops.Repeat(count, by_profile(setting, 259, 1027, 4099)))
     line = UInt("x", 6)
     drift = ops.Block("drift", [_STEP.ops[0], ops.AddInPlace(1, line, controls=((_COIN, 1),))])
     yield _from_zero(ops.Repeat(drift, 40))

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import chain
 from typing import Any, TypeVar, cast
 
 from qwref import Bool, Fixed, Int, Memory, Op, Register, UInt, ops
@@ -37,7 +38,7 @@ def narrow_shapes(kind: type[Op]) -> tuple[Op, ...]:
 @remembered
 def wide_shapes(kind: type[Op]) -> tuple[Op, ...]:
     """At the edges of machine words."""
-    return tuple(_with_adjoints(_wide(kind)))
+    return tuple(_with_adjoints(chain(_wide(kind), _one_wide_register(kind))))
 
 
 def shape_of_width(kind: Any, width: int) -> Op:
@@ -217,3 +218,17 @@ def _wide(kind: Any) -> Iterator[Op]:
         for constant in 2**64 - 3, 2**32 + 1, -(2**40) - 1, 257:
             yield _binary(kind, UInt("a", 3), constant, UInt("out", 4))
         yield from (_binary(kind, a, a, out), _binary(kind, 2**64 - 1, 2**64 - 2, out))
+
+
+def _one_wide_register(kind: Any) -> Iterator[Op]:
+    """A backend with few qubits has room for a wide register only beside narrow ones."""
+    for width in (9, 17, 33, 54):
+        wide, out, constant = UInt("a", width), UInt("out", width), 2 ** (width - 1) + 1
+        if kind in (ops.Xor, ops.AddInPlace):
+            yield from (kind(constant, out), kind(Int("a", 2), out))
+        elif kind is ops.Compare:
+            yield _binary(kind, wide, constant, out)
+        elif kind in (ops.Add, ops.Subtract, ops.Multiply, ops.Midpoint):
+            yield from (kind(Int("a", 2), constant, out), kind(wide, -3, UInt("out", 2)))
+        elif kind is ops.QramLoad:
+            yield from (kind(table(2, width), Bool("a"), out), kind(table(2, 1), wide, Bool("out")))

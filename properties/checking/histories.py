@@ -19,6 +19,7 @@ from .tolerance import tolerance
 from .wording import cut, show_ket
 
 _EVENTS_SHOWN = 12
+_COPIES_TRIED = 6
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ class _Replay:
         self._programs: dict[int, Program] = {}
         self._given: dict[int, tuple[Ket, Ket]] = {}
         self._held: list[tuple[str, Ket, Ket]] = []
+        self._addresses: set[int] = set()
         self.sightings: list[_Sighting] = []
         self.detours: list[Op] = []
         """Ops that stand for the error which forks and looks ahead may add."""
@@ -131,13 +133,13 @@ class _Replay:
                 self._prepare(event.state, ket, program)
             case events.Apply():
                 self._programs[event.state] = _extended(self._programs[event.state], event.op)
-                self._states[event.state].apply(_short_lived(event.op))
+                self._states[event.state].apply(self._short_lived(event.op))
             case events.Read():
                 if event.state in self._states or event.state not in self._programs:
                     self._see(at, self._programs[event.state], self._states[event.state].read())
             case events.ReadAfter():
                 program = self._programs[event.state]
-                ket = self._states[event.state].read_after(_short_lived(event.op), event.where)
+                ket = self._states[event.state].read_after(self._short_lived(event.op), event.where)
                 self._see(at, _extended(program, event.op), ket, event.where)
                 self.detours += [event.op, event.op.inverse()]
             case events.Drop():
@@ -149,6 +151,18 @@ class _Replay:
                         if array.flags.writeable:
                             array[...] = 1
                 self._held.clear()
+
+    def _short_lived(self, op: Op) -> Op:
+        """A copy of the op, if possible at the address of an earlier one or of its table."""
+        data = pickle.dumps(op)
+        tried: list[Op] = []
+        for _ in range(_COPIES_TRIED if self._addresses else 1):
+            tried.append(pickle.loads(data))
+            address = id(getattr(tried[-1], "memory", tried[-1]))
+            if address in self._addresses:
+                break
+        self._addresses.add(address)
+        return tried[-1]
 
     def _prepare(self, state: int, ket: Ket, program: Program) -> None:
         self._states.pop(state, None)
@@ -178,11 +192,6 @@ def _is_dropped_next(rest: History, state: int) -> bool:
 
 def _extended(program: Program, op: Op) -> Program:
     return replace(program, ops=(*program.ops, op))
-
-
-def _short_lived(op: Op) -> Op:
-    fresh: Op = pickle.loads(pickle.dumps(op))
-    return fresh
 
 
 def _identical(ket: Ket, snapshot: Ket) -> bool:
