@@ -1,7 +1,7 @@
 """The sparse simulator of Microsoft's Quantum Development Kit, through the gate bridge."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import groupby
 from typing import Any
@@ -19,52 +19,65 @@ import qdk  # type: ignore[import-untyped, import-not-found, unused-ignore]
 _ATOL = 1e-9
 _MAX_BRANCHES = 1024
 # Making an interpreter takes about as long as this many gates.
-_GATES_PER_INTERPRETER = 20_000
+_GATES_PER_INTERPRETER = 40_000
 
-_KINDS = {"x": 0, "swap": 1, "h": 2, "ry": 3, "phase": 4}
+_CNOT, _TOFFOLI = 0, 1
+_KINDS = {"x": 2, "swap": 3, "h": 4, "ry": 5, "phase": 6}
+
+_Step = tuple[int, list[int], list[int], list[int], float]
+"""A kind, the controls, those of them that are on 0, the targets, and an angle."""
+_BATCH = "((Int, Int[], Int[], Int[], Double)[], Int[])"
 
 # Gates go in as data, which is several times quicker than compiling them as Q# text.
 _SOURCE = """
-import Std.Arrays.*;
-
-operation Apply(qubits : Qubit[], runs : (Int, Int[], Int[], Int[], Double)[]) : Unit {
-    for (kind, controlIndices, zeros, targets, angle) in runs {
-        mutable controls = [];
+operation Apply(qubits : Qubit[], batch : BATCH) : Unit {
+    let (distinct, order) = batch;
+    mutable steps = [];
+    for (kind, controlIndices, zeroIndices, targetIndices, angle) in distinct {
+        mutable (controls, zeros, targets) = ([], [], []);
         for index in controlIndices { controls += [qubits[index]]; }
-        for index in zeros { X(qubits[index]); }
+        for index in zeroIndices { zeros += [qubits[index]]; }
+        for index in targetIndices { targets += [qubits[index]]; }
+        steps += [(kind, controls, zeros, targets, angle)];
+    }
+    for number in order {
+        let (kind, controls, zeros, targets, angle) = steps[number];
+        for qubit in zeros { X(qubit); }
         if kind == 0 {
-            for index in targets { Controlled X(controls, qubits[index]); }
+            for target in targets { CNOT(controls[0], target); }
         } elif kind == 1 {
-            Controlled SWAP(controls, (qubits[targets[0]], qubits[targets[1]]));
+            for target in targets { CCNOT(controls[0], controls[1], target); }
         } elif kind == 2 {
-            Controlled H(controls, qubits[targets[0]]);
+            // Many controls are costly, so one target takes them and passes its change on.
+            for target in targets[1...] { CNOT(targets[0], target); }
+            Controlled X(controls, targets[0]);
+            for target in targets[1...] { CNOT(targets[0], target); }
         } elif kind == 3 {
-            Controlled Ry(controls, (angle, qubits[targets[0]]));
-        } elif IsEmpty(controls) {
+            Controlled SWAP(controls, (targets[0], targets[1]));
+        } elif kind == 4 {
+            Controlled H(controls, targets[0]);
+        } elif kind == 5 {
+            Controlled Ry(controls, (angle, targets[0]));
+        } elif Length(controls) == 0 {
             R(PauliI, -2.0 * angle, qubits[0]);
         } else {
-            Controlled R1(Rest(controls), (angle, controls[0]));
+            Controlled R1(controls[1...], (angle, controls[0]));
         }
-        for index in zeros { X(qubits[index]); }
+        for qubit in zeros { X(qubit); }
     }
 }
 
-operation RunOnce(count : Int, runs : (Int, Int[], Int[], Int[], Double)[]) : Unit {
+operation RunOnce(count : Int, batch : BATCH) : Unit {
     use qubits = Qubit[count];
-    Apply(qubits, runs);
+    Apply(qubits, batch);
     Std.Diagnostics.DumpMachine();
     ResetAll(qubits);
 }
 
-operation Call(
-    action : ((Int, Int[], Int[], Int[], Double)[] => Unit),
-    runs : (Int, Int[], Int[], Int[], Double)[]
-) : Unit {
-    action(runs);
+operation Call(action : (BATCH => Unit), batch : BATCH) : Unit {
+    action(batch);
 }
-"""
-
-_Run = tuple[int, list[int], list[int], list[int], float]
+""".replace("BATCH", _BATCH)
 
 
 def _interpreter() -> Any:
@@ -89,7 +102,7 @@ class _Simulator:
         if len(gates) > _GATES_PER_INTERPRETER:
             return self.resume(qubits, ())
         context = _shared_interpreter()
-        [shot] = context.run(context.code.RunOnce, 1, qubits, _runs(gates), save_events=True)
+        [shot] = context.run(context.code.RunOnce, 1, qubits, _batch(gates), save_events=True)
         return _amplitudes(shot["dumps"][0])
 
     def resume(self, qubits: int, gates: Sequence[Gate]) -> dict[int, complex]:
@@ -105,21 +118,34 @@ class _Simulator:
             context.eval(f"use more = Qubit[{qubits - self._qubits}]; let qubits = qubits + more;")
             self._qubits = qubits
         # Qubits cannot cross from Python to Q#, but a closure over them can.
-        context.code.Call(context.eval("Apply(qubits, _)"), _runs(gates))
+        context.code.Call(context.eval("Apply(qubits, _)"), _batch(gates))
         return _amplitudes(context.dump_machine())
 
 
-def _runs(gates: Sequence[Gate]) -> list[_Run]:
-    """The gates as Q# data. Neighbouring X gates with the same controls share one entry."""
-    runs: list[_Run] = []
-    for (kind, controls), group in groupby(gates, lambda gate: (gate.kind, gate.controls)):
-        qubits = [qubit for qubit, _ in controls]
-        zeros = [qubit for qubit, value in controls if not value]
-        if kind == "x":
-            runs.append((0, qubits, zeros, [gate.targets[0] for gate in group], 0.0))
-        else:
-            runs += [(_KINDS[kind], qubits, zeros, list(g.targets), g.angle) for g in group]
-    return runs
+def _batch(gates: Sequence[Gate]) -> tuple[list[_Step], list[int]]:
+    """Each distinct step once, and the order in which to run them."""
+    numbers: dict[tuple[Gate, ...], int] = {}
+    order = [numbers.setdefault(group, len(numbers)) for group in _groups(gates)]
+    return [_step(group) for group in numbers], order
+
+
+def _groups(gates: Sequence[Gate]) -> Iterator[tuple[Gate, ...]]:
+    """Neighbouring X gates with the same controls and different targets make one step."""
+    for (kind, _), alike in groupby(gates, lambda gate: (gate.kind, gate.controls)):
+        group = tuple(alike)
+        yield from [group] if kind == "x" and len(set(group)) == len(group) else zip(group)
+
+
+def _step(group: tuple[Gate, ...]) -> _Step:
+    kind, _, controls, angle = group[0]
+    shortcuts = {1: _CNOT, 2: _TOFFOLI} if kind == "x" else {}
+    return (
+        shortcuts.get(len(controls), _KINDS[kind]),
+        [qubit for qubit, _ in controls],
+        [qubit for qubit, value in controls if not value],
+        [target for gate in group for target in gate.targets],
+        angle,
+    )
 
 
 def _amplitudes(dump: Any) -> dict[int, complex]:

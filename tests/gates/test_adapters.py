@@ -52,7 +52,8 @@ def test_a_walk_with_the_search_expanded_gives_the_chebyshev_polynomial(real):
 def test_a_state_grows_between_reads_after_a_long_history(real):
     a, b = UInt("a", 2), UInt("b", 64)
     state = Simulation(real, Ket([a], [[1, 2]], [0.6, 0.8]))
-    state.apply(ops.Repeat(ops.Xor(3, a), 10_001))
+    state.apply(ops.Repeat(ops.Xor(3, a), 20_001))
+    state.apply(ops.Block("wide control", [ops.Allocate(b), ops.Release(b)]))
     assert state.read().branches() == pytest.approx({(2,): 0.6, (1,): 0.8})
     state.apply(ops.Allocate(b))
     state.apply(ops.Subtract(a, 2, b))
