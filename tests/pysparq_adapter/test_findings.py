@@ -34,18 +34,29 @@ def test_pysparq_alone_does_what_the_page_says(script):
     assert observed == said["observed"] != said["expected"]
 
 
-def test_the_suite_finds_the_faults_unaided():
-    culprits = {
-        "hadamard_agrees_with_model": "apply  Hadamard(",
+def failures(properties):
+    report = verify("pysparq", profile="quick", seed=0, keyword=" or ".join(properties))
+    return {result.property: result for result in report.failures}
+
+
+def test_the_suite_finds_and_names_the_wrong_results():
+    signs = {
         "fourier_agrees_with_model": "adjoint=True",
         "fourier_obeys_its_controls": "controls=",
         "midpoint_agrees_with_model": "apply  Midpoint(",
-        "a_reused_name_is_a_new_register": "apply  Release(",
     }
-    report = verify("pysparq", profile="quick", seed=0, keyword=" or ".join(culprits))
-    found = {result.property: result.message for result in report.failures}
-    assert found.keys() == culprits.keys()
-    assert [name for name, sign in culprits.items() if sign not in found[name]] == []
+    found = failures(signs)
+    assert found.keys() == signs.keys()
+    assert [name for name, sign in signs.items() if sign not in found[name].message] == []
+
+
+def test_the_suite_finds_the_faults_that_corrupt_memory():
+    # A damaged heap can end the worker at any point, so the messages vary from run to run.
+    crash = "interference_holds_on_wide_registers"
+    properties = {"hadamard_agrees_with_model", "a_reused_name_is_a_new_register", crash}
+    found = failures(sorted(properties))
+    assert found.keys() == properties
+    assert found[crash].outcome == "crashed"
 
 
 def test_the_shipped_file_has_live_witnesses_and_leaves_the_walk_in():
