@@ -28,6 +28,8 @@ def number_branches(values: NDArray[np.uint64]) -> tuple[Indices, Indices]:
         elif bits:
             keys[-1] = keys[-1] << np.uint64(bits % 64) | row
             free -= bits
+    if len(keys) == 1 and 2 ** (64 - free) <= 8 * count:
+        return _numbered_by_table(keys[0].astype(np.intp), 2 ** (64 - free))
     order, starts = _sorted_by_hash(keys) if count > _FEW else (None, None)
     if order is None or starts is None:
         order = np.lexsort(keys[::-1])
@@ -35,6 +37,13 @@ def number_branches(values: NDArray[np.uint64]) -> tuple[Indices, Indices]:
     numbers = np.empty(count, np.intp)
     numbers[order] = starts.cumsum() - 1
     return numbers, order[starts]
+
+
+def _numbered_by_table(keys: Indices, size: int) -> tuple[Indices, Indices]:
+    places = np.full(size, -1, np.intp)
+    places[keys] = np.arange(len(keys))
+    present = places >= 0
+    return present.cumsum()[keys] - 1, places[present]
 
 
 def _changes(keys: list[NDArray[np.uint64]], order: Indices) -> NDArray[np.bool_]:
@@ -79,8 +88,17 @@ def part(ket: Ket, rows: Any) -> Ket:
 
 
 def copied(ket: Ket) -> Ket:
-    """A ket with arrays of its own, checked anew."""
-    return Ket(ket.registers, ket.values.copy(), ket.amplitudes.copy())
+    """A ket with arrays of its own."""
+    return known_valid(ket.registers, ket.values.copy(), ket.amplitudes.copy())
+
+
+def known_valid(
+    registers: Iterable[Register], values: NDArray[np.uint64], amplitudes: Amplitudes
+) -> Ket:
+    """A ket that is valid by construction. Checking it would cost a sort of all its branches."""
+    ket = object.__new__(Ket)
+    vars(ket).update(registers=tuple(registers), values=values, amplitudes=amplitudes)
+    return ket
 
 
 def distinct_amplitudes(count: int, seed: int = 0) -> Amplitudes:

@@ -26,9 +26,9 @@ def _cases(kind: type[Op], setting: Setting) -> Iterator[Program]:
     for op in every_form:
         patterns = [(1, 0), (6, _MIXED_BITS)]
         if op in plainest or setting.profile != "quick":
-            patterns += [(1, 1), (2, 0b11), (2, _MIXED_BITS), (3, 0)]
+            patterns += [(1, 1), (2, _MIXED_BITS), (3, 0)]
         if op in plainest or setting.profile == "thorough":
-            patterns += [(count, _MIXED_BITS) for count in (3, 4, 5)]
+            patterns += [(2, 0b11), *((count, _MIXED_BITS) for count in (3, 4, 5))]
         patterns += [(6, 0b111111), (9, ~_MIXED_BITS), (12, _MIXED_BITS)] if op in plainest else []
         for count, pattern in sorted(patterns):
             controls = qubit_controls(count, pattern)
@@ -48,9 +48,10 @@ def _cases(kind: type[Op], setting: Setting) -> Iterator[Program]:
             if register not in op.footprint.writes:
                 yield Program(probe(op), (op.controlled(((register, 1),)),))
 
-    others = [*narrow_shapes(kind), *wide_shapes(kind)]
+    others = [*narrow_shapes(kind), *wide_shapes(kind)[:2]]
+    others += thinned(wide_shapes(kind)[2:], by_profile(setting, 3, 3, 1))
     varied = cycle([qubit_controls(1, 1), qubit_controls(2, 0b01), TYPED_CONTROLS[0]])
-    for op, controls in zip(thinned(others, by_profile(setting, 7, 1, 1)), varied, strict=False):
+    for op, controls in zip(thinned(others, by_profile(setting, 5, 1, 1)), varied, strict=False):
         if not isinstance(op, Mixing) or mixed_qubits(op)[1] <= 7:
             yield failing_in_turn(op, short_probe(op, 6), controls)
 

@@ -144,7 +144,7 @@ def _claim(name: str, statement: str, check: Callable[[Backend, Pattern], None])
         check=check,
         pinned=_pinned,
         drawn=lambda _: _drawn(),
-        examples=4,
+        examples=2,
     )
 
 

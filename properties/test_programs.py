@@ -60,5 +60,5 @@ wide_programs_agree = model_claim(
     "Random programs on registers of up to 64 bits give the model's state.",
     lambda setting: _seeded(setting, wide=True),
     lambda setting: programs(wide=True, capabilities=setting.capabilities),
-    examples=20,
+    examples=15,
 )

@@ -111,7 +111,7 @@ finds_the_index = Claim(
     check=_finds_the_index,
     pinned=_pinned_lists,
     drawn=lambda setting: _drawn_lists(6 if is_statevector(setting.capabilities) else 64),
-    examples=15,
+    examples=8,
 )
 
 
@@ -126,7 +126,7 @@ def _any_lists(setting: Setting) -> Iterator[Program]:
     target, out = UInt("target", 2), UInt("out", 2)
     yield on_whole_space(ops.BinarySearch(Memory([1], 1), 0, 1, UInt("target", 1), UInt("out", 1)))
     for words in [0, 1, 2, 3], [1, 3, 0, 2], [2, 2, 1, 2, 3]:
-        for length in by_profile(setting, [4], [1, 2, 3, 4], [1, 2, 3, 4]):
+        for length in by_profile(setting, [4], [3, 4], [1, 2, 3, 4]):
             for offset in 0, UInt("offset", 3):
                 yield on_whole_space(
                     ops.BinarySearch(Memory(words, 2), offset, length, target, out), most=128

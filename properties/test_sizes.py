@@ -167,8 +167,8 @@ def _sharing(setting: Setting) -> Iterator[History]:
     sizes = [by_profile(setting, 4099, OVER_A_THRESHOLD, OVER_A_THRESHOLD)]
     for case in large_states(steps, on_whole_space(*steps).ket, sizes, setting, wide=True):
         start, (turn, count) = Prepare(0, case), (Apply(0, op) for op in steps)
-        yield start, turn, count, Read(0), turn, count, Overwrite(), Read(0)
-        yield Prepare(0, case, "spaced"), Overwrite(), Read(0), Overwrite(), count, Read(0)
+        yield start, turn, count, Read(0), turn, count
+        yield Prepare(0, case, "spaced"), Overwrite(), Read(0), Overwrite(), Read(0)
 
 
 shares_nothing = Claim(

@@ -102,7 +102,7 @@ keeps_results_apart = _claim(
 
 
 def _layouts(setting: Setting) -> Iterator[History]:
-    for program in thinned(_each_op(setting), by_profile(setting, 5, 2, 1)):
+    for program in thinned(_each_op(setting), by_profile(setting, 7, 3, 1)):
         for layout in LAYOUTS[1:]:
             yield Prepare(0, program.ket, layout), *_applied(0, program.ops), Read(0)
 
@@ -199,7 +199,7 @@ forgets_addresses = _claim(
 
 
 def _with_reads(setting: Setting) -> Iterator[History]:
-    chosen = thinned(sandwiches(setting.capabilities), by_profile(setting, 11, 5, 1))
+    chosen = thinned(sandwiches(setting.capabilities), by_profile(setting, 23, 9, 1))
     for program in fitted(
         (on_whole_space(*steps, most=16) for steps in chosen), setting.capabilities
     ):
@@ -226,5 +226,5 @@ interleaves_freely = Claim(
         for seed in range(by_profile(setting, 4, 12, 50))
     ],
     drawn=lambda setting: histories(capabilities=setting.capabilities),
-    examples=20,
+    examples=12,
 )

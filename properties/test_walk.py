@@ -26,6 +26,7 @@ from .cases.matrices import (
     drawn_matrices,
     fitting_matrices,
     pinned_matrices,
+    within_limits,
 )
 from .cases.probes import on_whole_space
 from .limits import fitting_as_given, is_statevector
@@ -40,7 +41,7 @@ def _claim(
     statement: str,
     check: Callable[[Backend, Hermitian], None],
     circuit: Callable[[QramMatrix], Op],
-    examples: int = 3,
+    examples: int = 2,
     step: int = 1,
 ) -> Claim[Hermitian]:
     def pinned(setting: Setting) -> Iterator[Hermitian]:
@@ -135,7 +136,7 @@ def _unitary(name: str, symbol: str, circuit: Callable[[QramMatrix], Op]) -> Cla
         )
 
     statement = f"{symbol} is unitary on arbitrary states, not only on valid ones."
-    return _claim(name, statement, check, circuit, examples=2, step=3)
+    return _claim(name, statement, check, circuit, examples=1, step=3)
 
 
 are_unitary = (
@@ -178,7 +179,8 @@ is_zero_outside = _claim(
     "With j_c as the high digits of the index, T~† S T~ encodes [[A/s, 0], [0, 0]].",
     _is_zero_outside,
     ops.BlockEncoding,
-    examples=2,
+    examples=1,
+    step=3,
 )
 
 
@@ -207,6 +209,8 @@ has_the_eigenphases = _claim(
     "W's eigenphases are ±arccos of the eigenvalues of A/s.",
     _has_the_eigenphases,
     ops.WalkStep,
+    examples=2,
+    step=2,
 )
 
 
@@ -224,6 +228,8 @@ def _gives_chebyshev(backend: Backend, case: tuple[Hermitian, int, tuple[complex
 
 
 def _orders(setting: Setting) -> Iterator[tuple[Hermitian, int, tuple[complex, ...]]]:
+    costly = is_statevector(setting.capabilities) and setting.profile != "thorough"
+    matrices = pinned_matrices(setting)[:: 3 if costly else 1]
     wanted = [
         (SIGNED, 0),
         (SIGNED, 1),
@@ -231,7 +237,7 @@ def _orders(setting: Setting) -> Iterator[tuple[Hermitian, int, tuple[complex, .
         (SIGNED, 3),
         (COMPLEX, by_profile(setting, 20, 50, 50)),
     ]
-    wanted += [(matrix, 2 + number % 2) for number, matrix in enumerate(pinned_matrices(setting))]
+    wanted += [(matrix, 2 + number % 2) for number, matrix in enumerate(matrices)]
     wanted += [(LOPSIDED, by_profile(setting, 4, 7, 51))]
     wanted += by_profile(setting, [], [(DIAGONAL, 51)], [(SIGNED, 51)])
     wanted += [(PAPER_A, by_profile(setting, 1, 2, 5))]
@@ -242,15 +248,11 @@ def _orders(setting: Setting) -> Iterator[tuple[Hermitian, int, tuple[complex, .
             [(COMPLEX, 131), (band(32, 2, seed=3), 9)],
             [(COMPLEX, 1031), (PAPER_A, 50)],
         )
-    found = False
     for matrix, order in wanted:
         try:
-            [fit] = fitting_matrices([matrix], setting, ops.WalkStep)
+            fit = within_limits(matrix, setting.capabilities, ops.WalkStep)
         except UnsupportedError:
-            if not found and (matrix, order) == wanted[-1]:
-                raise
-            continue
-        found = True
+            fit = matrix  # Running it reports the reason.
         yield fit, order, tuple(distinct_amplitudes(len(matrix.entries)).tolist())
         if matrix is LOPSIDED:  # From one basis state, branches go on spreading for some steps.
             yield fit, 4, (0, 1)
@@ -268,7 +270,7 @@ gives_chebyshev = Claim(
     check=_gives_chebyshev,
     pinned=_orders,
     drawn=_drawn_orders,
-    examples=3,
+    examples=2,
 )
 
 

@@ -10,11 +10,14 @@ from qwref import Backend, Ket, Op, UInt
 from qwref.claims import Program, Setting
 
 from ..assertions import assert_agrees_with_model
-from ..branches import SCRAMBLER, normalised
+from ..branches import SCRAMBLER, known_valid, normalised
 from ..limits import is_statevector, mixed_registers, preparable_qubits, refusal, utmost
 
 OVER_A_THRESHOLD = 2**17 + 1023
 """Past 2**17, and one short of a whole chunk for every chunk of up to 1024 branches."""
+
+
+_PHASES = np.exp(1j * np.arange(1021))
 
 
 @dataclass(frozen=True)
@@ -33,11 +36,14 @@ class LargeState:
         count = len(self.rows.amplitudes)
         cells = generator.permutation(self.labels * count)[: self.size]
         labels = (cells // count).astype(np.uint64) * SCRAMBLER & np.uint64(2**self.label.width - 1)
-        amplitudes = generator.uniform(1, 2, self.size) * np.exp(7j * generator.random(self.size))
+        amplitudes = (
+            generator.uniform(1, 2, self.size)
+            * _PHASES[generator.integers(len(_PHASES), size=self.size)]
+        )
         faint = amplitudes[self.size // 3 : -1 : 97]
         faint *= np.geomspace(1e-2, 1e-8, len(faint))
         values = np.vstack([labels, self.rows.values[:, cells % count]])
-        return normalised(Ket([self.label, *self.rows.registers], values, amplitudes))
+        return normalised(known_valid([self.label, *self.rows.registers], values, amplitudes))
 
 
 def holds_on_large_state(backend: Backend, case: LargeState) -> None:

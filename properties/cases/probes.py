@@ -45,19 +45,18 @@ def probe(op: Op, most: int = 64) -> Ket:
     """Boundary values of an uncontrolled op's inputs, with outputs that do not start at 0."""
     generator = random.Random(0)
     registers = registers_of(op) or [UInt("idle", 1)]
-    outputs = op.footprint.writes if isinstance(op, XORING) else frozenset()
+    outputs = [r for r in registers if isinstance(op, XORING) and r in op.footprint.writes]
     inputs = [register for register in registers if register not in outputs]
     choices = [_telling_values(op, register, generator) for register in inputs]
     picks = _combinations([len(values) for values in choices], most, generator)
     picks = (picks * 4)[: min(most, max(len(picks), 4))]
     branches = []
     for number, pick in enumerate(picks):
-        bits = {r: values[at] for r, values, at in zip(inputs, choices, pick, strict=True)}
-        for register in registers:
-            start = [2**register.width - 1, 0, generator.getrandbits(register.width)]
-            bits.setdefault(register, start[min(number % 5, 2)])
-        branches.append([bits[register] for register in registers])
-    return superposition(registers, branches)
+        starts = [
+            (2**r.width - 1, 0, generator.getrandbits(r.width))[min(number % 5, 2)] for r in outputs
+        ]
+        branches.append([*(values[at] for values, at in zip(choices, pick, strict=True)), *starts])
+    return superposition([*inputs, *outputs], branches)
 
 
 def _combinations(counts: list[int], most: int, generator: random.Random) -> list[tuple[int, ...]]:

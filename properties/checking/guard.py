@@ -55,7 +55,8 @@ def _read(state: State, copying: bool, method: str, *arguments: Any) -> Ket:
         ket = getattr(state, method)(*arguments)
         if not isinstance(ket, Ket):
             raise TypeError(f"The result must be a Ket, not {type(ket).__name__}.")
-        copy = copied(ket)
+        # Building it anew checks for duplicates and for values that outgrew their register.
+        copy = Ket(ket.registers, ket.values.copy(), ket.amplitudes.copy())
         return copy if copying else ket
 
     return _call(method, checked)

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from qwref import Ket, Register, UInt, ops
 from qwref.claims import Program
 
-from ..branches import number_branches
+from ..branches import known_valid, number_branches
 from .state import AngleSource, Model
 
 _LARGE = 2000
@@ -75,4 +75,4 @@ def _combine(ket: Ket, idle: np.ndarray, inputs: np.ndarray, each: Ket) -> Ket:
         idle_values[:, group_examples[result.row]],
         output_values[:, output_examples[result.col]],
     ]
-    return Ket([*registers, *each.registers[1:]], np.vstack(values), result.data)
+    return known_valid([*registers, *each.registers[1:]], np.vstack(values), result.data)
