@@ -17,7 +17,7 @@ import qdk  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
 # Each of its gates may drop amplitudes below about 1e-10, and an op is many gates.
 _ATOL = 1e-9
-_MAX_BRANCHES = 1024
+_MAX_BRANCHES = 512
 # Making an interpreter takes about as long as this many gates.
 _GATES_PER_INTERPRETER = 40_000
 
