@@ -1,7 +1,7 @@
 """The shipped suite: strategies, the op model, the properties and the benchmarks."""
 
 GROUPS = (
-    *("registers", "primitives", "controls", "precision", "programs", "composites", "states"),
+    *("primitives", "controls", "registers", "precision", "programs", "composites", "states"),
     *("sizes", "search", "oracles", "walk", "agreement", "solver", "matrix"),
 )
 """The order in which the groups run: each leans on those before it."""

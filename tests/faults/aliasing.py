@@ -51,6 +51,16 @@ class WideColumnsAreNotCopied(PreparesLazily):
             self.read()
 
 
+@fault("Aliasing", "large_states_share_nothing")
+class LargeInputsAreNotCopied(PreparesLazily):
+    """The input is shared only past 65,536 branches."""
+
+    def start(self, ket):
+        self.given = ket
+        if len(ket.amplitudes) <= 2**16:
+            self.read()
+
+
 @fault("Aliasing", _INPUT)
 class SortsTheInput(Simulator):
     """`prepare` sorts the caller's branches in place."""

@@ -6,7 +6,17 @@ from pathlib import Path
 from qwref.properties.cases.claims import snake_name
 from qwref.properties.strategies.builder import KINDS
 
-from . import aliasing, arithmetic, caches, circuits, combinations, phases, precision  # noqa: F401
+from . import (  # noqa: F401
+    aliasing,
+    ancillas,
+    arithmetic,
+    caches,
+    circuits,
+    combinations,
+    phases,
+    precision,
+    recordings,
+)
 from .simulator import FAULTS
 
 PAGE = Path(__file__).parents[2] / "docs" / "faults.md"

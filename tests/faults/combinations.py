@@ -318,25 +318,6 @@ when(
 )
 
 
-@fault("Aliasing", "large_states_share_nothing")
-class LargeInputsAreNotCopied(Simulator):
-    """Past 65,536 branches, the input is copied only at the first op or read."""
-
-    def start(self, ket):
-        self.given = ket
-        if len(ket.amplitudes) <= 2**16:
-            self.read()
-
-    def apply(self, op):
-        self.read()
-        self.run(op)
-
-    def read(self):
-        if self.given:
-            self.ket, self.given = self.given, None
-        return self.ket
-
-
 @fault("Queues and caches", "ops_take_effect_in_order")
 class LoadSkippedAfterSwap(Simulator):
     """A load is skipped if the same one came before, and only a Swap has run since."""

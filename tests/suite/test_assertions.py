@@ -20,7 +20,7 @@ from qwref.properties.model.angles import nearest_angle
 from qwref import Bool, Capabilities, Fixed, InputError, Ket, UInt, ops
 from qwref.claims import Discrepancy
 
-from ..faults import arithmetic, caches, precision
+from ..faults import ancillas, arithmetic, caches
 from ..faults.simulator import Simulator
 
 X, COIN, OUT = UInt("x", 2), Bool("coin"), UInt("out", 2)
@@ -100,7 +100,7 @@ def test_an_error_in_the_backend_is_traced_too():
 def test_a_dirty_release_must_raise():
     ket = Ket([X, COIN], [[0, 1], [0, 1]], [0.6, 0.8])
     assert_agrees_with_model("dense", ket, ops.Release(COIN))
-    error = failure(precision.DirtIsProjectedAway(), ket, ops.Release(COIN))
+    error = failure(ancillas.DirtIsProjectedAway(), ket, ops.Release(COIN))
     assert "expected DirtyAncillaError" in str(error)
 
 
