@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
+from itertools import islice
 
 from .errors import UnsupportedError
 from .ops import Block, Composite, ComputeUncompute, Op, Repeat
@@ -10,6 +11,8 @@ from .ops.footprint import qubits_of
 from .protocol import Capabilities
 
 _REMEMBERED_OPS = 512
+_REMEMBERED_BODIES = 8
+_LONGEST_BODY = 20_000
 _LONGEST_OP_SHOWN = 200
 
 
@@ -25,6 +28,7 @@ class Expander:
         self._capabilities = capabilities
         self.as_one_op = lru_cache(_REMEMBERED_OPS)(self._rewrite)
         self.visible_size = lru_cache(_REMEMBERED_OPS)(self._visible_size)
+        self._if_short = lru_cache(_REMEMBERED_BODIES)(self._short_expansion)
 
     def expand(self, op: Op) -> Iterator[Op]:
         if not isinstance(op, Composite):
@@ -35,11 +39,16 @@ class Expander:
             yield native
         elif isinstance(op, Repeat):
             body = op.op.controlled(op.controls)
+            short = self._if_short(body) if op.times else None
             for _ in range(op.times):
-                yield from self.expand(body)
+                yield from self.expand(body) if short is None else short
         else:
             for part in op.decompose():
                 yield from self.expand(part)
+
+    def _short_expansion(self, op: Op) -> tuple[Op, ...] | None:
+        ops = tuple(islice(self.expand(op), _LONGEST_BODY + 1))
+        return ops if len(ops) <= _LONGEST_BODY else None
 
     def _refusal(self, op: Op) -> UnsupportedError:
         shown = repr(op)

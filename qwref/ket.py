@@ -117,6 +117,7 @@ class Ket:
         # Sorting one hash per branch is far quicker than sorting the branches.
         hashes = np.zeros(len(self.amplitudes), np.uint64)
         for column in self.values:
+            hashes ^= hashes >> 29  # A product only carries differences upwards.
             hashes ^= column
             hashes *= _ODD_MULTIPLIER
         ordered = np.sort(hashes)

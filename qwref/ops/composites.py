@@ -165,8 +165,8 @@ class Pop(_StackMove):
 class ArccosSqrt(Composite, FixedPointFunction):
     """out ^= arccos √source, in turns: the angle that rotates an element into an amplitude.
 
-    The root may first be rounded down to min(2·out.fraction, 52 − its integer bits) fraction
-    bits. The arccosine then follows the rules of `Arccos`.
+    The root may first be rounded to a double, or down to min(2·out.fraction, 52 − its integer
+    bits) fraction bits. The arccosine then follows the rules of `Arccos`.
     """
 
     def _body(self) -> Iterable[Op]:

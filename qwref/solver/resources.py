@@ -13,7 +13,7 @@ from ..matrices.arrays import gigabytes
 from ..ops import WalkStep
 from ..ops.footprint import qubits_of
 
-BYTES_A_SLOT = 400
+BYTES_A_SLOT = 460
 """The sparse backend's peak memory for each of the N·s slots of the layout."""
 _BRANCHES_A_SLOT = 4
 

@@ -32,11 +32,18 @@ class IsolatedExaminer:
         self._connection: Connection | None = None
         self._losses: Counter[tuple[str, str]] = Counter()
         self._slowest_call = 0.0
+        self._has_failed = False
         self._notes: dict[str, Any] = {}
         self.subject = self._start()
 
     def run(self, name: str) -> Verdict:
+        suspect = self._has_failed
         verdict = self._verdict(("claim", name))
+        if suspect and verdict.outcome == "crashed" and self._connection is None:
+            # An earlier failure may have damaged that worker's heap, so a new one decides.
+            verdict = self._verdict(("claim", name))
+        self._has_failed |= verdict.outcome == "failed"
+        self._has_failed &= self._connection is not None
         lost = self._connection is None and "failure" not in self._notes
         if not (lost and verdict.case and verdict.method):
             return verdict

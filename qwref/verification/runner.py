@@ -176,6 +176,8 @@ class _Trial:
             )
             if error.culprit is not None:
                 when = UNDER_CONTROLS if getattr(error.culprit, "controls", ()) else ""
+                if error.witness is not None and len(error.witness.ops) > 1:
+                    when = " after other ops"
                 verdict = replace(verdict, cause=f"{type(error.culprit).__name__} is wrong{when}")
             elif error.witness is not None and not error.witness.ops:
                 verdict = replace(verdict, cause="prepare or read is wrong")
