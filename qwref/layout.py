@@ -1,6 +1,6 @@
 """How a Hermitian matrix lies in QRAM, and the registers that walk on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -159,6 +159,14 @@ class QramMatrix:
         values = np.zeros((len(self.registers), len(rows)), np.uint64)
         values[0] = rows
         return Ket(self.registers, values, amplitudes[rows])
+
+    @cached_property
+    def _circuits(self) -> dict[type, tuple[Any, ...]]:
+        """Where the walk's ops keep what they have built from this matrix."""
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def _rows(self) -> NDArray[np.int64]:
         return np.repeat(np.arange(self.size), self.sparsity)

@@ -11,6 +11,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 _KEY_BITS = 64
+_LONG_RUN = 4
 
 
 def column_type(width: int) -> np.dtype[Any]:
@@ -46,15 +47,19 @@ def _group_keys(keys: Column, bits: int) -> tuple[Indices, Indices]:
     """As `group_rows`, for keys of at most `bits` bits, which it overwrites."""
     count = len(keys)
     index_bits = count.bit_length()
+    if bits <= index_bits:
+        return _group_by_table(keys.view(np.intp), 2**bits)
+    # Branches mostly come in long sorted runs, which a stable sort only has to merge.
+    in_runs = bool(np.count_nonzero(keys[1:] < keys[:-1]) * _LONG_RUN < count)
     if bits + index_bits <= _KEY_BITS:
-        # A plain sort with the index packed in is several times quicker than argsort.
+        # A plain sort with the index packed in is quicker than argsort.
         keys <<= index_bits
         keys |= np.arange(count, dtype=np.uint64)
-        keys.sort()
+        keys.sort(stable=in_runs)
         order = (keys & (2**index_bits - 1)).view(np.intp)
         keys >>= index_bits
     else:
-        order = keys.argsort()
+        order = keys.argsort(stable=in_runs)
         keys = keys[order]
     starts = np.ones(count, bool)
     np.not_equal(keys[1:], keys[:-1], out=starts[1:])
@@ -63,3 +68,11 @@ def _group_keys(keys: Column, bits: int) -> tuple[Indices, Indices]:
     groups = np.empty(count, np.intp)
     groups[order] = numbers
     return groups, order[starts]
+
+
+def _group_by_table(keys: Indices, possible: int) -> tuple[Indices, Indices]:
+    """With hardly more possible keys than rows, marking them beats any sort."""
+    member = np.full(possible, -1, np.intp)
+    member[keys] = np.arange(len(keys))
+    taken = member >= 0
+    return (taken.cumsum() - 1)[keys], member[taken]

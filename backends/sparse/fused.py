@@ -16,13 +16,24 @@ def reflect(
 ) -> None:
     """Add `weight` times the projection on each vector, while its branches are in the cache."""
     for vector in range(len(starts) - 1):
-        first, last = starts[vector], starts[vector + 1]
+        entry = entries[starts[vector] : starts[vector + 1]]
+        branch = branches[starts[vector] : starts[vector + 1]]
         overlap = amplitudes[0] * 0
-        for at in range(first, last):
-            overlap += entries[at].conjugate() * amplitudes[branches[at]]
+        # Four terms at a time, so that additions overlap. Vector gathers measured slower.
+        for quad in range(len(entry) // 4):
+            at = 4 * quad
+            overlap += (
+                entry[at].conjugate() * amplitudes[branch[at]]
+                + entry[at + 1].conjugate() * amplitudes[branch[at + 1]]
+            ) + (
+                entry[at + 2].conjugate() * amplitudes[branch[at + 2]]
+                + entry[at + 3].conjugate() * amplitudes[branch[at + 3]]
+            )
+        for at in range(len(entry) // 4 * 4, len(entry)):
+            overlap += entry[at].conjugate() * amplitudes[branch[at]]
         overlap *= weight
-        for at in range(first, last):
-            amplitudes[branches[at]] += entries[at] * overlap
+        for at in range(len(entry)):
+            amplitudes[branch[at]] += entry[at] * overlap
 
 
 def compiled_reflect() -> Kernel | None:
@@ -35,5 +46,5 @@ def _compiled() -> Kernel | None:
         import numba
     except ImportError:
         return None
-    kernel: Kernel = numba.njit(fastmath={"reassoc", "contract"})(reflect)
+    kernel: Kernel = numba.njit(reflect)
     return kernel

@@ -31,7 +31,7 @@ def cosine_and_sine(op: ops.Rotate | ops.Phase, bits: Column | None) -> tuple[Co
     """Of the op's angle, given its register's column if it has one. Quarter turns are exact."""
     if isinstance(op.angle, Register):
         assert bits is not None
-        turns = bits * 2.0**-op.angle.fraction % 1
+        turns = (bits & (2**op.angle.fraction - 1)) * 2.0**-op.angle.fraction
     else:
         turns = np.fmod([op.angle], 1)
     quarters = np.rint(4 * turns)

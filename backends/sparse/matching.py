@@ -15,6 +15,8 @@ def branch_count(columns: Columns) -> int:
 def locate(wanted: Columns, among: Columns) -> Indices:
     """The position in `among` of each branch of `wanted`, or -1 where it is absent."""
     known = branch_count(among)
+    if same_columns(wanted, among):
+        return np.arange(known)
     joined = (np.concatenate([among[register], wanted[register]]) for register in among)
     groups, members = group_rows(joined, known + branch_count(wanted))
     positions = np.full(len(members), -1, np.intp)

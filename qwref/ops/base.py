@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar, dataclass_transform
 from .._checks import whole_number
 from ..errors import InputError
 from ..registers import Bool, Controls, Int, Register, UInt
-from .footprint import Footprint, in_sequence, reading
+from .footprint import Footprint, in_sequence, reading, undoing
 
 Operand = Register | int
 INTEGERS = (UInt, Int, Bool)
@@ -34,9 +34,9 @@ class Op:
     def inverse(self) -> "Op":
         """Return the op that undoes this one."""
         # An op without an `adjoint` field is its own inverse, unless it overrides this.
-        fields_now = self.__getstate__()
-        if "adjoint" not in fields_now:
+        if "adjoint" not in self._fields:
             return self
+        fields_now = self.__getstate__()
         return type(self)(**{**fields_now, "adjoint": not fields_now["adjoint"]})
 
     def controlled(self, controls: Controls) -> "Op":
@@ -182,10 +182,21 @@ class Composite(Controllable):
 
     @cached_property
     def _decomposition(self) -> tuple[Op, ...]:
-        parts = tuple(self._parts())
         if getattr(self, "adjoint", False):
-            parts = tuple(part.inverse() for part in reversed(parts))
-        return parts
+            return tuple(part.inverse() for part in reversed(self._forward.decompose()))
+        return tuple(self._parts())
+
+    def inverse(self) -> Op:
+        if getattr(self, "adjoint", False):
+            return self._forward
+        inverse = super().inverse()
+        if inverse is not self:
+            vars(inverse)["_forward"] = self  # So that a circuit and its adjoint are built once.
+        return inverse
+
+    @cached_property
+    def _forward(self) -> "Composite":
+        return type(self)(**{**self.__getstate__(), "adjoint": False})
 
     def _parts(self) -> Iterable[Op]:
         """The forward ops, under the controls."""
@@ -196,6 +207,8 @@ class Composite(Controllable):
         raise NotImplementedError
 
     def _footprint(self) -> Footprint:
+        if getattr(self, "adjoint", False):
+            return undoing(self._forward.footprint)
         parts = (op.footprint for op in self.decompose())
         return in_sequence([reading(self._control_registers()), *parts])
 

@@ -16,7 +16,8 @@ class _Container(Composite):
         raise NotImplementedError
 
     def _footprint(self) -> Footprint:
-        return in_sequence([reading(self._control_registers()), self._inner_footprint()])
+        inner = self._inner_footprint()
+        return in_sequence([reading(self._control_registers()), inner]) if self.controls else inner
 
     def _written_registers(self) -> list[Register]:
         # Only controls can clash with them, and a footprint costs a walk over the whole body.

@@ -55,7 +55,7 @@ def undoing(footprint: Footprint) -> Footprint:
 
 
 def in_sequence(parts: Iterable[Footprint]) -> Footprint:
-    uses = writes = allocates = releases = frozenset[Register]()
+    uses, writes, allocates, releases = (set[Register]() for _ in range(4))
     qubits = registers = extra_qubits = extra_registers = widest = 0
     for part in parts:
         uses |= part.uses - allocates
@@ -63,16 +63,17 @@ def in_sequence(parts: Iterable[Footprint]) -> Footprint:
         extra_qubits = max(extra_qubits, qubits + part.extra_qubits)
         extra_registers = max(extra_registers, registers + part.extra_registers)
         widest = max(widest, part.widest)
-        if not part.balanced:
+        if part.allocates or part.releases:
             releases |= part.releases - allocates
-            allocates = allocates - part.releases | part.allocates
+            allocates -= part.releases
+            allocates |= part.allocates
             qubits += qubits_of(part.allocates) - qubits_of(part.releases)
             registers += len(part.allocates) - len(part.releases)
     return Footprint(
-        uses=uses,
-        writes=writes,
-        allocates=allocates,
-        releases=releases,
+        uses=frozenset(uses),
+        writes=frozenset(writes),
+        allocates=frozenset(allocates),
+        releases=frozenset(releases),
         extra_qubits=extra_qubits,
         extra_registers=extra_registers,
         widest=widest,

@@ -35,6 +35,13 @@ class StatePreparation(_WalkCircuit):
         return "T~"
 
     def _body(self) -> Iterable[Op]:
+        # Every walk step and every read uses T~, and building it takes longer than a step.
+        built = self.matrix._circuits
+        if type(self) not in built:
+            built[type(self)] = tuple(self._steps())
+        return built[type(self)]
+
+    def _steps(self) -> Iterable[Op]:
         matrix, s = self.matrix, self.matrix.sparsity
         j, _, k, _, j_c, k_c = matrix.registers
         magnitude = Fixed("element", matrix.magnitudes.width, matrix.word_length)
