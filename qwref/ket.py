@@ -11,6 +11,7 @@ from .errors import InputError
 from .registers import Controls, Register
 
 _ODD_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+_FEW_BRANCHES = 48
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -114,23 +115,26 @@ class Ket:
                 raise InputError(f"The value {value} is wider than its register, {register}.")
 
     def _check_distinct(self) -> None:
-        # Sorting one hash per branch is far quicker than sorting the branches.
-        hashes = np.zeros(len(self.amplitudes), np.uint64)
-        for column in self.values:
-            hashes ^= hashes >> 29  # A product only carries differences upwards.
-            hashes ^= column
-            hashes *= _ODD_MULTIPLIER
-        ordered = np.sort(hashes)
-        repeated = ordered[1:][ordered[1:] == ordered[:-1]]
-        if not repeated.size:
-            return
+        few = len(self.amplitudes) <= _FEW_BRANCHES
         seen = set()
-        for branch in map(tuple, self.values[:, np.isin(hashes, repeated)].T.tolist()):
+        for branch in map(tuple, (self.values if few else _suspects(self.values)).T.tolist()):
             if branch in seen:
                 pairs = zip(self.registers, branch, strict=True)
                 shown = ", ".join(f"{register.name}={bits}" for register, bits in pairs)
                 raise InputError(f"The ket holds a duplicate branch, |{shown}>.")
             seen.add(branch)
+
+
+def _suspects(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """The branches that share a hash. Sorting hashes is far quicker than sorting branches."""
+    hashes = np.zeros(values.shape[1], np.uint64)
+    for column in values:
+        hashes ^= hashes >> 29  # A product only carries differences upwards.
+        hashes ^= column
+        hashes *= _ODD_MULTIPLIER
+    ordered = np.sort(hashes)
+    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+    return values[:, np.isin(hashes, repeated)] if repeated.size else values[:, :0]
 
 
 def _complex_vector(amplitudes: ArrayLike) -> NDArray[np.complex128]:

@@ -1,5 +1,7 @@
 """The classical ops on whole tables of bits, computed on exact integers."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping
 from typing import Any

@@ -28,7 +28,9 @@ _WRITERS: dict[str, Callable[[verification.Report, str], object]] = {
 }
 
 
-def _workers(_context: click.Context, _option: click.Parameter, value: str) -> int:
+def _workers(_context: click.Context, _option: click.Parameter, value: str | None) -> int | None:
+    if value is None:
+        return None
     if value == "auto":
         return psutil.cpu_count(logical=False) or 1
     if not value.isdecimal():
@@ -60,10 +62,10 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str) -> i
 @click.option(
     "-n",
     "workers",
-    default="1",
     callback=_workers,
     metavar="WORKERS",
-    help="Spread the run over processes: a number, or `auto`.",
+    help="Spread the run over processes: a number, or `auto`. Default: one for each backend, "
+    "or none with -x, -k, --matrix or --no-isolate.",
 )
 @click.option("--known-failures", metavar="FILE", help="Faults that are known, and not news.")
 @click.option(
@@ -95,6 +97,7 @@ def command(scripts: str | None, listing: bool, **options: Any) -> None:
             click.echo(f"{listed.group}: {listed.claim.name}: {listed.claim.statement}")
         return
     _check_destinations(files, scripts, options)
+    options["workers"] = options["workers"] or _default_workers(options)
     piped = STANDARD_OUTPUT in files.values()
     console = make_console(stderr=piped)
     interrupted = False
@@ -118,6 +121,14 @@ def command(scripts: str | None, listing: bool, **options: Any) -> None:
         if scripts is not None:
             verification.write_scripts(report, scripts)
     sys.exit(_INTERRUPTED if interrupted else 0 if report.ok else 1)
+
+
+def _default_workers(options: dict[str, Any]) -> int:
+    """Workers take seconds to start, so only a run of the whole suite gets them unasked."""
+    partial = options["stop_at_failure"] or options["keyword"] or options["matrix"]
+    if partial or options["isolate"] is False or options["suite"] != SUITE:
+        return 1
+    return min(len(set(options["backends"])), psutil.cpu_count() or 1)
 
 
 def _check_destinations(

@@ -81,6 +81,7 @@ def test_an_op_is_a_value(plain):
         (lambda: Memory([-1], 2), "from 0"),
         (lambda: Memory(np.array([1.5]), 2), "must be an integer"),
         (lambda: Ket((X,), [[1, 1]], [1, 0]), r"duplicate branch, \|x=1>"),
+        (lambda: Ket((UInt("w", 9),), [[*range(300), 7]], [1] * 301), r"branch, \|w=7>"),
         (lambda: Ket((X,), [[8]], [1]), "wider than its register"),
         (lambda: Ket((X,), [[1, 2]], [1]), "shape"),
         (lambda: Ket((X, Int("x", 3)), [[1], [2]], [1]), "distinct names"),
