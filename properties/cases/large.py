@@ -36,10 +36,8 @@ class LargeState:
         count = len(self.rows.amplitudes)
         cells = generator.permutation(self.labels * count)[: self.size]
         labels = (cells // count).astype(np.uint64) * SCRAMBLER & np.uint64(2**self.label.width - 1)
-        amplitudes = (
-            generator.uniform(1, 2, self.size)
-            * _PHASES[generator.integers(len(_PHASES), size=self.size)]
-        )
+        amplitudes = generator.uniform(1, 2, self.size).astype(np.complex128)
+        amplitudes *= _PHASES[generator.integers(len(_PHASES), size=self.size)]
         faint = amplitudes[self.size // 3 : -1 : 97]
         faint *= np.geomspace(1e-2, 1e-8, len(faint))
         values = np.vstack([labels, self.rows.values[:, cells % count]])
