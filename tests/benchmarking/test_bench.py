@@ -13,6 +13,8 @@ from qwref.benchmarking.plots import bench_figure, save_figure
 from qwref.benchmarking.tables import bench_table, comparison_table
 from qwref.cli import main
 
+from ..released.test_first_release import assert_keeps_its_keys
+
 FLAWED = """
 import os, time
 from qwref import Capabilities, load_backend, ops
@@ -140,6 +142,7 @@ def test_paper_reproduces_the_first_row_and_the_branch_counts(tmp_path):
     result = invoke("paper", "--matrices", "A", "--out", str(tmp_path), "--json", "-")
     assert result.exit_code == 0
     report = json.loads(result.stdout)
+    assert_keeps_its_keys("paper", report)
     (row,) = report["rows"]
     assert (row["sparsity"], row["j0"]) == (8, pytest.approx(1532, rel=0.01))
     assert row["fidelity"] > 1 - 1e-6
