@@ -1,5 +1,6 @@
 """pytest set-up that only this checkout needs."""
 
+import os
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,6 +15,11 @@ import qwref
 # moves backends/ and properties/ inside it, so it is told where they are.
 if find_spec("qwref.properties") is None:
     qwref.__path__.append(str(Path(__file__).parent))
+
+# Tests start many interpreters, and each would compile qwref and rewrite pytest's plugins anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# The cores are taken by tests, so NumPy's threads would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def pytest_configure(config: pytest.Config) -> None:

@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qwref import Ket, Register
+from qwref.state.hashing import hash_branches
 
 Indices = NDArray[np.intp]
 Amplitudes = NDArray[np.complex128]
 
-SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)
-"""Odd, so multiplying by it permutes the words of any width."""
 _FEW = 1000
 
 
@@ -58,9 +57,7 @@ def _sorted_by_hash(
     keys: list[NDArray[np.uint64]],
 ) -> tuple[Indices, NDArray[np.bool_]] | tuple[None, None]:
     """One sort instead of one for each key, unless two different columns share a hash."""
-    hashes = keys[0]
-    for key in keys[1:]:
-        hashes = (hashes ^ hashes >> np.uint64(29)) * SCRAMBLER + key
+    hashes = hash_branches(keys, len(keys[0]))
     order = hashes.argsort()
     starts = _changes(keys, order)
     exact = len(keys) == 1 or np.array_equal(starts, _changes([hashes], order))

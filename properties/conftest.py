@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from qwref.verification.collection import ClaimFile
+from qwref.verification.pytest.collection import ClaimFile
 
 
 def pytest_pycollect_makemodule(module_path: Path, parent: pytest.Collector) -> ClaimFile | None:

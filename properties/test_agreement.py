@@ -8,9 +8,10 @@ from qwref.claims import Claim, Program, Setting
 
 from .assertions import assert_maps, tolerance
 from .branches import distinct_amplitudes
-from .cases.claims import by_profile
-from .cases.matrices import COMPLEX, LOPSIDED, Hermitian, drawn_matrices, fitting_matrices
+from .cases.matrices import Hermitian
 from .limits import fitted
+from .pinned.claims import by_profile
+from .pinned.matrices import COMPLEX, LOPSIDED, drawn_matrices, fitting_matrices
 from .strategies.builder import KINDS
 from .strategies.choices import Choices
 from .strategies.circuits import program_builder

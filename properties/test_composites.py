@@ -11,13 +11,13 @@ from qwref import Bool, Fixed, Int, Ket, Memory, Op, UInt, ops
 from qwref.claims import Claim, Program, Setting
 
 from .branches import normalised, superposition
-from .cases.claims import by_profile, model_claim, thinned
-from .cases.controls import TYPED_CONTROLS, failing_in_turn, qubit_controls
 from .cases.histories import Apply, Event, History, Prepare, Read, ReadAfter
-from .cases.probes import main_forms, on_whole_space, registers_of
-from .cases.sequences import sandwiches, twins
 from .checking.histories import assert_history_holds
 from .limits import fitted
+from .pinned.claims import by_profile, model_claim, thinned
+from .pinned.controls import TYPED_CONTROLS, failing_in_turn, qubit_controls
+from .pinned.probes import main_forms, on_whole_space, registers_of
+from .pinned.sequences import sandwiches, twins
 
 _X, _Y, _COIN, _FLAG = UInt("x", 3), UInt("y", 2), Bool("coin"), Bool("flag")
 _SCRATCH = UInt("scratch", 3)

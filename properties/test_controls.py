@@ -6,12 +6,12 @@ from itertools import cycle
 from qwref import Op
 from qwref.claims import Claim, Program, Setting
 
-from .cases.claims import by_profile, model_claim, snake_name, thinned
-from .cases.controls import TYPED_CONTROLS, failing_in_turn, qubit_controls
-from .cases.probes import beside, forms, probe, registers_of, short_probe
 from .cases.shapes import narrow_shapes, wide_shapes
 from .limits import easy, runs
 from .model.rules import Mixing, mixed_qubits
+from .pinned.claims import by_profile, model_claim, snake_name, thinned
+from .pinned.controls import TYPED_CONTROLS, failing_in_turn, qubit_controls
+from .pinned.probes import beside, forms, probe, registers_of, short_probe
 from .strategies.builder import KINDS
 
 _MIXED_BITS = 0b010110010110

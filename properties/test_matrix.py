@@ -10,14 +10,15 @@ import scipy.sparse as sp
 
 from qwref import Backend, Capabilities, Fixed, Ket, QramMatrix, UnsupportedError, ops
 from qwref.claims import Claim, Program, Setting
-from qwref.layout import DEFAULT_WORD_LENGTH
 from qwref.matrices import embed
+from qwref.ops.circuits.layout import DEFAULT_WORD_LENGTH
 
 from .assertions import assert_block_encodes, assert_maps, assert_unitary
 from .branches import distinct_amplitudes
-from .cases.claims import by_profile
-from .cases.matrices import arbitrary_state, chebyshev
+from .cases.matrices import chebyshev
 from .limits import is_statevector, refusal, runs
+from .pinned.claims import by_profile
+from .pinned.matrices import arbitrary_state
 
 _ENTRY_BY_ENTRY = 2**16
 # What one step costs, in stored entries, even on the smallest matrix.

@@ -11,11 +11,11 @@ from qwref.claims import Claim, Program, Setting
 
 from .assertions import assert_maps, assert_unitary
 from .branches import superposition
-from .cases.claims import by_profile, model_claim
-from .cases.controls import failing_in_turn, qubit_controls
-from .cases.probes import on_whole_space
 from .cases.shapes import table
 from .limits import fitting_as_given
+from .pinned.claims import by_profile, model_claim
+from .pinned.controls import failing_in_turn, qubit_controls
+from .pinned.probes import on_whole_space
 from .strategies import sorted_lists
 
 Branch = tuple[int, ...]

@@ -8,12 +8,12 @@ from qwref import Bool, Fixed, Ket, Op, UInt, ops
 from qwref.claims import Program, Setting
 
 from .branches import normalised
-from .cases.claims import by_profile, model_claim
-from .cases.probes import beside, forms, main_forms, on_whole_space, registers_of, short_probe
 from .checking.tolerance import tolerance
 from .limits import runs
 from .model import predict
 from .model.rules import Mixing
+from .pinned.claims import by_profile, model_claim
+from .pinned.probes import beside, forms, main_forms, on_whole_space, registers_of, short_probe
 from .strategies.builder import KINDS
 from .strategies.choices import Choices
 from .strategies.circuits import program_builder

@@ -9,10 +9,10 @@ from qwref import Ket, Op, ops
 from qwref.claims import Claim, Program, Setting
 
 from .branches import normalised, part, superposition
-from .cases.claims import by_profile, model_claim, snake_name, thinned
-from .cases.probes import forms, probe, short_probe
 from .cases.shapes import narrow_shapes, shape_of_width, wide_shapes
 from .model.rules import mixed_qubits
+from .pinned.claims import by_profile, model_claim, snake_name, thinned
+from .pinned.probes import forms, probe, short_probe
 from .strategies import primitive_programs
 from .strategies.builder import KINDS, XORING
 from .strategies.choices import edge_values

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from qwref import Op, ops
 from qwref.claims import Program, Setting
 
-from .cases.claims import by_profile, model_claim, thinned
-from .cases.probes import on_whole_space
-from .cases.sequences import sandwiches, twins
+from .pinned.claims import by_profile, model_claim, thinned
+from .pinned.probes import on_whole_space
+from .pinned.sequences import sandwiches, twins
 from .strategies import programs
 from .strategies.choices import Choices
 from .strategies.circuits import random_program

@@ -7,10 +7,10 @@ from qwref import Bool, Fixed, Int, Ket, Op, Register, UInt, ops
 from qwref.claims import Program, Setting
 
 from .branches import normalised, superposition
-from .cases.claims import by_profile, model_claim, thinned
-from .cases.probes import beside, forms, main_forms, on_whole_space, registers_of, short_probe
 from .checking.tolerance import tolerance
 from .model.rules import Mixing
+from .pinned.claims import by_profile, model_claim, thinned
+from .pinned.probes import beside, forms, main_forms, on_whole_space, registers_of, short_probe
 from .strategies import kets
 from .strategies.builder import KINDS, XORING
 from .strategies.choices import WORD_WIDTHS, edge_values

@@ -11,11 +11,11 @@ from qwref.claims import Claim, Program, Setting
 
 from .assertions import assert_maps, assert_unitary
 from .branches import superposition
-from .cases.claims import by_profile, model_claim
-from .cases.controls import TYPED_CONTROLS, failing_in_turn, qubit_controls
-from .cases.probes import beside, on_whole_space
 from .limits import fitting, fitting_as_given, is_statevector
 from .model import predict
+from .pinned.claims import by_profile, model_claim
+from .pinned.controls import TYPED_CONTROLS, failing_in_turn, qubit_controls
+from .pinned.probes import beside, on_whole_space
 from .strategies import sorted_lists
 
 

@@ -10,10 +10,15 @@ from qwref.claims import Claim, Program, Setting
 
 from .assertions import assert_agrees_with_model
 from .branches import superposition
-from .cases.claims import agrees_with_model, by_profile, snake_name
 from .cases.histories import Apply, History, Overwrite, Prepare, Read
-from .cases.large import OVER_A_THRESHOLD, LargeState, holds_on_large_state, large_states
-from .cases.probes import (
+from .cases.large import LargeState
+from .cases.shapes import narrow_shapes, wide_shapes
+from .checking.histories import assert_history_holds
+from .limits import fitted, fitting, is_statevector, preparable_qubits, runs, utmost
+from .model.rules import Mixing
+from .pinned.claims import agrees_with_model, by_profile, snake_name
+from .pinned.large import OVER_A_THRESHOLD, holds_on_large_state, large_states
+from .pinned.probes import (
     beside,
     forms,
     main_forms,
@@ -22,10 +27,6 @@ from .cases.probes import (
     probe,
     short_probe,
 )
-from .cases.shapes import narrow_shapes, wide_shapes
-from .checking.histories import assert_history_holds
-from .limits import fitted, fitting, is_statevector, preparable_qubits, runs, utmost
-from .model.rules import Mixing
 from .strategies.builder import KINDS
 
 _X, _SCRATCH, _FLAG = UInt("x", 2), UInt("scratch", 2), UInt("flag", 1)

@@ -18,9 +18,9 @@ from qwref.solver import SolveResult, coefficients, lcu_circuit, plan_solve, sol
 from qwref.solver.precision import angle_rounding, precision_for
 
 from .assertions import assert_maps
-from .cases.claims import by_profile
 from .checking.explanation import explained
 from .checking.guard import Guarded, Raised
+from .pinned.claims import by_profile
 
 _WORD_LENGTH = 2
 # With a looser tolerance than this, a pass would say nothing.

@@ -7,7 +7,6 @@ from qwref import Bool, Ket, Op, UInt, ops
 from qwref.claims import Claim, Program, Setting
 
 from .branches import normalised, part, superposition
-from .cases.claims import by_profile, thinned
 from .cases.histories import (
     LAYOUTS,
     Apply,
@@ -20,11 +19,12 @@ from .cases.histories import (
     PrepareAgain,
     Read,
 )
-from .cases.probes import main_forms, on_whole_space, probe, short_probe
-from .cases.sequences import sandwiches
 from .cases.shapes import narrow_shapes, shape_of_width, table
 from .checking.histories import assert_history_holds
 from .limits import fitted
+from .pinned.claims import by_profile, thinned
+from .pinned.probes import main_forms, on_whole_space, probe, short_probe
+from .pinned.sequences import sandwiches
 from .strategies import histories
 from .strategies.builder import KINDS
 from .strategies.choices import Choices
@@ -223,7 +223,7 @@ interleaves_freely = Claim(
     check=assert_history_holds,
     pinned=lambda setting: [
         random_history(Choices.seeded(seed), setting.capabilities, 40)
-        for seed in range(by_profile(setting, 4, 12, 50))
+        for seed in range(by_profile(setting, 4, 30, 50))
     ],
     drawn=lambda setting: histories(capabilities=setting.capabilities),
     examples=12,

@@ -11,25 +11,24 @@ from qwref.claims import Claim, Program, Setting
 
 from .assertions import assert_agrees_with_model, assert_block_encodes, assert_maps, assert_unitary
 from .branches import as_vectors, distinct_amplitudes, superposition
-from .cases.claims import agrees_with_model, by_profile, thinned
-from .cases.controls import failing_in_turn, qubit_controls
-from .cases.matrices import (
+from .cases.matrices import Hermitian, chebyshev
+from .limits import fitting_as_given, is_statevector
+from .pinned.claims import agrees_with_model, by_profile, thinned
+from .pinned.controls import failing_in_turn, qubit_controls
+from .pinned.matrices import (
     COMPLEX,
     DIAGONAL,
     LOPSIDED,
     PAPER_A,
     SIGNED,
-    Hermitian,
     arbitrary_state,
     band,
-    chebyshev,
     drawn_matrices,
     fitting_matrices,
     pinned_matrices,
     within_limits,
 )
-from .cases.probes import on_whole_space
-from .limits import fitting_as_given, is_statevector
+from .pinned.probes import on_whole_space
 from .strategies import vectors
 
 # With rounding this coarse theory alone would check little, so the model is asked as well.

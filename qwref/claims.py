@@ -5,9 +5,9 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
-from .ket import Ket
 from .ops import Op
-from .protocol import Backend, Capabilities
+from .protocol.contract import Backend, Capabilities
+from .state.ket import Ket
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

@@ -23,3 +23,7 @@ class CapacityError(QwrefError):
 
 class UnsupportedError(QwrefError):
     """A program lies outside what a backend's `Capabilities` declare. Backends never raise it."""
+
+
+def describe(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}".removesuffix(": ")

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import sys
 import uuid
 from collections.abc import Iterator, Mapping
@@ -14,6 +15,13 @@ from . import __version__
 from .errors import InputError
 
 STANDARD_OUTPUT = "-"
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Spell out the characters that a terminal would obey, or that XML cannot hold."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def check_writable(*paths: str | Path | None) -> None:

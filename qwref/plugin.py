@@ -8,7 +8,7 @@ from typing import Any
 
 import pytest
 
-_COLLECTION = "qwref.verification.collection"
+_COLLECTION = "qwref.verification.pytest.collection"
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -41,7 +41,7 @@ def _destination(path: str) -> str:
 def pytest_configure(config: pytest.Config) -> None:
     if hasattr(config, "workerinput"):
         return  # A worker of xdist, whose controller puts the report together.
-    config.pluginmanager.register(_Recorder(), "qwref-recorder")
+    config.pluginmanager.register(_Recorder(config), "qwref-recorder")
     if paths := [*filter(None, map(config.getoption, ("--qwref-json", "--qwref-html")))]:
         from .errors import InputError
         from .output import check_writable
@@ -67,24 +67,21 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, Any]:
 
 
 class _Recorder:
-    def __init__(self) -> None:
-        self._records: list[dict[str, Any]] = []
+    def __init__(self, config: pytest.Config) -> None:
+        self._config = config
+        self._recording: Any = None
         self._summary: list[str] = []
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if record := getattr(report, "qwref", None):
-            self._records.append(record)
+            from .verification.pytest.recording import Recording
+
+            self._recording = self._recording or Recording(self._config, record["run"])
+            self._recording.add(record)
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
-        if not self._records:
-            return
-        from .verification import recording
-
-        report = recording.assemble(self._records, session.config)
-        recording.write_files(report, session.config)
-        self._summary = recording.summary_of(report)
-        if not report.ok and session.exitstatus == pytest.ExitCode.OK:
-            session.exitstatus = pytest.ExitCode.TESTS_FAILED  # Nothing was checked.
+        if self._recording is not None:
+            self._summary = self._recording.finish(session)
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
         if self._summary:

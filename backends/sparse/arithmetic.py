@@ -4,9 +4,9 @@ A column of length 1 stands for that value on every branch. No function changes 
 """
 
 import math
-from collections.abc import Callable
-from functools import lru_cache
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,15 +15,40 @@ from qwref import Int, Register, ops
 from .columns import Column, column_type
 
 Term = Callable[..., Column]
-"""Takes the columns of an op's `sources`, and gives the bits to XOR into one output."""
+"""Takes the columns of an op's operands, and gives the bits to XOR into one output."""
 
 Arithmetic = ops.Add | ops.Subtract | ops.Multiply
 XorOp = ops.Xor | Arithmetic | ops.Midpoint | ops.Compare | ops.Sqrt | ops.Arccos | ops.QramLoad
+Classical = XorOp | ops.Swap | ops.AddInPlace
 
+_Value = TypeVar("_Value")
 _WRAPPING = {ops.Add: np.add, ops.Subtract: np.subtract, ops.Multiply: np.multiply}
 
 
-def sources(op: XorOp | ops.AddInPlace) -> tuple[ops.Operand, ...]:
+def changes(
+    op: Classical,
+    values: Mapping[Register, _Value],
+    xor: Callable[[_Value, _Value], _Value],
+    atom: Callable[..., _Value],
+) -> list[tuple[Register, _Value]]:
+    """The bits that flip in each register that the op writes, as columns or as expressions.
+
+    `atom(meaning, width, function, *inputs)` stands for a function of columns applied to values.
+    """
+    if isinstance(op, ops.Swap):
+        difference = xor(values[op.a], values[op.b])
+        return [(op.a, difference), (op.b, difference)]
+    inputs = [
+        atom(source, 64, partial(_constant, source)) if isinstance(source, int) else values[source]
+        for source in _sources(op)
+    ]
+    if isinstance(op, ops.AddInPlace):
+        old = values[op.out]
+        return [(op.out, xor(old, atom(op, op.out.width, partial(_add, op), old, *inputs)))]
+    return [(out, atom((op, out), out.width, term, *inputs)) for out, term in _terms(op)]
+
+
+def _sources(op: XorOp | ops.AddInPlace) -> tuple[ops.Operand, ...]:
     if isinstance(op, ops.QramLoad):
         return (op.address,)
     if isinstance(op, Arithmetic | ops.Midpoint | ops.Compare):
@@ -31,12 +56,12 @@ def sources(op: XorOp | ops.AddInPlace) -> tuple[ops.Operand, ...]:
     return (op.source,)
 
 
-def constant(value: int) -> Column:
+def _constant(value: int) -> Column:
     """An integer operand as a column: its low 64 bits."""
     return np.array([value % 2**64], np.uint64)
 
 
-def terms(op: XorOp) -> list[tuple[Register, Term]]:
+def _terms(op: XorOp) -> list[tuple[Register, Term]]:
     """Each register that `op` XORs into, with the function that gives the bits."""
     match op:
         case ops.Xor():
@@ -59,7 +84,7 @@ def terms(op: XorOp) -> list[tuple[Register, Term]]:
             return [(op.out, lambda address: _load(op, address))]
 
 
-def add_in_place(op: ops.AddInPlace, out: Column, source: Column) -> Column:
+def _add(op: ops.AddInPlace, out: Column, source: Column) -> Column:
     function = np.subtract if op.adjoint else np.add
     return _wrapping(function, op.out, out, op.source, source, op.out.width)
 

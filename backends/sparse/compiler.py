@@ -1,7 +1,6 @@
 """Compiling generic composites to plans. It looks at the ops alone, never at a block's name."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import TypeGuard
 
 from qwref import Controls, Register, ops
@@ -121,34 +120,12 @@ class _Draft:
             self._mix(op)
         elif isinstance(op, ops.Swap) and not op.controls:
             values[op.a], values[op.b] = values[op.b], values[op.a]
-        elif isinstance(op, ops.Swap | ops.AddInPlace | arithmetic.XorOp):
+        elif isinstance(op, arithmetic.Classical):
             condition = self._condition(op)
-            for register, change in self._changes(op):
+            for register, change in arithmetic.changes(op, values, make.xor, make.atom):
                 values[register] = make.xor(values[register], make.gated(change, condition))
         else:
             raise TypeError(f"{op.label} is not native to this backend: use qwref.run.")
-
-    def _changes(
-        self, op: ops.Swap | ops.AddInPlace | arithmetic.XorOp
-    ) -> list[tuple[Register, Expression]]:
-        values, make = self._values, self._make
-        if isinstance(op, ops.Swap):
-            difference = make.xor(values[op.a], values[op.b])
-            return [(op.a, difference), (op.b, difference)]
-        inputs = [
-            make.atom(source, 64, partial(arithmetic.constant, source))
-            if isinstance(source, int)
-            else values[source]
-            for source in arithmetic.sources(op)
-        ]
-        if isinstance(op, ops.AddInPlace):
-            old = values[op.out]
-            new = make.atom(op, op.out.width, partial(arithmetic.add_in_place, op), old, *inputs)
-            return [(op.out, make.xor(old, new))]
-        return [
-            (out, make.atom((op, out), out.width, term, *inputs))
-            for out, term in arithmetic.terms(op)
-        ]
 
     def _release(self, op: ops.Release) -> None:
         if self._values[op.register].atoms:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from qwref.state.hashing import hash_branches
+
 from .columns import Indices, group_rows
 from .plain import Columns
-
-_ODD_MULTIPLIER = np.uint64(0xD6E8FEB86659FD93)
 
 
 def branch_count(columns: Columns) -> int:
@@ -26,12 +26,8 @@ def locate(wanted: Columns, among: Columns) -> Indices:
 
 def fingerprint(columns: Columns) -> int:
     """A hash of the set of branches, whatever their order. It needs no sort."""
-    hashes = np.zeros(branch_count(columns), np.uint64)
-    for register in sorted(columns, key=lambda register: register.name):
-        hashes += columns[register]
-        hashes *= _ODD_MULTIPLIER
-        hashes ^= hashes >> 32
-    return int(hashes.sum())
+    registers = sorted(columns, key=lambda register: register.name)
+    return int(hash_branches(map(columns.__getitem__, registers), branch_count(columns)).sum())
 
 
 def same_columns(a: Columns, b: Columns) -> bool:

@@ -50,35 +50,22 @@ class PlainState:
                 op, columns, target_of(op), self.amplitudes, active, self._angle(op)
             )
             self.peak_branches = max(self.peak_branches, len(self.amplitudes))
-        elif isinstance(op, ops.Swap | ops.AddInPlace | arithmetic.XorOp):
+        elif isinstance(op, arithmetic.Classical):
             active = holding(op.controls, columns)
-            for register, change in self._changes(op):
+            for register, change in arithmetic.changes(op, columns, np.bitwise_xor, _at_once):
                 columns[register] = columns[register] ^ (
                     change if active is None else change * active
                 )
         else:
             raise TypeError(f"{op.label} is not native to this backend: use qwref.run.")
 
-    def _changes(
-        self, op: ops.Swap | ops.AddInPlace | arithmetic.XorOp
-    ) -> list[tuple[Register, Column]]:
-        """The bits that flip in each register that a classical op writes."""
-        columns = self.columns
-        if isinstance(op, ops.Swap):
-            difference = columns[op.a] ^ columns[op.b]
-            return [(op.a, difference), (op.b, difference)]
-        inputs = [
-            arithmetic.constant(source) if isinstance(source, int) else columns[source]
-            for source in arithmetic.sources(op)
-        ]
-        if isinstance(op, ops.AddInPlace):
-            old = columns[op.out]
-            return [(op.out, old ^ arithmetic.add_in_place(op, old, *inputs))]
-        return [(out, term(*inputs)) for out, term in arithmetic.terms(op)]
-
     def _angle(self, op: ops.Op) -> Column | None:
         register = angle_register(op)
         return None if register is None else self.columns[register]
+
+
+def _at_once(meaning: object, width: int, function: arithmetic.Term, *inputs: Column) -> Column:
+    return function(*inputs)
 
 
 def angle_register(op: ops.Op) -> Register | None:

@@ -1,31 +1,3 @@
-"""Fifty steps on ever larger matrices, with all warm-up included."""
+from . import as_test
 
-from typing import Any
-
-import pytest
-
-from qwref import Backend, QramMatrix, band_matrix
-
-from .timing import Workload, measure
-from .walks import paper_layout, walking
-
-_STEPS = 50
-
-
-def _band(rows: int) -> Workload:
-    trial = walking(lambda: QramMatrix.from_matrix(band_matrix(rows, 3), 8), _STEPS)
-    return Workload(f"{_STEPS} steps, N = {rows}, s = 8", trial, once=True)
-
-
-WORKLOADS = [
-    *(_band(2**power) for power in range(12, 21, 2)),
-    *(
-        Workload(f"{_STEPS} steps, matrix {name}", walking(paper_layout(name), _STEPS), once=True)
-        for name in "DE"
-    ),
-]
-
-
-@pytest.mark.parametrize("workload", WORKLOADS, ids=str)
-def test_scaling(benchmark: Any, workload: Workload, backend: Backend) -> None:
-    measure(benchmark, workload, backend)
+test_speed = as_test("scaling")

@@ -1,1 +1,1 @@
-"""The cases that are never left to chance, and the plain data that describes them."""
+"""What a case is made of: plain data whose repr evaluates back to it."""

@@ -8,11 +8,11 @@ import numpy as np
 from qwref import Backend, CapacityError, Controls, Ket, Op, Simulation, UnsupportedError, ops
 from qwref.claims import EXPLAIN, Discrepancy, Program
 
-from ..assertions import assert_agrees_with_model
 from ..branches import copied
 from ..cases import histories as events
 from ..cases.histories import Event, History
 from .comparison import Judge
+from .explanation import explained
 from .guard import Guarded, Outcome, Raised
 from .shrinking import shorter_history
 from .tolerance import tolerance
@@ -45,8 +45,8 @@ def assert_history_holds(backend: Backend, history: History) -> None:
     if failure is None:
         return
     if EXPLAIN.get():
-        if failure.program is not None:
-            assert_agrees_with_model(backend, failure.program.ket, *failure.program.ops)
+        if failure.program is not None and (lines := Judge(backend).run(failure.program)):
+            raise explained(backend, failure.program, lines)
         failures = [failure]
 
         def fails(variant: History) -> bool:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy.sparse as sp
+import scipy  # It loads `sparse` on first use, which most workers never come to.
 
 from qwref import Ket, Register, UInt, ops
 from qwref.claims import Program
@@ -67,8 +67,8 @@ def _combine(ket: Ket, idle: np.ndarray, inputs: np.ndarray, each: Ket) -> Ket:
     idle_values, output_values = ket.values[idle], each.values[1:]
     groups, group_examples = number_branches(idle_values)
     outputs, output_examples = number_branches(output_values)
-    weights = sp.csr_array((ket.amplitudes, (groups, inputs)))
-    transfer = sp.csr_array((each.amplitudes, (each.values[0].astype(np.intp), outputs)))
+    weights = scipy.sparse.csr_array((ket.amplitudes, (groups, inputs)))
+    transfer = scipy.sparse.csr_array((each.amplitudes, (each.values[0].astype(np.intp), outputs)))
     result = (weights @ transfer).tocoo()
     registers = [register for register, kept in zip(ket.registers, idle, strict=True) if kept]
     values = [

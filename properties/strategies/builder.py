@@ -2,21 +2,37 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from types import SimpleNamespace
 from typing import Any
 
 from qwref import Bool, Capabilities, Controls, Fixed, Int, Ket, Op, Register, UInt, ops
+from qwref.ops.base import slots_of
+from qwref.ops.slots import WORD, Slot, Switch, Turns, Whole, Wire
 
 from ..limits import runs
 from ..model.rules import Mixing, mixed_qubits
 from .choices import REGISTER_TYPES, Choices
 
-BINARY: tuple[Any, ...] = (ops.Add, ops.Subtract, ops.Multiply, ops.Midpoint)
-XORING = (ops.Xor, *BINARY, ops.Compare, ops.QramLoad, ops.Sqrt, ops.Arccos, ops.ArccosSqrt)
-UNMIXING = (*XORING, ops.AddInPlace, ops.Swap, ops.Phase)
-KINDS: tuple[type[Op], ...] = (*UNMIXING, ops.Hadamard, ops.Fourier, ops.Rotate)
+
+def _with_role(role: str) -> tuple[type[Op], ...]:
+    return tuple(
+        kind
+        for kind in sorted(
+            ops.OP_TYPES.values(), key=lambda kind: (len(slots_of(kind)), kind is not ops.Xor)
+        )
+        if issubclass(kind, ops.Controllable)
+        and (kind is ops.ArccosSqrt or not issubclass(kind, ops.Composite))
+        and role
+        == max((s.role for s in slots_of(kind).values() if isinstance(s, Wire)), key=_ROLES.index)
+    )
+
+
+_ROLES = ("read", "xor", "change", "mix")
+XORING = _with_role("xor")
+UNMIXING = (*XORING, *_with_role("change"), *_with_role("read"))
+KINDS = (*UNMIXING, *_with_role("mix"))
 """Every op that the model defines directly, but for `Allocate` and `Release`."""
 
-_INTEGERS = (UInt, Bool, Int)
 _ATTEMPTS = 6
 # A double holds an angle of many turns less exactly than `atol` asks.
 _WHOLE_TURN_BITS = 5
@@ -90,60 +106,45 @@ class Builder:
             self._max_width = width
 
     def _plain(self, kind: Any) -> Op:
-        choices, taken = self.choices, list[Register]()
-
-        def read(types: Sequence[type[Register]]) -> Any:
-            taken.append(self._register(types, lambda register: True))
-            return taken[-1]
-
-        def operand(types: Sequence[type[Register]]) -> Any:
-            return choices.constant(self._max_width) if choices.one_in(4) else read(types)
-
-        def write(types: Sequence[type[Register]], most: int = 64, width: int | None = None) -> Any:
-            def free(r: Register) -> bool:
-                fits = r.width <= most and width in (None, r.width)
-                return fits and r not in taken and r not in self._locked
-
-            taken.append(self._register(types, free, most, width))
-            return taken[-1]
-
-        def angle() -> Any:
-            if not choices.one_in(2):
-                return choices.angle()
-            register = read([Fixed])
-            return register if register.width - register.fraction <= _WHOLE_TURN_BITS else 0.3
-
-        op: Op
-        if kind in BINARY:
-            op = kind(operand(_INTEGERS), operand(_INTEGERS), write(_INTEGERS))
-        elif kind is ops.Xor:
-            op = kind(operand(REGISTER_TYPES), write(REGISTER_TYPES))
-        elif kind is ops.Compare:
-            op = kind(operand(_INTEGERS), operand(_INTEGERS), write([Bool]), write([Bool]))
-        elif kind is ops.AddInPlace:
-            op = kind(operand(_INTEGERS), write(_INTEGERS), choices.one_in(2))
-        elif kind is ops.QramLoad:
-            memory = choices.memory(choices.width(self._max_width), 6)
-            op = kind(memory, read([UInt, Bool]), write(REGISTER_TYPES))
-        elif kind is ops.Swap:
-            first = write(REGISTER_TYPES)
-            types = [UInt, Int, Bool, Fixed][: 4 if first.width == 1 else 2]
-            op = kind(first, write(types, width=first.width))
-        elif kind is ops.Hadamard:
-            target = write(REGISTER_TYPES)
-            op = kind(target, choices.number(1, min(target.width, 3)))
-        elif kind is ops.Fourier:
-            op = kind(write(REGISTER_TYPES, most=4), choices.one_in(2))
-        elif kind is ops.Rotate:
-            op = kind(angle(), write([Bool]), choices.one_in(2))
-        elif kind is ops.Phase:
-            op = kind(angle(), choices.one_in(2))
-        else:
-            op = kind(read([Fixed]), write([Fixed]))
+        given: dict[str, Any] = {}
+        for name, slot in slots_of(kind).items():
+            if name != "controls":
+                given[name] = self._field(kind, slot, given)
+        op: Op = kind(**given)
         self._spread -= mixed_qubits(op)[1] * self._runs if isinstance(op, Mixing) else 0
         if self._spread < 0:
             raise _NoRoom
         return op
+
+    def _field(self, kind: type[Op], slot: Slot, given: dict[str, Any]) -> Any:
+        choices = self.choices
+        match slot:
+            case Wire(constant=Slot() as constant) if choices.one_in(4):
+                return self._field(kind, constant, given)
+            case Wire(role="read"):
+                register = self._register(slot.types, lambda register: True)
+                many_turns = isinstance(slot.constant, Turns) and (
+                    register.width - getattr(register, "fraction", 0) > _WHOLE_TURN_BITS
+                )
+                return 0.3 if many_turns else register
+            case Wire():
+                width = given[slot.as_wide_as].width if slot.as_wide_as else None
+                most, taken = 4 if kind is ops.Fourier else 64, {*given.values(), *self._locked}
+                types = slot.types if width in (None, 1) else [UInt, Int]
+
+                def free(r: Register) -> bool:
+                    return r.width <= most and width in (None, r.width) and r not in taken
+
+                return self._register(types, free, most, width)
+            case Whole() if slot is WORD:
+                return choices.constant(self._max_width)
+            case Whole():
+                return choices.number(slot.low, min(3, slot.high(SimpleNamespace(**given)) or 3))
+            case Turns():
+                return choices.angle()
+            case Switch():
+                return choices.one_in(2)
+        return choices.memory(choices.width(self._max_width), 6)
 
     def _register(
         self,

@@ -12,7 +12,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from qwref import Bool, Fixed, Int, Ket, Memory, Register, UInt
-from qwref.registers import MAX_FIXED_WIDTH
+from qwref.state.registers import MAX_FIXED_WIDTH
 
 from ..branches import distinct_amplitudes, normalised
 

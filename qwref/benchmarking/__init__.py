@@ -1,7 +1,5 @@
 """Comparing backends, and reproducing the paper's table and figures."""
 
-from .driver import bench
-from .reproduction import PaperReport, paper
-from .results import BenchReport, Measurement
+import lazy_loader
 
-__all__ = ["BenchReport", "Measurement", "PaperReport", "bench", "paper"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -9,9 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from ..errors import InputError
-from ..output import check_writable, whole_file
+from ..output import check_writable, printable, whole_file
 from ..solver import plot_solve
-from ..verification.results import printable
 from .reproduction import BranchCount, PaperReport
 from .results import BenchReport
 from .tables import seconds_text

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..verification.results import printable
+from ..output import printable
 from .reproduction import PaperReport, PaperRow
 from .results import BenchReport, Measurement
 

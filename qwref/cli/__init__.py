@@ -7,6 +7,7 @@ import click
 
 from .. import __version__
 from ..errors import BackendError, CapacityError, InputError, QwrefError, UnsupportedError
+from ..processes.signals import interrupted_status, sigterm_as_interrupt
 
 # Each is a module here that defines `command`, imported only when it is asked for.
 _COMMANDS = ("verify", "walk", "solve", "bench", "paper", "cost", "export", "backends")
@@ -25,7 +26,10 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with sigterm_as_interrupt():
+                return super().invoke(ctx)
+        except KeyboardInterrupt:
+            ctx.exit(interrupted_status())
         except BrokenPipeError:
             raise  # click ends quietly on it.
         except (QwrefError, OSError) as error:

@@ -21,7 +21,6 @@ from ..solver import Forecast
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
-INTERRUPTED = 130
 MATRIX_HELP = (
     "MATRIX is a file (Matrix Market, .npz, .npy, MATLAB .mat, or CSV or whitespace text), or "
     "band:ROWS,BANDWIDTH[,SEED[,WORD]] for one of the paper's random band matrices."

@@ -7,9 +7,9 @@ from rich import box
 from rich.table import Table
 
 from ..output import STANDARD_OUTPUT, check_writable, write_report
-from ..verification.listing import list_backends
-from ..verification.subjects import limits_of
-from ..verification.terminal import make_console, plain
+from ..verification.engine.listing import list_backends
+from ..verification.reports.limits import limits_of
+from ..verification.reports.terminal import make_console, plain
 
 _JSON_VERSION = 1
 _STYLES = {"ready": "green", "missing": "yellow", "broken": "red"}

@@ -6,10 +6,9 @@ from typing import Any
 import click
 
 from ..benchmarking import BenchReport, Measurement, bench
-from ..benchmarking.driver import SUITES
+from ..benchmarking.running import SUITES
 from ..benchmarking.tables import bench_table, comparison_table, seconds_text
-from ..output import STANDARD_OUTPUT
-from ..verification.results import printable
+from ..output import STANDARD_OUTPUT, printable
 from ._running import check_destinations
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import click
 
 from ..gates import Cost, cost
-from ..gates.costing import Breakdown, Resources
+from ..gates.resources.costing import Breakdown, Resources
 from ..output import STANDARD_OUTPUT, write_report
-from ..solver.planning import DEFAULT_EPSILON
+from ..solver import DEFAULT_EPSILON
 from . import _running as running
 from .export import angle_length_option
 

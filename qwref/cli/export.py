@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..gates import Export, export
 from ..gates.exporting import CIRCUITS
 from ..output import STANDARD_OUTPUT, write_report, write_text
-from ..registers import MAX_FIXED_WIDTH
+from ..state.registers import MAX_FIXED_WIDTH
 from . import _running as running
 
 _REPORT_VERSION = 1

@@ -66,7 +66,7 @@ def command(
         result = interruption.result
     except KeyboardInterrupt:
         click.echo("Interrupted before the first step. Nothing was written.", err=True)
-        context.exit(running.INTERRUPTED)
+        raise
     if out is not None:
         running.save_vector(out, result.x)
     if json_path is not None:
@@ -77,7 +77,7 @@ def command(
         with running.shown_warnings(), whole_file(plot) as stream:
             figure.savefig(stream, format=plot_format, dpi=150)
     if result.partial:
-        context.exit(running.INTERRUPTED)
+        raise KeyboardInterrupt
     missed = result.attainable and not result.error <= result.plan.epsilon
     context.exit(1 if missed or not result.matches_theory else 0)
 

@@ -4,7 +4,8 @@ import ctypes
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, redirect_stdout, suppress
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
@@ -16,11 +17,12 @@ from ..claims import Profile
 from ..errors import InputError
 from ..output import STANDARD_OUTPUT, check_writable
 from ..verification.catalog import SUITE, select
-from ..verification.plan import DEFAULT_BACKENDS
-from ..verification.terminal import Display, make_console, print_conclusion, print_summary
+from ..verification.engine.run import execute
+from ..verification.events import at_the_end
+from ..verification.plan import DEFAULT_BACKENDS, make_plan
+from ..verification.reports.terminal import Terminal, make_console
 
-_INTERRUPTED = 130
-_WRITERS: dict[str, Callable[[verification.Report, str], object]] = {
+_WRITERS: dict[str, Callable[..., object]] = {
     "json": verification.write_json,
     "junit": verification.write_junit,
     "html": verification.write_html,
@@ -99,34 +101,25 @@ def command(scripts: str | None, listing: bool, **options: Any) -> None:
     _check_destinations(files, scripts, options)
     options["workers"] = options["workers"] or _default_workers(options)
     piped = STANDARD_OUTPUT in files.values()
-    console = make_console(stderr=piped)
-    interrupted = False
-    with closing(Display(console)) as display, _output_to_stderr() if piped else ExitStack():
-        try:
-            report = verification.verify(progress=display, **options)
-        except KeyboardInterrupt:
-            if display.report is None:
-                raise
-            report, interrupted = display.report, True
-    try:
-        print_summary(report, console)
-        if scripts is None and any(result.repro for result in report.failures):
-            console.print(
-                f"For a script of each failure, add --seed {report.seed} --scripts FOLDER."
-            )
-        print_conclusion(report, console)
-    finally:  # A closed pipe must not cost the files.
-        for kind, path in files.items():
-            _WRITERS[kind](report, path)
-        if scripts is not None:
-            verification.write_scripts(report, scripts)
-    sys.exit(_INTERRUPTED if interrupted else 0 if report.ok else 1)
+    backends = options.pop("backends")
+    plan = make_plan(**options)
+    writers: list[Callable[..., object]] = [
+        partial(_WRITERS[kind], path=path) for kind, path in files.items()
+    ]
+    writers += [] if scripts is None else [partial(verification.write_scripts, folder=scripts)]
+    terminal = Terminal(make_console(stderr=piped), has_scripts=scripts is not None)
+    with ExitStack() as diversion:
+        if piped:
+            diversion.enter_context(_output_to_stderr())
+        undivert = at_the_end(lambda _: diversion.close())
+        report = execute(backends, plan, [undivert, terminal, *map(at_the_end, writers)])
+    sys.exit(0 if report.ok else 1)
 
 
 def _default_workers(options: dict[str, Any]) -> int:
     """Workers take seconds to start, so only a run of the whole suite gets them unasked."""
-    partial = options["stop_at_failure"] or options["keyword"] or options["matrix"]
-    if partial or options["isolate"] is False or options["suite"] != SUITE:
+    narrowed = options["stop_at_failure"] or options["keyword"] or options["matrix"]
+    if narrowed or options["isolate"] is False or options["suite"] != SUITE:
         return 1
     return min(len(set(options["backends"])), psutil.cpu_count() or 1)
 

@@ -32,7 +32,7 @@ def command(
             result = walk(matrix, on_start=narrator.start, progress=narrator.advance, **options)
     except KeyboardInterrupt:
         click.echo("Interrupted. Nothing was written.", err=True)
-        context.exit(running.INTERRUPTED)
+        raise
     if out is not None:
         running.save_vector(out, result.vector)
     if json_path is not None:

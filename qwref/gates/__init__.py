@@ -1,19 +1,5 @@
 """The gate level: lowering ops to gates, gate simulators as backends, OpenQASM and costs."""
 
-from .bridge import GateBackend
-from .costing import Cost, cost
-from .exporting import Export, export
-from .lowering import Circuit, lower
-from .record import Gate, GateSimulator
+import lazy_loader
 
-__all__ = [
-    "Circuit",
-    "Cost",
-    "Export",
-    "Gate",
-    "GateBackend",
-    "GateSimulator",
-    "cost",
-    "export",
-    "lower",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

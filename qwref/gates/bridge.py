@@ -7,9 +7,9 @@ import numpy as np
 
 from .._checks import whole_number
 from ..errors import BackendError, CapacityError, DirtyAncillaError, QwrefError
-from ..ket import Ket
 from ..ops import Op, Release
-from ..protocol import Capabilities, State
+from ..protocol.contract import Capabilities, State
+from ..state.ket import Ket
 from .phase_reference import PhaseReference
 from .placement import Placement, packed
 from .preparation import norm_of, preparing

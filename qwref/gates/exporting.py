@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from .. import __version__, ops
 from .._checks import whole_number
 from ..errors import InputError
-from ..layout import QramMatrix
 from ..matrices import embed
-from ..registers import MAX_FIXED_WIDTH, Fixed, Register, UInt
+from ..ops.circuits.layout import QramMatrix
+from ..state.registers import MAX_FIXED_WIDTH, Fixed, Register, UInt
 from .counting import Counter
 from .qasm import WORK, to_qasm
 from .storage import store

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from ..errors import InputError
-from ..expansion import expand
-from ..ket import Ket
 from ..ops import Op
-from ..protocol import Capabilities
-from ..registers import Register
+from ..protocol.contract import Capabilities
+from ..protocol.expansion import expand
+from ..state.ket import Ket
+from ..state.registers import Register
 from .counting import Counter
 from .placement import Placement, packed
 from .preparation import norm_of, preparing

@@ -4,9 +4,9 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import islice
 
 from ..errors import InputError
-from ..ket import Ket
 from ..ops import Allocate, Op, QramLoad, Release
-from ..registers import Register
+from ..state.ket import Ket
+from ..state.registers import Register
 from .preparation import set_bits
 from .primitives import Template, operands_of, template_of
 from .record import Gate, moved

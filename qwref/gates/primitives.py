@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .. import ops
 from ..errors import UnsupportedError
-from ..registers import Fixed, Int, Register
+from ..state.registers import Fixed, Int, Register
 from . import arithmetic
 from .builder import Bit, Builder, as_controls
 from .record import Gate

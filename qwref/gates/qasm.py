@@ -6,7 +6,7 @@ from typing import Any
 
 from ..ops import Allocate, Block, Composite, ComputeUncompute, Op, Pop, Push, Release, Repeat
 from ..ops.footprint import qubits_of
-from ..registers import Register
+from ..state.registers import Register
 from .placement import Placement
 from .primitives import LOWERED, operands_of, template_of
 from .record import Gate

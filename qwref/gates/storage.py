@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..layout import QramMatrix
 from ..matrices import Embedding
+from ..ops.circuits.layout import QramMatrix
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import UnsupportedError
-from ..memory import Memory
 from ..ops import Arccos, ArccosSqrt, Op, QramLoad, Sqrt
+from ..state.memory import Memory
 from .builder import Bit, Builder
 from .record import Control, Gate
 

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from .._checks import whole_number
 from ..errors import InputError
-from ..layout import MAX_WORD_LENGTH
+from ..ops.circuits.layout import MAX_WORD_LENGTH
 from .arrays import check_shape, require_memory
 
 BAND_PREFIX = "band:"

@@ -9,8 +9,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._checks import whole_number
-from ..layout import DEFAULT_WORD_LENGTH, MAX_WORD_LENGTH, QramMatrix
-from ..registers import MAX_FIXED_WIDTH
+from ..ops.circuits.layout import DEFAULT_WORD_LENGTH, MAX_WORD_LENGTH, QramMatrix
+from ..state.registers import MAX_FIXED_WIDTH
 from .arrays import as_matrix, divided, require_memory
 from .reading import matrix_from
 

@@ -1,69 +1,28 @@
 """Every op: the primitives, the generic composites and the paper's circuits."""
 
-from ..memory import Memory
-from .base import Composite, Controllable, Op, Operand
-from .composites import ArccosSqrt, Block, ComputeUncompute, Pop, Push, Repeat
-from .oracles import ElementOracle, InPlaceSparsityOracle, SparsityOracle
-from .primitives import (
-    PRIMITIVES,
-    Add,
-    AddInPlace,
-    Allocate,
-    Arccos,
-    Compare,
-    Fourier,
-    Hadamard,
-    Midpoint,
-    Multiply,
-    Phase,
-    QramLoad,
-    Release,
-    Rotate,
-    Sqrt,
-    Subtract,
-    Swap,
-    Xor,
-)
-from .search import BinarySearch
-from .walk import BlockEncoding, Reflection, StatePreparation, WalkStep, WalkSwap
+# ruff: noqa: F403, F405
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "PRIMITIVES",
-    "Add",
-    "AddInPlace",
-    "Allocate",
-    "Arccos",
-    "ArccosSqrt",
-    "BinarySearch",
-    "Block",
-    "BlockEncoding",
-    "Compare",
-    "Composite",
-    "ComputeUncompute",
-    "Controllable",
-    "ElementOracle",
-    "Fourier",
-    "Hadamard",
-    "InPlaceSparsityOracle",
-    "Memory",
-    "Midpoint",
-    "Multiply",
-    "Op",
-    "Operand",
-    "Phase",
-    "Pop",
-    "Push",
-    "QramLoad",
-    "Reflection",
-    "Release",
-    "Repeat",
-    "Rotate",
-    "SparsityOracle",
-    "Sqrt",
-    "StatePreparation",
-    "Subtract",
-    "Swap",
-    "WalkStep",
-    "WalkSwap",
-    "Xor",
-]
+from ..state.memory import Memory as Memory
+from .base import Block as Block
+from .base import Composite as Composite
+from .base import Container
+from .base import Controllable as Controllable
+from .base import Op as Op
+from .circuits.oracles import *
+from .circuits.search import *
+from .circuits.walk import *
+from .composites import *
+from .primitives import *
+from .slots import Operand as Operand
+
+OP_TYPES: dict[str, type[Op]] = {
+    name: kind
+    for name, kind in sorted(globals().items())
+    if isinstance(kind, type) and issubclass(kind, Op)
+    if kind not in (Op, Controllable, Composite, Container)
+}
+"""Defining an op in one of these modules is all that it takes to be listed and exported."""
+
+if not TYPE_CHECKING:
+    __all__ = ["PRIMITIVES", "Composite", "Controllable", "Memory", "Op", "Operand", *OP_TYPES]

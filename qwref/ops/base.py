@@ -1,40 +1,50 @@
 """What all ops share: value semantics, controls, inversion and checks at construction."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, ClassVar, TypeVar, dataclass_transform
+from typing import Annotated, Any, ClassVar, TypeVar, dataclass_transform
 
-from .._checks import whole_number
-from ..errors import InputError
-from ..registers import Bool, Controls, Int, Register, UInt
+from ..state.registers import Controls, Register
 from .footprint import Footprint, in_sequence, reading, undoing
-
-Operand = Register | int
-INTEGERS = (UInt, Int, Bool)
-UNSIGNED = (UInt, Bool)
+from .slots import Conditions, Instance, Several, Slot, Wire, bad_field
 
 _Class = TypeVar("_Class", bound=type)
 
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def operation(cls: _Class) -> _Class:
-    """Make a frozen dataclass that keeps `Op`'s equality, hash and repr."""
+    """Make a frozen dataclass that keeps `Op`'s equality, hash and repr, and note its slots."""
     record: Any = dataclass(frozen=True, eq=False, repr=False)(cls)
-    record._fields = tuple(each.name for each in fields(record))
+    record._slots = {each.name: _slot(each.type) for each in fields(record)}
     return cls
+
+
+def _slot(annotation: Any) -> Slot:
+    slot: Slot = getattr(annotation, "__metadata__", [Instance(annotation)])[0]
+    return slot
+
+
+def slots_of(op: "Op | type[Op]") -> dict[str, Slot]:
+    """The slot of each field, in order."""
+    return op._slots
 
 
 @operation
 class Op:
     """An operation on registers. Ops are immutable data, and `repr` evaluates back to them."""
 
-    _fields: ClassVar[tuple[str, ...]]
+    _slots: ClassVar[dict[str, Slot]]
+
+    def __post_init__(self) -> None:
+        values = vars(self)
+        for name, slot in self._slots.items():
+            values[name] = slot.checked(self, name, values[name])
 
     def inverse(self) -> "Op":
         """Return the op that undoes this one."""
         # An op without an `adjoint` field is its own inverse, unless it overrides this.
-        if "adjoint" not in self._fields:
+        if "adjoint" not in self._slots:
             return self
         fields_now = self.__getstate__()
         return type(self)(**{**fields_now, "adjoint": not fields_now["adjoint"]})
@@ -58,7 +68,7 @@ class Op:
 
     def __getstate__(self) -> dict[str, Any]:
         # Only the fields: a cached hash would be wrong in another process.
-        return {name: getattr(self, name) for name in self._fields}
+        return {name: getattr(self, name) for name in self._slots}
 
     @cached_property
     def _hash(self) -> int:
@@ -86,17 +96,10 @@ class Op:
 class Controllable(Op):
     """An op that acts only on the branches where all its `controls` hold."""
 
-    controls: Controls = field(default=(), kw_only=True)
-
-    _reads: ClassVar[tuple[str, ...]] = ()
-    _writes: ClassVar[tuple[str, ...]] = ()
+    controls: Annotated[Controls, Conditions()] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
-        self._set("controls", _checked_controls(self.controls))
-        if hasattr(self, "adjoint"):
-            if self.adjoint not in (False, True):
-                raise self._error(f"adjoint must be True or False, not {self.adjoint!r}")
-            self._set("adjoint", bool(self.adjoint))
+        super().__post_init__()
         self._check()
         self._check_overlap()
 
@@ -111,19 +114,24 @@ class Controllable(Op):
 
     def _never(self) -> Op:
         """What is left of this op under controls that contradict each other."""
-        from .composites import Block  # It derives from this class.
-
         return Block(self.label, ())
 
     def _check(self) -> None:
-        """Check and normalise the fields."""
+        """Check what no single slot can."""
 
     def _read_registers(self) -> list[Register]:
-        values = (getattr(self, name) for name in self._reads)
-        return [value for value in values if isinstance(value, Register)]
+        return self._wired(written=False)
 
     def _written_registers(self) -> list[Register]:
-        return [getattr(self, name) for name in self._writes]
+        return self._wired(written=True)
+
+    def _wired(self, *, written: bool) -> list[Register]:
+        return [
+            value
+            for name, slot in self._slots.items()
+            if isinstance(slot, Wire) and (slot.role != "read") == written
+            if isinstance(value := getattr(self, name), Register)
+        ]
 
     def _control_registers(self) -> list[Register]:
         return [register for register, _ in self.controls]
@@ -138,38 +146,17 @@ class Controllable(Op):
         named: dict[str, Register] = {}
         for register in self._read_registers() + self._control_registers():
             if named.setdefault(register.name, register) != register:
-                raise self._error(f"operands {named[register.name]} and {register} share a name")
+                raise bad_field(
+                    self, f"operands {named[register.name]} and {register} share a name"
+                )
         for register in self._written_registers():
             if register.name in named:
-                raise self._error(
+                raise bad_field(
+                    self,
                     f"operands overlap: it writes {register.name!r}, which it also uses as "
-                    "another operand or as a control"
+                    "another operand or as a control",
                 )
             named[register.name] = register
-
-    def _set(self, name: str, value: object) -> None:
-        object.__setattr__(self, name, value)
-
-    def _error(self, problem: str) -> InputError:
-        return InputError(f"{type(self).__name__}'s {problem}.")
-
-    def _require(self, kinds: tuple[type, ...], *names: str) -> None:
-        for name in names:
-            value = getattr(self, name)
-            if not isinstance(value, kinds):
-                wanted = " or ".join(kind.__name__ for kind in kinds)
-                raise self._error(f"{name} must be of type {wanted}, not {value!r}")
-
-    def _require_operands(self, kinds: tuple[type, ...], *names: str) -> None:
-        for name in names:
-            if isinstance(getattr(self, name), Register):
-                self._require(kinds, name)
-            else:
-                self._require_number(name, -(2**63), 2**64 - 1)
-
-    def _require_number(self, name: str, low: int, high: int | None = None) -> None:
-        what = f"{type(self).__name__}'s {name}"
-        self._set(name, whole_number(what, getattr(self, name), low, high))
 
 
 @operation
@@ -213,19 +200,60 @@ class Composite(Controllable):
         return in_sequence([reading(self._control_registers()), *parts])
 
 
-def _checked_controls(controls: Any) -> Controls:
-    if isinstance(controls, tuple) and not controls:
-        return ()
-    try:
-        pairs = [(register, bits) for register, bits in controls]
-    except (TypeError, ValueError):
-        raise InputError(f"Controls are (register, bits) pairs, not {controls!r}.") from None
-    checked: dict[str, tuple[Register, int]] = {}
-    for register, bits in pairs:
-        if not isinstance(register, Register):
-            raise InputError(f"A control needs a register, not {register!r}.")
-        if register.name in checked:
-            raise InputError(f"The register {register.name!r} is among the controls twice.")
-        what = f"The control bits for {register.name!r}"
-        checked[register.name] = register, whole_number(what, bits, 0, 2**register.width - 1)
-    return tuple(checked.values())
+@operation
+class Container(Composite):
+    """A composite whose fields are other ops."""
+
+    def _inner_footprint(self) -> Footprint:
+        raise NotImplementedError
+
+    def _footprint(self) -> Footprint:
+        inner = self._inner_footprint()
+        return in_sequence([reading(self._control_registers()), inner]) if self.controls else inner
+
+    def _written_registers(self) -> list[Register]:
+        # Only controls can clash with them, and a footprint costs a walk over the whole body.
+        return list(self.footprint.writes) if self.controls else []
+
+    def _require_balance(self, kind: str) -> None:
+        loose = self.footprint.allocates | self.footprint.releases
+        if loose:
+            names = sorted(register.name for register in loose)
+            raise bad_field(
+                self, f"{kind} body must release just what it allocates, unlike {names}"
+            )
+
+
+@operation
+class Block(Container):
+    """Ops in order. The name is for people: it never changes what the block does."""
+
+    name: str
+    ops: Annotated[Sequence[Op], Several(Op)]
+
+    @property
+    def label(self) -> str:
+        return self.name
+
+    def inverse(self) -> Op:
+        return self._inverse
+
+    @cached_property
+    def _inverse(self) -> Op:
+        return replace(self, ops=[op.inverse() for op in reversed(self.ops)])
+
+    def controlled(self, controls: Controls) -> Op:
+        if controls and not self.footprint.balanced:
+            # One half of a balanced body cannot carry controls itself, but its ops can.
+            return Block(self.name, [op.controlled(controls) for op in self.ops])
+        return super().controlled(controls)
+
+    def _check(self) -> None:
+        if self.controls:
+            self._require_balance("controlled")
+
+    def _body(self) -> Iterable[Op]:
+        return self.ops
+
+    def _inner_footprint(self) -> Footprint:
+        return in_sequence(op.footprint for op in self.ops)

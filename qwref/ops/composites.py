@@ -1,89 +1,27 @@
-"""Generic composites: sequences, loops, uncomputation, the garbage stack and `ArccosSqrt`."""
+"""Generic composites: loops, uncomputation, the garbage stack and `ArccosSqrt`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property
+from typing import Annotated
 
-from ..registers import MAX_FIXED_WIDTH, Controls, Fixed, Register
-from .base import Composite, Op, operation
-from .footprint import Footprint, in_sequence, reading, undoing
-from .primitives import Allocate, Arccos, FixedPointFunction, Release, Sqrt, Swap
-
-
-@operation
-class _Container(Composite):
-    def _inner_footprint(self) -> Footprint:
-        raise NotImplementedError
-
-    def _footprint(self) -> Footprint:
-        inner = self._inner_footprint()
-        return in_sequence([reading(self._control_registers()), inner]) if self.controls else inner
-
-    def _written_registers(self) -> list[Register]:
-        # Only controls can clash with them, and a footprint costs a walk over the whole body.
-        return list(self.footprint.writes) if self.controls else []
-
-    def _require_balance(self, kind: str) -> None:
-        loose = self.footprint.allocates | self.footprint.releases
-        if loose:
-            names = sorted(register.name for register in loose)
-            raise self._error(f"{kind} body must release just what it allocates, unlike {names}")
+from ..state.registers import MAX_FIXED_WIDTH, Controls, Fixed, Register
+from .base import Block, Composite, Container, Op, operation
+from .footprint import Footprint, in_sequence, undoing
+from .primitives import Allocate, Arccos, Release, Sqrt, Swap
+from .slots import ANY, FixedIn, FixedOut, Whole, Wire
 
 
 @operation
-class Block(_Container):
-    """Ops in order. The name is for people: it never changes what the block does."""
-
-    name: str
-    ops: Sequence[Op]
-
-    @property
-    def label(self) -> str:
-        return self.name
-
-    def inverse(self) -> Op:
-        return self._inverse
-
-    @cached_property
-    def _inverse(self) -> Op:
-        return replace(self, ops=[op.inverse() for op in reversed(self.ops)])
-
-    def controlled(self, controls: Controls) -> Op:
-        if controls and not self.footprint.balanced:
-            # One half of a balanced body cannot carry controls itself, but its ops can.
-            return Block(self.name, [op.controlled(controls) for op in self.ops])
-        return super().controlled(controls)
-
-    def _check(self) -> None:
-        self._require((str,), "name")
-        self._require((Iterable,), "ops")
-        self._set("ops", tuple(self.ops))
-        for op in self.ops:
-            if not isinstance(op, Op):
-                raise self._error(f"ops must all be ops, and {op!r} is not one")
-        if self.controls:
-            self._require_balance("controlled")
-
-    def _body(self) -> Iterable[Op]:
-        return self.ops
-
-    def _inner_footprint(self) -> Footprint:
-        return in_sequence(op.footprint for op in self.ops)
-
-
-@operation
-class Repeat(_Container):
-    """One op, `times` times over."""
+class Repeat(Container):
+    """One op, `times` times over, which may be 0."""
 
     op: Op
-    times: int
+    times: Annotated[int, Whole(0)]
 
     def inverse(self) -> Op:
         return replace(self, op=self.op.inverse())
 
     def _check(self) -> None:
-        self._require((Op,), "op")
-        self._require_number("times", 0)
         self._require_balance("repeated")
 
     def decompose(self) -> tuple[Op, ...]:
@@ -94,7 +32,7 @@ class Repeat(_Container):
 
 
 @operation
-class ComputeUncompute(_Container):
+class ComputeUncompute(Container):
     """`compute`, then `action`, then the inverse of `compute`. Controls reach only `action`."""
 
     compute: Op
@@ -109,7 +47,6 @@ class ComputeUncompute(_Container):
         return super().controlled(controls)
 
     def _check(self) -> None:
-        self._require((Op,), "compute", "action")
         if self.controls:
             self._require_balance("controlled")
 
@@ -123,15 +60,8 @@ class ComputeUncompute(_Container):
 
 @operation
 class _StackMove(Composite):
-    register: Register
-    slot: Register
-
-    _writes = ("register", "slot")
-
-    def _check(self) -> None:
-        self._require((Register,), "register", "slot")
-        if self.register.width != self.slot.width:
-            raise self._error(f"slot must be as wide as {self.register}, unlike {self.slot}")
+    register: Annotated[Register, Wire(ANY, "change")]
+    slot: Annotated[Register, Wire(ANY, "change", as_wide_as="register")]
 
 
 @operation
@@ -163,12 +93,15 @@ class Pop(_StackMove):
 
 
 @operation
-class ArccosSqrt(Composite, FixedPointFunction):
+class ArccosSqrt(Composite):
     """out ^= arccos √source, in turns: the angle that rotates an element into an amplitude.
 
     The root may first be rounded to a double, or down to min(2·out.fraction, 52 − its integer
     bits) fraction bits. The arccosine then follows the rules of `Arccos`.
     """
+
+    source: FixedIn
+    out: FixedOut
 
     def _body(self) -> Iterable[Op]:
         whole_bits = max(1, (self.source.width - self.source.fraction + 1) // 2)

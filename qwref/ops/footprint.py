@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from ..registers import Register
+from ..state.registers import Register
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,23 +4,33 @@ Integer ops compute on exact values, an `Int` being signed, then reduce modulo 2
 they write.
 """
 
-import math
-from numbers import Real
+from typing import Annotated
 
-from ..errors import InputError
-from ..memory import Memory
-from ..registers import Bool, Controls, Fixed, Register
-from .base import INTEGERS, UNSIGNED, Controllable, Op, Operand, operation
+from ..state.memory import Memory
+from ..state.registers import Bool, Controls, Register
+from .base import Controllable, Op, operation
 from .footprint import Footprint, undoing
+from .slots import (
+    ANY,
+    INTEGERS,
+    WORD,
+    Adjoint,
+    Angle,
+    BitsOut,
+    BoolOut,
+    FixedIn,
+    FixedOut,
+    Index,
+    Number,
+    Operand,
+    Whole,
+    Wire,
+)
 
 
 @operation
 class _Lifetime(Op):
-    register: Register
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.register, Register):
-            raise InputError(f"{self.label} needs a register, not {self.register!r}.")
+    register: Annotated[Register, Wire(ANY, "change")]
 
     def controlled(self, controls: Controls) -> Op:
         return self
@@ -47,8 +57,8 @@ class Allocate(_Lifetime):
 class Release(_Lifetime):
     """Remove a register, raising `DirtyAncillaError` unless it is 0 on every branch.
 
-    Amplitudes within `atol` of zero do not count. The error may come as late as the next read,
-    and the state is unusable after it.
+    Amplitudes within `atol` of zero do not count, and a register that is 1 everywhere is dirty too.
+    The error may come as late as the next read, and the state is unusable after it.
     """
 
     def inverse(self) -> Op:
@@ -62,29 +72,15 @@ class Release(_Lifetime):
 class Xor(Controllable):
     """out ^= the raw bits of source, without sign extension."""
 
-    source: Operand
-    out: Register
-
-    _reads = ("source",)
-    _writes = ("out",)
-
-    def _check(self) -> None:
-        self._require_operands((Register,), "source")
-        self._require((Register,), "out")
+    source: Annotated[Operand, Wire(ANY, constant=WORD)]
+    out: BitsOut
 
 
 @operation
 class _Binary(Controllable):
-    a: Operand
-    b: Operand
-    out: Register
-
-    _reads = ("a", "b")
-    _writes = ("out",)
-
-    def _check(self) -> None:
-        self._require_operands(INTEGERS, "a", "b")
-        self._require(INTEGERS, "out")
+    a: Number
+    b: Number
+    out: Annotated[Register, Wire(INTEGERS, "xor")]
 
 
 @operation
@@ -111,58 +107,38 @@ class Midpoint(_Binary):
 class Compare(Controllable):
     """less ^= a < b, and equal ^= a == b."""
 
-    a: Operand
-    b: Operand
-    less: Bool
-    equal: Bool
-
-    _reads = ("a", "b")
-    _writes = ("less", "equal")
-
-    def _check(self) -> None:
-        self._require_operands(INTEGERS, "a", "b")
-        self._require((Bool,), "less", "equal")
+    a: Number
+    b: Number
+    less: BoolOut
+    equal: BoolOut
 
 
 @operation
 class AddInPlace(Controllable):
     """out += source, or out -= source for the adjoint."""
 
-    source: Operand
-    out: Register
-    adjoint: bool = False
-
-    _reads = ("source",)
-    _writes = ("out",)
-
-    def _check(self) -> None:
-        self._require_operands(INTEGERS, "source")
-        self._require(INTEGERS, "out")
+    source: Number
+    out: Annotated[Register, Wire(INTEGERS, "change")]
+    adjoint: Adjoint = False
 
 
 @operation
-class FixedPointFunction(Controllable):
-    source: Fixed
-    out: Fixed
-
-    _reads = ("source",)
-    _writes = ("out",)
-
-    def _check(self) -> None:
-        self._require((Fixed,), "source", "out")
+class _FixedPointFunction(Controllable):
+    source: FixedIn
+    out: FixedOut
 
 
 @operation
-class Sqrt(FixedPointFunction):
+class Sqrt(_FixedPointFunction):
     """out ^= the exact square root of source, rounded down."""
 
 
 @operation
-class Arccos(FixedPointFunction):
+class Arccos(_FixedPointFunction):
     """out ^= the arccosine of source, in turns.
 
-    It is exact for 0, and 0 for 1 and above. Otherwise it is within one unit in the last place,
-    and gives the same bits every time.
+    It is exact for 0, and 0 for 1 and above. Otherwise it is within one unit in the last place
+    of the nearest value, and gives the same bits every time.
     """
 
 
@@ -171,93 +147,49 @@ class QramLoad(Controllable):
     """out ^= memory.words[address], cut to out's width, and 0 past the end."""
 
     memory: Memory
-    address: Register
-    out: Register
-
-    _reads = ("address",)
-    _writes = ("out",)
-
-    def _check(self) -> None:
-        self._require((Memory,), "memory")
-        self._require(UNSIGNED, "address")
-        self._require((Register,), "out")
+    address: Index
+    out: BitsOut
 
 
 @operation
 class Swap(Controllable):
     """Exchange the bits of two registers of equal width."""
 
-    a: Register
-    b: Register
-
-    _writes = ("a", "b")
-
-    def _check(self) -> None:
-        self._require((Register,), "a", "b")
-        if self.a.width != self.b.width:
-            raise self._error(f"registers need equal widths, unlike {self.a} and {self.b}")
+    a: Annotated[Register, Wire(ANY, "change")]
+    b: Annotated[Register, Wire(ANY, "change", as_wide_as="a")]
 
 
 @operation
 class Hadamard(Controllable):
-    """H on each of the lowest `bits` qubits."""
+    """H on each of the lowest `bits` qubits, at least one."""
 
-    register: Register
-    bits: int
-
-    _writes = ("register",)
-
-    def _check(self) -> None:
-        self._require((Register,), "register")
-        self._require_number("bits", 1, self.register.width)
+    register: Annotated[Register, Wire(ANY, "mix")]
+    bits: Annotated[int, Whole(1, lambda op: op.register.width)]
 
 
 @operation
 class Fourier(Controllable):
     """|x> goes to the sum over y of exp(2πi·xy / 2**width) |y>, normalised."""
 
-    register: Register
-    adjoint: bool = False
-
-    _writes = ("register",)
-
-    def _check(self) -> None:
-        self._require((Register,), "register")
+    register: Annotated[Register, Wire(ANY, "mix")]
+    adjoint: Adjoint = False
 
 
 @operation
-class _Angled(Controllable):
-    angle: Fixed | float
-
-    _reads = ("angle",)
-
-    def _check(self) -> None:
-        angle: object = self.angle
-        if isinstance(angle, Real) and math.isfinite(angle):
-            self._set("angle", float(angle))
-        elif not isinstance(angle, Fixed):
-            raise self._error(f"angle must be a Fixed register or a finite float, not {angle!r}")
-
-
-@operation
-class Rotate(_Angled):
+class Rotate(Controllable):
     """[[cos θ, −sin θ], [sin θ, cos θ]] on target, with θ = 2π·angle."""
 
-    target: Bool
-    adjoint: bool = False
-
-    _writes = ("target",)
-
-    def _check(self) -> None:
-        super()._check()
-        self._require((Bool,), "target")
+    angle: Angle
+    target: Annotated[Bool, Wire((Bool,), "mix")]
+    adjoint: Adjoint = False
 
 
 @operation
-class Phase(_Angled):
+class Phase(Controllable):
     """Multiply by exp(2πi·angle). With controls and 0.5 it is the phase flip."""
 
-    adjoint: bool = False
+    angle: Angle
+    adjoint: Adjoint = False
 
 
 # Frozen: it is what `Capabilities()` promises, so a primitive added later stays out of it.

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from ..ket import Ket
-from ..layout import QramMatrix
 from ..matrices.arrays import as_vector
 from ..ops import Block, ComputeUncompute, Op, Phase, Repeat, Rotate, StatePreparation, WalkStep
-from ..registers import Bool, Controls
+from ..ops.circuits.layout import QramMatrix
+from ..state.ket import Ket
+from ..state.registers import Bool, Controls
 
 
 @dataclass(frozen=True)

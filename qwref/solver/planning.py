@@ -9,14 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..layout import DEFAULT_WORD_LENGTH, QramMatrix
 from ..matrices import Embedding, embed
-from .chebyshev import coefficients, series_orders
+from ..ops.circuits.layout import DEFAULT_WORD_LENGTH, QramMatrix
+from .polynomials import coefficients, series_orders
 from .precision import Precision
-from .spectrum import Spectrum, spectrum_of
+from .spectrum import Iterated, Spectrum, spectrum_of
 
 DEFAULT_EPSILON = 1e-3
 _LARGEST_KAPPA = 1e100
+# An iterative method takes up to about this many rounds for each unit of kappa.
+_ROUNDS_A_KAPPA = 14
+_MOST_ENTRIES_VISITED = 2e9
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -63,6 +66,25 @@ def plan_solve(
     if kappa is None:
         kappa = kappa_of(embedding, spectrum_of(embedding.hermitian))
     return SolvePlan(embedding=embedding, epsilon=float(epsilon), kappa=float(kappa))
+
+
+def outline_solve(
+    matrix: Any, epsilon: float, kappa: float | None, word_length: int, angle_length: int
+) -> tuple[Embedding, float | None]:
+    """Return a solve's embedding, and its kappa unless that would take long to find."""
+    embedding = embed_system(matrix, epsilon, kappa, Precision(word_length, angle_length))
+    if kappa is not None:
+        return embedding, float(kappa)
+    spectrum = spectrum_of(embedding.hermitian)
+    if not isinstance(spectrum, Iterated):
+        return embedding, kappa_of(embedding, spectrum)
+    rounds = _MOST_ENTRIES_VISITED / (embedding.hermitian.nnz + 10 * embedding.dimension)
+    enough = max(rounds / _ROUNDS_A_KAPPA, 1)
+    try:
+        kappa = kappa_of(embedding, spectrum, enough)
+    except InputError:  # It did not settle.
+        return embedding, None
+    return embedding, kappa if kappa <= enough else None
 
 
 def embed_system(

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from .._checks import whole_number
 from ..errors import UnsupportedError
-from ..expansion import expand
-from ..layout import DEFAULT_WORD_LENGTH, MAX_WORD_LENGTH
 from ..ops import ArccosSqrt
-from ..protocol import Backend, Capabilities
-from ..registers import MAX_FIXED_WIDTH, MAX_WIDTH, Fixed
+from ..ops.circuits.layout import DEFAULT_WORD_LENGTH, MAX_WORD_LENGTH
+from ..protocol.contract import Backend, Capabilities
+from ..protocol.expansion import expand
+from ..state.registers import MAX_FIXED_WIDTH, MAX_WIDTH, Fixed
 
 _OPS_A_STEP = 100
 _ARGUMENT_EXTRA_BITS = 4

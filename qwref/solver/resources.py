@@ -7,10 +7,10 @@ import psutil
 import scipy.sparse as sp
 
 from ..errors import InputError
-from ..layout import QramMatrix
 from ..matrices import Embedding
 from ..matrices.arrays import gigabytes
 from ..ops import WalkStep
+from ..ops.circuits.layout import QramMatrix
 from ..ops.footprint import qubits_of
 
 BYTES_A_SLOT = 460

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..layout import QramMatrix
 from ..matrices.arrays import Vector
-from .chebyshev import recurrence_operator
+from ..ops.circuits.layout import QramMatrix
+from .polynomials import recurrence_operator
 
 Curve = NDArray[np.float64]
 

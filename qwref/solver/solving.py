@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..discovery import load_backend
 from ..matrices.arrays import Vector
-from ..protocol import Backend
+from ..protocol.contract import Backend
+from ..protocol.discovery import load_backend
 from .planning import DEFAULT_EPSILON, SolvePlan
 from .precision import precision_for, tolerance
 from .resources import Forecast

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._checks import whole_number
 from ..errors import InputError
-from ..layout import DEFAULT_WORD_LENGTH
 from ..matrices.arrays import Vector, warn
+from ..ops.circuits.layout import DEFAULT_WORD_LENGTH
 from .planning import SolvePlan, embed_system, kappa_of
 from .precision import Precision, angle_rounding
 from .resources import Forecast, check_memory, forecast

@@ -5,13 +5,13 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..ket import Ket
-from ..layout import QramMatrix
 from ..matrices.arrays import Vector
 from ..ops import Op, Repeat, StatePreparation, WalkStep
-from ..protocol import Backend
-from ..registers import Bool
-from ..simulation import Simulation
+from ..ops.circuits.layout import QramMatrix
+from ..protocol.contract import Backend
+from ..protocol.simulation import Simulation
+from ..state.ket import Ket
+from ..state.registers import Bool
 
 _REFERENCE = Bool("phase_reference")
 

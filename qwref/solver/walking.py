@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from .._checks import whole_number
-from ..discovery import load_backend
 from ..matrices import Embedding, embed
 from ..matrices.arrays import Vector
-from ..protocol import Backend
-from .chebyshev import chebyshev
+from ..protocol.contract import Backend
+from ..protocol.discovery import load_backend
+from .polynomials import chebyshev
 from .precision import precision_for, tolerance
 from .resources import Forecast, forecast
 from .vectors import padded, unit_vector

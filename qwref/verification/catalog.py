@@ -25,6 +25,11 @@ class Listed:
     claim: Claim[Any]
 
 
+def shipped(module: str) -> Any:
+    """A public module of the shipped suite. Like a backend, the suite is found by its name."""
+    return import_module(f"{SUITE}.{module}")
+
+
 @cache
 def all_claims(suite: str = SUITE) -> tuple[Listed, ...]:
     """Every claim in the `test_<group>` modules of a package, in the order in which they run."""

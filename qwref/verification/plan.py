@@ -1,16 +1,19 @@
 """The options of a run, checked and with their files read, in a form that workers can be sent."""
 
 import math
+import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Any, get_args
 
+from .. import matrices
 from .._checks import whole_number
 from ..claims import Profile
 from ..errors import InputError
 from .catalog import SUITE
-from .known import KnownFailure, read_known_failures
+from .known.file import KnownFailure, read_known_failures
+from .results import Report, Subject
 
 DEFAULT_BACKENDS = ("dense", "sparse")
 DEFAULT_TIMEOUT = 60.0
@@ -28,17 +31,34 @@ class Plan:
     known: tuple[KnownFailure, ...] = ()
     known_path: str | None = None
     suite: str = SUITE
+    keyword: str | None = None
+    stop_at_failure: bool = False
+    workers: int = 1
+
+    def empty_report(self, subjects: Sequence[Subject], planned: int) -> Report:
+        return Report(
+            profile=self.profile,
+            seed=self.seed,
+            backends=tuple(subjects),
+            planned=planned,
+            keyword=self.keyword,
+            matrix=self.matrix_path,
+            known_failures=self.known_path,
+        )
 
 
 def make_plan(
     *,
     profile: Profile,
-    seed: int,
+    seed: int | None,
     timeout: float | None,
     isolate: bool | None,
     matrix: str | Path | None,
     known_failures: str | Path | None,
     suite: str = SUITE,
+    keyword: str | None = None,
+    stop_at_failure: bool = False,
+    workers: int = 1,
 ) -> Plan:
     if profile not in get_args(Profile):
         raise InputError(f"The profile must be quick, standard or thorough, not {profile!r}.")
@@ -49,13 +69,15 @@ def make_plan(
         raise InputError(f"The timeout must be a number of seconds above 0, not {timeout!r}.")
     return Plan(
         profile=profile,
-        seed=whole_number("The seed", seed, 0),
+        seed=secrets.randbelow(10**6) if seed is None else whole_number("The seed", seed, 0),
         timeout=timeout,
         isolate=isolate,
-        # Imported late, since a worker would pay for SciPy's readers at every start.
-        matrix=None if matrix is None else import_module("qwref.matrices").read_matrix(matrix),
+        matrix=None if matrix is None else matrices.read_matrix(matrix),
         matrix_path=None if matrix is None else str(matrix),
         known=() if known_failures is None else read_known_failures(known_failures, suite),
         known_path=None if known_failures is None else str(known_failures),
         suite=suite,
+        keyword=keyword,
+        stop_at_failure=stop_at_failure,
+        workers=whole_number("The number of workers", workers, 1),
     )

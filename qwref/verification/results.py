@@ -1,7 +1,6 @@
 """What a run found: the data behind every kind of report."""
 
 import platform
-import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -16,8 +15,6 @@ OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 BAD_OUTCOMES = ("failed", "crashed", "timed-out")
 WITNESS_GROUP = "known-failures"
 UNDER_CONTROLS = " under controls"
-
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 @cache
@@ -149,8 +146,3 @@ def _rough_size(result: Result) -> int:
 def tally(results: Iterable[Result]) -> str:
     counts = Counter(result.outcome for result in results)
     return ", ".join(f"{counts[outcome]} {outcome}" for outcome in OUTCOMES if counts[outcome])
-
-
-def printable(text: str) -> str:
-    """Spell out the characters that a terminal would obey, or that XML cannot hold."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)

@@ -80,7 +80,8 @@ def test_the_command_saves_draws_and_compares(tmp_path):
     assert plot.read_text().startswith("<?xml")
 
 
-def test_the_benchmarks_run_under_plain_pytest(tmp_path):
+def test_the_benchmarks_run_under_plain_pytest(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTEST_XDIST_WORKER", raising=False)  # It turns pytest-benchmark off.
     arguments = ["--pyargs", "qwref.properties.benchmarks", "--qwref-backend", "dense"]
     command = [sys.executable, "-m", "pytest", *arguments, "-k", "Swap and 256"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
@@ -88,6 +89,7 @@ def test_the_benchmarks_run_under_plain_pytest(tmp_path):
     assert "benchmark 'Swap, 256 branches'" in done.stdout
 
 
+@pytest.mark.third_party
 def test_the_fused_baseline_is_checked_against_theory():
     pytest.importorskip("pysparq")
     report = bench(suite="headline", keyword="matrix A")

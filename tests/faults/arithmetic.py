@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from qwref.properties.cases.claims import snake_name
 from qwref.properties.model.angles import nearest_angle
+from qwref.properties.pinned.claims import snake_name
 
 from qwref import Fixed, Int, Ket, Memory, Register, ops
 

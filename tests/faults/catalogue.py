@@ -1,9 +1,8 @@
-"""Every fault. `python -m tests.faults.catalogue` rewrites the table in docs/faults.md."""
+"""Every fault, and their table for the docs."""
 
 import re
-from pathlib import Path
 
-from qwref.properties.cases.claims import snake_name
+from qwref.properties.pinned.claims import snake_name
 from qwref.properties.strategies.builder import KINDS
 
 from . import (  # noqa: F401
@@ -19,9 +18,6 @@ from . import (  # noqa: F401
 )
 from .simulator import FAULTS
 
-PAGE = Path(__file__).parents[2] / "docs" / "faults.md"
-HEADING = "## The catalogue\n"
-
 
 def table():
     """A section for each kind. A fault that is planted in every op in turn takes one row."""
@@ -36,12 +32,7 @@ def table():
             claims = claims.replace(snake_name(subject), "<op>", 1)
         escaped = re.sub(r"([|*])", r"\\\1", description)
         kinds.setdefault(fault.kind, {})[f"| {escaped} | {claims} |"] = None
-    lines = [f"\nIt holds {len(FAULTS)} faults.\n"]
+    lines = [f"It holds {len(FAULTS)} faults.\n"]
     for kind, rows in sorted(kinds.items()):
         lines += [f"### {kind}\n", "| Fault | Caught by |", "| --- | --- |", *rows, ""]
     return "\n".join(lines)
-
-
-if __name__ == "__main__":
-    introduction = PAGE.read_text(encoding="utf-8").partition(HEADING)[0]
-    PAGE.write_text(introduction + HEADING + table(), encoding="utf-8")

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from qwref.properties.cases.claims import snake_name
+from qwref.properties.pinned.claims import snake_name
 from qwref.properties.strategies.builder import KINDS
 
 from qwref import ops

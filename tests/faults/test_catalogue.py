@@ -9,9 +9,9 @@ import scipy.sparse as sp
 
 from qwref.claims import Setting
 from qwref.verification.catalog import all_claims, find_claim
-from qwref.verification.runner import briefly, run_claim
+from qwref.verification.trials.trial import briefly, run_claim
 
-from .catalogue import FAULTS, HEADING, PAGE, table
+from .catalogue import FAULTS
 from .simulator import Simulator
 
 MATRIX = sp.diags_array([-0.5, 0.75, -0.5], offsets=[-1, 0, 1], shape=(12, 12)).tocsr()
@@ -57,8 +57,3 @@ def test_no_property_knows_of_the_catalogue():
     for path in Path(qwref.properties.__file__).parent.rglob("*.py"):
         text = path.read_text(encoding="utf-8")
         assert not [name for name in names if name in text], path
-
-
-def test_the_docs_hold_the_table():
-    written = PAGE.read_text(encoding="utf-8").partition(HEADING)[2]
-    assert written == table(), "Run: python -m tests.faults.catalogue"

@@ -11,7 +11,7 @@ from qwref import Bool, Fixed, Ket, QramMatrix, Simulation, UInt, ops
 from qwref.claims import Setting
 from qwref.gates import GateBackend
 from qwref.verification.catalog import find_claim
-from qwref.verification.runner import run_claim
+from qwref.verification.trials.trial import run_claim
 
 from .simulators import Columns, Stateless, backend, distance
 
@@ -218,7 +218,9 @@ def test_limits_are_refused_clearly():
 
 
 def documented_code():
-    page = (Path(__file__).parents[2] / "docs" / "gate-simulators.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/tutorials/gate-simulators.md").read_text(
+        encoding="utf-8"
+    )
     return re.findall(r"```python\n(.*?)```", page, re.DOTALL)
 
 

@@ -77,6 +77,7 @@ def test_the_oracles_read_the_matrix():
     assert_permutes("element-oracle", entries)
 
 
+@pytest.mark.third_party
 @pytest.mark.parametrize(
     ("entries", "circuit", "steps"), [(RING, "block-encoding", None), (COMPLEX, "walk", 3)]
 )

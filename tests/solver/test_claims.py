@@ -6,7 +6,7 @@ from qwref.properties import test_solver as claims
 
 from qwref import load_backend
 from qwref.claims import Discrepancy, Setting
-from qwref.verification.runner import briefly, run_claim
+from qwref.verification.trials.trial import briefly, run_claim
 
 from .faulty import LosesDiagonalSigns, OpenPhase, RotateIgnoresControls, WrongAngle
 

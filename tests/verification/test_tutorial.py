@@ -3,7 +3,7 @@ import re
 import shlex
 from pathlib import Path
 
-TUTORIAL = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encoding="utf-8")
+TUTORIAL = (Path(__file__).parents[2] / "docs/tutorials/backend.md").read_text(encoding="utf-8")
 
 
 def blocks(language):

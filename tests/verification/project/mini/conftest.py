@@ -1,4 +1,4 @@
-from qwref.verification.collection import ClaimFile
+from qwref.verification.pytest.collection import ClaimFile
 
 
 class MiniFile(ClaimFile):

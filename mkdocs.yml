@@ -1,0 +1,45 @@
+site_name: qwref
+theme:
+  name: material
+  font: false
+validation:
+  anchors: warn
+  omitted_files: warn
+markdown_extensions:
+  - pymdownx.superfences
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            show_root_heading: true
+            show_source: false
+            show_root_full_path: false
+            heading_level: 3
+            filters: ["!^_"]
+nav:
+  - Home: index.md
+  - Tutorials:
+      - A backend: tutorials/backend.md
+      - Gate-level simulators: tutorials/gate-simulators.md
+  - Guides:
+      - Verifying: guides/verifying.md
+      - Your own circuits: guides/own-circuits.md
+      - Walk and solver: guides/solver.md
+      - Benchmarks: guides/benchmarks.md
+      - Cost: guides/cost.md
+  - Reference:
+      - Reports: reference/reports.md
+      - Protocol: reference/protocol.md
+      - Properties: reference/properties.md
+      - Faults: reference/faults.md
+      - Matrices: reference/matrices.md
+      - Gates: reference/gates.md
+      - Ops: reference/ops.md
+      - API: reference/api.md
+  - Explanation:
+      - Performance: explanation/performance.md
+      - PySparQ: explanation/pysparq.md
+      - Corrections: explanation/corrections.md
+      - Architecture: explanation/architecture.md

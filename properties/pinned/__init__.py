@@ -1,0 +1,1 @@
+"""The cases that are never left to chance."""

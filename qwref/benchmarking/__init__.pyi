@@ -1,0 +1,5 @@
+from .reproduction import PaperReport as PaperReport
+from .reproduction import paper as paper
+from .results import BenchReport as BenchReport
+from .results import Measurement as Measurement
+from .running import bench as bench

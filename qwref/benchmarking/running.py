@@ -1,0 +1,127 @@
+"""`bench`: running the benchmarks on each backend, in processes of their own."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+from ..errors import CapacityError, InputError, QwrefError, UnsupportedError, describe
+from ..processes.child import Child, Lost
+from ..protocol.discovery import load_backend
+from .machine import describe_machine
+from .results import BenchReport, Measurement
+from .timing import Stopwatch, Workload, measure
+
+_ONE_THREAD = {f"{each}_NUM_THREADS": "1" for each in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")}
+_SECONDS_TO_START = 60
+
+
+@dataclass(frozen=True)
+class _Suite:
+    module: str
+    default_backends: tuple[str, ...]
+    cold: bool
+    """Whether each benchmark gets a new process, so that it pays for all of its warm-up."""
+
+
+SUITES = {
+    "operations": _Suite("operations", ("sparse", "sparse-plain", "dense"), cold=False),
+    "headline": _Suite("headline", ("sparse",), cold=True),
+    "scaling": _Suite("scaling", ("sparse",), cold=True),
+}
+
+
+def bench(
+    backends: str | Sequence[str] = (),
+    *,
+    suite: str = "operations",
+    keyword: str | None = None,
+    timeout: float = 600,
+    progress: Callable[[Measurement], object] | None = None,
+) -> BenchReport:
+    """Time a suite on each backend, on one thread. The options are those of `qwref bench`.
+
+    A wrong result, a crash or `timeout` seconds cost one benchmark, and the run goes on.
+    """
+    if suite not in SUITES:
+        raise InputError(f"There is no suite named {suite!r}. Choose from {', '.join(SUITES)}.")
+    if not timeout > 0:
+        raise InputError(f"The timeout must be positive, not {timeout}.")
+    chosen = SUITES[suite]
+    specs = [backends] if isinstance(backends, str) else backends or chosen.default_backends
+    names = {spec: load_backend(spec).name for spec in specs}
+    contenders: list[tuple[str, str, str | None]] = [
+        (name if list(names.values()).count(name) == 1 else spec, chosen.module, spec)
+        for spec, name in names.items()
+    ]
+    if suite == "headline":
+        contenders.append(("recurrence", "recurrence", None))
+        if find_spec("pysparq") is not None:
+            contenders.append(("pysparq-fused", "fused_pysparq", None))
+
+    results = []
+    selected = _selected(list(workloads_of(chosen.module)), keyword)
+    for label, module, spec in contenders:
+        waiting = [name for name in selected if name in workloads_of(module)]
+        while waiting:
+            batch = waiting[:1] if chosen.cold else list(waiting)
+            for name, figures in _run(module, spec, batch, timeout):
+                waiting.remove(name)
+                results.append(Measurement(benchmark=name, backend=label, **figures))
+                if progress is not None:
+                    progress(results[-1])
+    return BenchReport(suite=suite, machine=describe_machine(), results=tuple(results))
+
+
+def _selected(names: list[str], keyword: str | None) -> list[str]:
+    try:
+        pattern = re.compile(keyword or "", re.IGNORECASE)
+    except re.error as error:
+        raise InputError(f"{keyword!r} is not a regular expression: {error}.") from None
+    selected = list(filter(pattern.search, names))
+    if not selected:
+        raise InputError(f"No benchmark matches {keyword!r}. There are: {', '.join(names)}.")
+    return selected
+
+
+def workloads_of(module: str) -> dict[str, Workload]:
+    found = import_module(f".workloads.{module}", __package__).WORKLOADS
+    return {workload.name: workload for workload in found}
+
+
+def _run(
+    module: str, spec: str | None, names: list[str], timeout: float
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield the benchmarks that one process gets through: at least one, or an error."""
+    with closing(Child(_ONE_THREAD)) as child:
+        try:
+            child.call(_import, module, patience=lambda _: max(timeout, _SECONDS_TO_START))
+        except Lost as loss:
+            raise QwrefError(f"The benchmarks could not start:\n{loss.output[-2000:]}") from None
+        for name in names:
+            try:
+                yield name, child.call(_measure, module, name, spec, patience=lambda _: timeout)
+            except Lost as loss:
+                hung = loss.outcome == "timed-out"
+                message = f"It took over {timeout:g} s." if hung else f"The process {loss.how}."
+                yield name, {"outcome": loss.outcome, "message": message}
+                return
+
+
+def _import(module: str) -> None:
+    workloads_of(module)
+
+
+def _measure(module: str, name: str, spec: str | None) -> dict[str, Any]:
+    stopwatch = Stopwatch()
+    try:
+        figures = measure(workloads_of(module)[name], spec and load_backend(spec), stopwatch)
+    except (UnsupportedError, CapacityError) as limit:
+        return {"outcome": "unsupported", "message": str(limit)}
+    except BaseException as error:  # A Rust panic is no `Exception`.
+        message = str(error) if isinstance(error, AssertionError) else describe(error)
+        return {"outcome": "failed", "message": message}
+    return {"outcome": "measured", **stopwatch.figures(figures.get("steps") or 1), **figures}

@@ -1,0 +1,9 @@
+from .bridge import GateBackend as GateBackend
+from .exporting import Export as Export
+from .exporting import export as export
+from .lowering import Circuit as Circuit
+from .lowering import lower as lower
+from .record import Gate as Gate
+from .record import GateSimulator as GateSimulator
+from .resources.costing import Cost as Cost
+from .resources.costing import cost as cost

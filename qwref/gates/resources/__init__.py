@@ -1,0 +1,1 @@
+"""What a walk and a solve cost, from the gates' counts and the solver's plan."""

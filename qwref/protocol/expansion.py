@@ -1,0 +1,104 @@
+"""Rewriting a program into the ops that one backend accepts."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import islice
+
+from ..errors import UnsupportedError
+from ..ops import Block, Composite, ComputeUncompute, Op, Repeat
+from ..ops.footprint import qubits_of
+from .contract import Capabilities
+
+_REMEMBERED_OPS = 512
+_REMEMBERED_BODIES = 8
+_LONGEST_BODY = 20_000
+_LONGEST_OP_SHOWN = 200
+
+
+def expand(op: Op, capabilities: Capabilities | None = None) -> Iterator[Op]:
+    """Yield ops that do what `op` does and that `capabilities` accept; by default, primitives."""
+    return Expander(capabilities or Capabilities()).expand(op)
+
+
+class Expander:
+    """Expands ops for one backend. An equal op gives the same objects again, for its caches."""
+
+    def __init__(self, capabilities: Capabilities) -> None:
+        self._capabilities = capabilities
+        self.as_one_op = lru_cache(_REMEMBERED_OPS)(self._rewrite)
+        self.visible_size = lru_cache(_REMEMBERED_OPS)(self._visible_size)
+        self._if_short = lru_cache(_REMEMBERED_BODIES)(self._short_expansion)
+
+    def expand(self, op: Op) -> Iterator[Op]:
+        if not isinstance(op, Composite):
+            if not self._capabilities.accepts(op):
+                raise self._refusal(op)
+            yield op
+        elif (native := self.as_one_op(op)) is not None:
+            yield native
+        elif isinstance(op, Repeat):
+            body = op.op.controlled(op.controls)
+            short = self._if_short(body) if op.times else None
+            for _ in range(op.times):
+                yield from self.expand(body) if short is None else short
+        else:
+            for part in op.decompose():
+                yield from self.expand(part)
+
+    def _short_expansion(self, op: Op) -> tuple[Op, ...] | None:
+        ops = tuple(islice(self.expand(op), _LONGEST_BODY + 1))
+        return ops if len(ops) <= _LONGEST_BODY else None
+
+    def _refusal(self, op: Op) -> UnsupportedError:
+        shown = repr(op)
+        if len(shown) > _LONGEST_OP_SHOWN:
+            shown = f"{shown[: _LONGEST_OP_SHOWN // 2]} ... {shown[-_LONGEST_OP_SHOWN // 2 :]}"
+        note = self._capabilities.supports_note if type(op) in self._capabilities.native else ""
+        return UnsupportedError(f"The backend does not declare support for {shown}. {note}".strip())
+
+    def _rewrite(self, op: Op) -> Op | None:
+        """One accepted op, with only accepted ops inside it, or None if there is no such form."""
+        accepts = self._capabilities.accepts
+        if not isinstance(op, Composite):
+            return next(self.expand(op))
+        if type(op) in self._capabilities.native:
+            rebuilt = self._with_accepted_parts(op)
+            if rebuilt is not None and accepts(rebuilt):
+                return rebuilt
+        if Block in self._capabilities.native and not isinstance(op, Repeat):
+            block = Block(op.label, [each for part in op.decompose() for each in self.expand(part)])
+            if accepts(block):
+                return block
+        return None
+
+    def _with_accepted_parts(self, op: Composite) -> Op | None:
+        if not isinstance(op, Block | Repeat | ComputeUncompute):
+            return op
+        if op.controls and self._capabilities.supports is not None:
+            return None  # `supports` must see each inner op with the controls that reach it.
+        if isinstance(op, Block):
+            return replace(op, ops=[each for part in op.ops for each in self.expand(part)])
+        if isinstance(op, Repeat):
+            body = self.as_one_op(op.op)
+            return None if body is None else replace(op, op=body)
+        compute, action = self.as_one_op(op.compute), self.as_one_op(op.action)
+        if compute is None or action is None:
+            return None
+        if self._capabilities.supports and self.as_one_op(compute.inverse()) != compute.inverse():
+            return None
+        return replace(op, compute=compute, action=action)
+
+    def _visible_size(self, op: Op) -> tuple[int, int]:
+        """The extra qubits and the widest register of an accepted op, as the backend sees it."""
+        footprint = op.footprint
+        if isinstance(op, Block | Repeat | ComputeUncompute):
+            level = peak = 0
+            widest = max((register.width for register, _ in op.controls), default=0)
+            for part in (op.op,) if isinstance(op, Repeat) else op.decompose():
+                extra, width = self.visible_size(part)
+                peak, widest = max(peak, level + extra), max(widest, width)
+                level += qubits_of(part.footprint.allocates) - qubits_of(part.footprint.releases)
+            return peak, widest
+        widths = [register.width for register in footprint.uses | footprint.allocates]
+        return qubits_of(footprint.allocates), max(widths, default=0)

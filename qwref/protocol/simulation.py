@@ -1,0 +1,99 @@
+"""Running any program on any backend, within what the backend declares."""
+
+from ..errors import InputError, UnsupportedError
+from ..ops import Op
+from ..ops.footprint import qubits_of
+from ..state.ket import Ket
+from ..state.registers import Controls
+from .contract import Backend
+from .expansion import Expander
+
+
+class Simulation:
+    """A backend's state that takes every op, by expanding those the backend does not.
+
+    Whatever exceeds the backend's `Capabilities` raises `UnsupportedError`.
+    """
+
+    def __init__(self, backend: Backend, ket: Ket) -> None:
+        self._name, self._capabilities = backend.name, backend.capabilities
+        self._expander = Expander(backend.capabilities)
+        self._live = frozenset(ket.registers)
+        self._qubits = self._peak_qubits = qubits_of(ket.registers)
+        self._peak_branches = len(ket.amplitudes)
+        self._require("max_prepared_qubits", self._qubits, "prepared qubits")
+        self._require("max_qubits", self._qubits, "qubits")
+        self._require("max_branches", len(ket.amplitudes), "branches")
+        self._require("max_width", max((r.width for r in self._live), default=0), "bits a register")
+        self._state = backend.prepare(ket)
+
+    @property
+    def peak_qubits(self) -> int:
+        """The most qubits live so far, counted from the fully expanded circuits."""
+        return self._peak_qubits
+
+    @property
+    def peak_branches(self) -> int:
+        """The most branches held so far: the backend's own count, or else the most read."""
+        return max(self._peak_branches, int(getattr(self._state, "peak_branches", 0)))
+
+    def apply(self, op: Op) -> None:
+        self._admit(op)
+        for native in self._expander.expand(op):
+            self._check_native(op, native)
+            self._state.apply(native)
+            footprint = native.footprint
+            if not footprint.balanced:
+                self._live = self._live - footprint.releases | footprint.allocates
+                self._qubits = qubits_of(self._live)
+
+    def read(self) -> Ket:
+        ket = self._state.read()
+        if isinstance(ket, Ket):
+            self._peak_branches = max(self._peak_branches, len(ket.amplitudes))
+        return ket
+
+    def read_after(self, op: Op, where: Controls = ()) -> Ket:
+        """Return the branches of op·state on which `where` holds, leaving the state as it was."""
+        shortcut = getattr(self._state, "read_after", None)
+        if shortcut is not None and (native := self._expander.as_one_op(op)) is not None:
+            self._admit(op)
+            self._check_native(op, native)
+            ket: Ket = shortcut(native, where)
+            return ket
+        self.apply(op)
+        ket = self.read().where(where)
+        self.apply(op.inverse())
+        return ket
+
+    def _admit(self, op: Op) -> None:
+        if not isinstance(op, Op):
+            raise InputError(f"Only ops can be applied, and {op!r} is not one.")
+        footprint = op.footprint
+        if not footprint.uses <= self._live:
+            missing = sorted(map(repr, footprint.uses - self._live))
+            raise InputError(f"{op.label} uses {', '.join(missing)}, which the state lacks.")
+        self._peak_qubits = max(self._peak_qubits, self._qubits + footprint.extra_qubits)
+
+    def _check_native(self, op: Op, native: Op) -> None:
+        # A native composite keeps its scratch to itself, so only what it is given counts.
+        limits = self._capabilities
+        if limits.max_qubits is not None or limits.max_width is not None:
+            extra_qubits, widest = self._expander.visible_size(native)
+            self._require("max_qubits", self._qubits + extra_qubits, f"qubits for {op.label}")
+            self._require("max_width", widest, f"bits a register for {op.label}")
+
+    def _require(self, limit: str, needed: int, unit: str) -> None:
+        declared = getattr(self._capabilities, limit)
+        if declared is not None and needed > declared:
+            raise UnsupportedError(
+                f"This needs {needed} {unit}, and {self._name} declares {limit}={declared}."
+            )
+
+
+def run(backend: Backend, ket: Ket, *ops: Op) -> Ket:
+    """Prepare `ket` on `backend`, apply the ops in order, and read the result."""
+    simulation = Simulation(backend, ket)
+    for op in ops:
+        simulation.apply(op)
+    return simulation.read()

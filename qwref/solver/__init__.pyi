@@ -1,0 +1,17 @@
+from .lcu import LcuCircuit as LcuCircuit
+from .lcu import lcu_circuit as lcu_circuit
+from .planning import DEFAULT_EPSILON as DEFAULT_EPSILON
+from .planning import SolvePlan as SolvePlan
+from .planning import outline_solve as outline_solve
+from .planning import plan_solve as plan_solve
+from .plot import plot_solve as plot_solve
+from .polynomials import chebyshev as chebyshev
+from .polynomials import coefficients as coefficients
+from .precision import tolerance as tolerance
+from .resources import Forecast as Forecast
+from .series import Curves as Curves
+from .solving import SolveInterrupted as SolveInterrupted
+from .solving import SolveResult as SolveResult
+from .solving import solve as solve
+from .walking import WalkResult as WalkResult
+from .walking import walk as walk

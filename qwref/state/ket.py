@@ -1,0 +1,143 @@
+"""The one format in which states cross the boundary of a backend."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._checks import raw_bits
+from ..errors import InputError
+from .hashing import hash_branches
+from .registers import Controls, Register
+
+_FEW_BRANCHES = 48
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Ket:
+    """M branches over K registers: raw bits of shape (K, M), and M amplitudes.
+
+    The order of registers and of branches carries no meaning. Arrays that already have the right
+    type are held as given, not copied. A duplicate branch or a value wider than its register is
+    an error.
+    """
+
+    registers: tuple[Register, ...]
+    values: NDArray[np.uint64]
+    amplitudes: NDArray[np.complex128]
+
+    def __init__(
+        self, registers: Iterable[Register], values: ArrayLike, amplitudes: ArrayLike
+    ) -> None:
+        registers = tuple(registers)
+        bits, numbers = raw_bits("a ket's values", values), _complex_vector(amplitudes)
+        if not registers and not bits.size:
+            bits = bits.reshape(0, len(numbers))
+        object.__setattr__(self, "registers", registers)
+        object.__setattr__(self, "values", bits)
+        object.__setattr__(self, "amplitudes", numbers)
+        self._check_shape()
+        self._check_widths()
+        self._check_distinct()
+
+    @classmethod
+    def from_branches(
+        cls, registers: Iterable[Register], branches: Mapping[tuple[int, ...], complex]
+    ) -> "Ket":
+        """Build a ket from `{(bits of each register): amplitude}`."""
+        registers = tuple(registers)
+        for branch in branches:
+            if len(branch) != len(registers):
+                raise InputError(f"The branch {branch} needs {len(registers)} values.")
+        values = [[branch[row] for branch in branches] for row in range(len(registers))]
+        return cls(registers, values, list(branches.values()))
+
+    def branches(self, order: Sequence[Register] | None = None) -> dict[tuple[int, ...], complex]:
+        """Return `{(bits of each register): amplitude}`, with all the registers in `order`."""
+        if order is not None and (
+            len(order) != len(self.registers) or set(order) != set(self.registers)
+        ):
+            raise InputError(f"The ket holds the registers {self.registers}, not {tuple(order)}.")
+        values = self.values if order is None else self.values[[*map(self._row, order)]]
+        return dict(zip(map(tuple, values.T.tolist()), self.amplitudes.tolist(), strict=True))
+
+    def column(self, register: Register) -> NDArray[np.uint64]:
+        """Return the bits of one register on every branch."""
+        column: NDArray[np.uint64] = self.values[self._row(register)]
+        return column
+
+    def where(self, controls: Controls) -> "Ket":
+        """Return the branches on which every `(register, bits)` pair holds, not renormalised."""
+        keep = np.ones(len(self.amplitudes), bool)
+        for register, bits in controls:
+            keep &= self.column(register) == bits
+        return Ket(self.registers, self.values[:, keep], self.amplitudes[keep])
+
+    def with_amplitudes(self, amplitudes: ArrayLike) -> "Ket":
+        """Return a ket on a copy of these branches, without the cost of checking them again."""
+        ket = object.__new__(Ket)
+        object.__setattr__(ket, "registers", self.registers)
+        object.__setattr__(ket, "values", self.values.copy())
+        object.__setattr__(ket, "amplitudes", _complex_vector(amplitudes))
+        if ket.amplitudes.shape != self.amplitudes.shape:
+            ket._check_shape()
+        return ket
+
+    def __repr__(self) -> str:
+        # Adding 0 clears negative zeros, which a complex literal cannot spell.
+        return f"Ket({self.registers}, {self.values.tolist()}, {(self.amplitudes + 0).tolist()})"
+
+    def _row(self, register: Register) -> int:
+        try:
+            return self.registers.index(register)
+        except ValueError:
+            raise InputError(f"The ket holds {self.registers}, and no {register}.") from None
+
+    def _check_shape(self) -> None:
+        for register in self.registers:
+            if not isinstance(register, Register):
+                raise InputError(f"A ket is made of registers, and {register!r} is not one.")
+        names = [register.name for register in self.registers]
+        if len(set(names)) != len(names):
+            raise InputError(f"A ket's registers need distinct names, not {names}.")
+        needed = (len(names), len(self.amplitudes))
+        if self.values.shape != needed:
+            raise InputError(
+                f"A ket of {needed[0]} registers and {needed[1]} amplitudes needs values of "
+                f"shape {needed}, not {self.values.shape}."
+            )
+
+    def _check_widths(self) -> None:
+        largest = self.values.max(axis=1, initial=0).tolist()
+        for register, value in zip(self.registers, largest, strict=True):
+            if value >> register.width:
+                raise InputError(f"The value {value} is wider than its register, {register}.")
+
+    def _check_distinct(self) -> None:
+        few = len(self.amplitudes) <= _FEW_BRANCHES
+        seen = set()
+        for branch in map(tuple, (self.values if few else _suspects(self.values)).T.tolist()):
+            if branch in seen:
+                pairs = zip(self.registers, branch, strict=True)
+                shown = ", ".join(f"{register.name}={bits}" for register, bits in pairs)
+                raise InputError(f"The ket holds a duplicate branch, |{shown}>.")
+            seen.add(branch)
+
+
+def _suspects(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """The branches that share a hash."""
+    hashes = hash_branches(values, values.shape[1])
+    ordered = np.sort(hashes)
+    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+    return values[:, np.isin(hashes, repeated)] if repeated.size else values[:, :0]
+
+
+def _complex_vector(amplitudes: ArrayLike) -> NDArray[np.complex128]:
+    try:
+        vector = np.asarray(amplitudes, np.complex128)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"A ket's amplitudes must be complex numbers: {error}.") from None
+    if vector.ndim != 1:
+        raise InputError(f"A ket's amplitudes are a flat list, not one of shape {vector.shape}.")
+    return vector

@@ -1,0 +1,11 @@
+from .catalog import find_claim as find_claim
+from .engine.listing import list_backends as list_backends
+from .engine.run import verify as verify
+from .engine.supervision import supervise as supervise
+from .reports.html import write_html as write_html
+from .reports.json import write_json as write_json
+from .reports.junit import write_junit as write_junit
+from .reports.scripts import write_scripts as write_scripts
+from .reports.suggestions import write_suggestions as write_suggestions
+from .results import Report as Report
+from .results import Result as Result

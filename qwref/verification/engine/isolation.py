@@ -1,0 +1,174 @@
+"""Running properties on one backend in a worker process, which is replaced when it is lost."""
+
+import pickle
+import re
+import sysconfig
+import threading
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...claims import Program
+from ...errors import BackendError
+from ...ops import Op
+from ...processes.child import Child, Lost
+from ..known.file import KnownFailure
+from ..plan import Plan
+from ..results import Subject
+from ..trials.calls import Began, Notify
+from ..trials.tester import Tester
+from ..trials.verdict import Verdict
+from . import worker
+
+_LEAST_BETWEEN_CALLS = 30.0
+_LEAST_AFTER_A_HANG = 3.0
+_MARGIN = 10
+_NARROWED_PER_CAUSE = 3
+_OUTPUT_LINES = 4
+_FATAL = "Fatal Python error:"
+_FRAME = re.compile(r'^  File "(.*)", line (\d+) in (.*)$', re.MULTILINE)
+
+
+class Stopped(Exception):
+    """The run was told to stop while a worker was busy."""
+
+
+class IsolatedTester:
+    """The same service as `Tester`, from a worker."""
+
+    def __init__(self, spec: str, plan: Plan, stop: threading.Event) -> None:
+        self._spec, self._plan, self._stop = spec, plan, stop
+        self._child: Child | None = None
+        self._losses: Counter[tuple[str, str]] = Counter()
+        self._slowest_call = 0.0
+        self._has_failed = False
+        self._notes: dict[type, Any] = {}
+        """The latest note of each type during the latest request."""
+        self.subject = self._start()
+
+    def run(self, name: str, notify: Notify) -> Verdict:
+        suspect = self._has_failed
+        verdict = self._verdict(Tester.run, name, notify)
+        if suspect and verdict.outcome == "crashed" and self._child is None:
+            # An earlier failure may have damaged that worker's heap, so a new one decides.
+            verdict = self._verdict(Tester.run, name, notify)
+        self._has_failed |= verdict.outcome == "failed"
+        self._has_failed &= self._child is not None
+        lost = self._child is None and Verdict not in self._notes
+        if not (lost and verdict.case and verdict.method):
+            return verdict
+        # Each try costs a new worker, and a few witnesses for one cause are enough.
+        if self._losses[verdict.outcome, verdict.method] > _NARROWED_PER_CAUSE:
+            return verdict
+        try:
+            self._ask(worker.run, Tester.narrow, name, verdict.case[0], verdict.call)
+        except Lost as loss:
+            if loss.outcome == verdict.outcome:
+                verdict = replace(verdict, witness=self._notes.get(Program))
+        except BackendError:
+            return verdict
+        culprits = (note for note in self._notes.values() if isinstance(note, Op))
+        return replace(verdict, culprit=next(culprits, None))
+
+    def run_witness(self, entry: KnownFailure, notify: Notify) -> Verdict:
+        return self._verdict(Tester.run_witness, entry, notify)
+
+    def close(self) -> None:
+        if self._child is not None:
+            child, self._child = self._child, None
+            child.close()
+
+    def _start(self) -> Subject:
+        self._child = Child()
+        try:
+            subject: Subject = self._ask(worker.load, self._spec, self._plan)
+        except Lost as loss:
+            what = f"The backend {self._spec!r} {loss.how} while it was imported or created."
+            raise BackendError(" ".join([what, *_last_words(loss.output)])) from None
+        return replace(subject, isolated=True)
+
+    def _ask(self, *request: Any, notify: Notify = lambda note: None) -> Any:
+        def listen(note: object) -> None:
+            self._notes[type(note)] = note
+            notify(note)
+
+        if self._child is None:
+            self._start()
+        child, self._notes = self._child, {}
+        assert child is not None
+        try:
+            return child.call(*request, patience=self._patience, listen=listen)
+        except BaseException:
+            self.close()
+            raise
+        finally:
+            calls = (child.slowest[each] for each in child.slowest.keys() - {"", worker.LOADING})
+            self._slowest_call = max([self._slowest_call, *calls])
+
+    def _patience(self, method: str) -> float:
+        if self._stop.is_set():
+            raise Stopped
+        timeout = self._plan.timeout
+        if method == worker.LOADING:
+            return max(timeout, _LEAST_BETWEEN_CALLS)
+        hung_before = self._losses["timed-out", method] > 0
+        if not method:  # The suite's own work, unless a destructor or `supports` hangs.
+            return (
+                _LEAST_BETWEEN_CALLS
+                if hung_before
+                else _MARGIN * max(timeout, _LEAST_BETWEEN_CALLS)
+            )
+        if hung_before:
+            # The run has failed already, and every other property may reach this op too.
+            return min(timeout, max(_LEAST_AFTER_A_HANG, _MARGIN * self._slowest_call))
+        return timeout
+
+    def _verdict(self, method: Callable[..., Verdict], subject: object, notify: Notify) -> Verdict:
+        try:
+            verdict: Verdict = self._ask(worker.run, method, subject, notify=notify)
+        except BackendError as error:
+            return Verdict(outcome="crashed", message=str(error), cause="It no longer loads")
+        except Lost as loss:
+            return self._after(loss)
+        return verdict
+
+    def _after(self, loss: Lost) -> Verdict:
+        self._losses[loss.outcome, loss.activity] += 1
+        if Verdict in self._notes:
+            failure: Verdict = self._notes[Verdict]
+            note = f"While this was being simplified, the backend {loss.how}."
+            return replace(failure, message=f"{failure.message}\n{note}")
+        snapshot, examples, skipped = self._notes.get(Began, (None, -1, 0))
+        where = f"In {loss.activity}" if loss.activity else "Between its calls"
+        lines = [f"{where}, the backend {loss.how}.", *_last_words(loss.output)]
+        if loss.outcome == "timed-out":
+            first = self._losses[loss.outcome, loss.activity] == 1
+            lines.append(
+                "If it is only slow, raise --timeout." if first else "It hung there before."
+            )
+        verb = "hangs" if loss.outcome == "timed-out" else "crashes"
+        return Verdict(
+            outcome=loss.outcome,
+            message="\n".join(lines),
+            examples=examples + 1,
+            skipped=skipped,
+            case=(pickle.loads(snapshot),) if snapshot else (),
+            cause=f"{loss.activity or 'The backend'} {verb}",
+            method=loss.activity,
+            call=loss.number,
+        )
+
+
+def _last_words(output: str) -> list[str]:
+    """Where a worker died, if the interpreter could tell, and what it printed just before."""
+    printed, _, dump = output.partition(_FATAL)
+    words = []
+    for file, line, function in _FRAME.findall(dump):
+        if "site-packages" in file or not file.startswith(sysconfig.get_path("stdlib")):
+            words.append(f"Last Python line: {Path(file).name}:{line}, in {function}.")
+            break
+    if lines := [line.strip()[:200] for line in printed.splitlines() if line.strip()]:
+        words.append(f"Last output: {' | '.join(lines[-_OUTPUT_LINES:])}")
+    return words

@@ -1,0 +1,32 @@
+"""The jobs of a run: each property, and each witness of a known failure, on each backend."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..catalog import Listed
+from ..known.file import KnownFailure
+from ..plan import Plan
+from ..results import WITNESS_GROUP, Subject
+
+
+@dataclass(frozen=True)
+class Job:
+    backend: int
+    """Its place among the backends of the run."""
+    subject: Subject
+    listed: Listed
+    entry: KnownFailure | None = None
+
+
+def plan_jobs(
+    subjects: Sequence[Subject], claims: Sequence[Listed], plan: Plan, *, witnesses: bool = True
+) -> list[Job]:
+    jobs = []
+    for number, subject in enumerate(subjects):
+        jobs += [Job(number, subject, listed) for listed in claims]
+        jobs += [
+            Job(number, subject, Listed(WITNESS_GROUP, entry.as_claim(plan.suite)), entry)
+            for entry in plan.known
+            if witnesses and entry.applies_to(subject)
+        ]
+    return jobs

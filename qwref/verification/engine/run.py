@@ -1,0 +1,83 @@
+"""A whole run, from its options to its report."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from ...claims import Profile
+from ...errors import InputError
+from ...protocol.contract import Backend
+from ..catalog import SUITE, select
+from ..events import Announcer, Event, Listener, PropertyFinished, RunStarted
+from ..plan import DEFAULT_BACKENDS, Plan, make_plan
+from ..results import BAD_OUTCOMES, Report
+from .jobs import plan_jobs
+from .lanes import Lane, run_jobs
+
+
+def verify(
+    backends: str | Backend | Sequence[str | Backend] = DEFAULT_BACKENDS,
+    *,
+    profile: Profile = "standard",
+    seed: int | None = None,
+    keyword: str | None = None,
+    matrix: str | Path | None = None,
+    known_failures: str | Path | None = None,
+    stop_at_failure: bool = False,
+    workers: int = 1,
+    timeout: float | None = None,
+    isolate: bool | None = None,
+    progress: Callable[[Report], object] | None = None,
+    suite: str = SUITE,
+) -> Report:
+    """Run the suite, and return what it found. The options are those of `qwref verify`.
+
+    A backend is an entry-point name, `module:Class`, or an object, which runs in this process.
+    `progress` is given the report so far, at the start and after each result. `suite` names the
+    package whose `test_<group>` modules hold the claims.
+    """
+
+    def tell(event: Event) -> None:
+        if progress is not None and isinstance(event, RunStarted | PropertyFinished):
+            progress(event.report)
+
+    given: Sequence[str | Backend] = (
+        [backends] if isinstance(backends, str) or not isinstance(backends, Sequence) else backends
+    )
+    plan = make_plan(
+        profile=profile,
+        seed=seed,
+        keyword=keyword,
+        matrix=matrix,
+        known_failures=known_failures,
+        stop_at_failure=stop_at_failure,
+        workers=workers,
+        timeout=timeout,
+        isolate=isolate,
+        suite=suite,
+    )
+    return execute(given, plan, [tell])
+
+
+def execute(given: Sequence[str | Backend], plan: Plan, listeners: Sequence[Listener]) -> Report:
+    """Once the listeners have heard `RunStarted`, they hear `RunFinished`, whatever is raised."""
+    if not given:
+        raise InputError("There is no backend to verify. Give at least one.")
+    if plan.workers > 1 and not all(isinstance(each, str) for each in given):
+        raise InputError("Workers cannot share a backend object. Give it as 'module:Class'.")
+    claims = select(plan.suite, plan.keyword, on_matrix=plan.matrix is not None)
+
+    def stop_if_asked(event: Event) -> None:
+        failed = isinstance(event, PropertyFinished) and event.result.outcome in BAD_OUTCOMES
+        if failed and plan.stop_at_failure:
+            first.stop.set()
+
+    with ExitStack() as stack:
+        first = stack.enter_context(closing(Lane(given, plan)))
+        subjects = first.subjects()
+        jobs = plan_jobs(subjects, claims, plan)
+        others = [stack.enter_context(closing(first.another())) for _ in jobs[1 : plan.workers]]
+        announcer = Announcer(plan.empty_report(subjects, len(jobs)), [*listeners, stop_if_asked])
+        stack.callback(announcer.finish)
+        run_jobs([first, *others], enumerate(jobs), announcer)
+    return announcer.report

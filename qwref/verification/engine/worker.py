@@ -1,0 +1,37 @@
+"""What runs in a worker: a backend and the checks on it, so that a crash ends nothing else."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from ...processes.serving import doing, tell
+from ..plan import Plan
+from ..results import Subject
+from ..trials.tester import Tester
+from ..trials.trial import snapshot_of
+from ..trials.verdict import Verdict
+
+LOADING = "loading"
+
+_tester: Tester
+
+
+def load(spec: str, plan: Plan) -> Subject:
+    global _tester
+    doing(LOADING)
+    _tester = Tester(spec, plan)
+    doing("")
+    return _tester.subject
+
+
+def run(method: Callable[..., Any], *arguments: Any) -> Any:
+    """Call one of `Tester`'s methods."""
+    return _portable(method(_tester, *arguments, lambda note: tell(_portable(note))))
+
+
+def _portable(content: Any) -> Any:
+    if not isinstance(content, Verdict):
+        return content
+    # The exception may be of a type that only the backend can import.
+    verdict = replace(content, error=None)
+    return verdict if snapshot_of(verdict) else replace(verdict, case=())

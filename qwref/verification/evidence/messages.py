@@ -1,0 +1,36 @@
+"""A verdict as the text of a result."""
+
+from ...claims import Program
+from ..trials.verdict import Verdict
+
+_LONGEST_INPUT = 400
+_LONGEST_MESSAGE = 4000
+_LONG_WITNESS = 20_000
+
+
+def best_witness(verdict: Verdict) -> Program | None:
+    """The witness, unless it is huge and the case says the same more briefly."""
+    if verdict.witness is None or not verdict.case:
+        return verdict.witness
+    length = len(repr(verdict.witness))
+    too_long = length > _LONG_WITNESS and length > len(repr(verdict.case[0]))
+    return None if too_long else verdict.witness
+
+
+def message_of(verdict: Verdict) -> str:
+    """The verdict's message, and its input. A check that finds a witness has described it."""
+    message = _cut(verdict.message, _LONGEST_MESSAGE)
+    path = " > ".join(verdict.path)
+    details = [("At", path)] if len(verdict.path) > 1 and path not in message else []
+    witness = best_witness(verdict)
+    if witness is None:
+        details += [("Op", repr(verdict.culprit))] if verdict.method and verdict.culprit else []
+        details += [("Input", repr(case)) for case in verdict.case]
+    elif verdict.method:
+        details += [("Ket", repr(witness.ket)), ("Ops", ", ".join(map(repr, witness.ops)))]
+    lines = [f"{key}: {_cut(text, _LONGEST_INPUT)}" for key, text in details if text]
+    return "\n".join([message, *lines]).strip()
+
+
+def _cut(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[:length]} ..."

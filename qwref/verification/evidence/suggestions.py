@@ -1,0 +1,57 @@
+"""A failure as an entry of a known-failures file."""
+
+import json
+
+from ... import ops
+from ...output import printable
+from ...state.registers import Register
+from ..results import Subject
+from ..trials.verdict import Verdict
+from .messages import best_witness
+from .scripts import HANG_SECONDS
+
+
+def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
+    """An entry with the widest scope that fits, and hints for narrowing it."""
+    witness = best_witness(verdict)
+    if witness is None and not verdict.case:
+        return None
+    kind = verdict.method if verdict.culprit is None else type(verdict.culprit).__name__
+    lines = [
+        "[[failure]]",
+        f"reason = {_quoted(verdict.cause or verdict.message.partition(chr(10))[0] or name)}",
+        f"backend = {_quoted(subject.spec)}",
+    ]
+    if verdict.outcome == "timed-out":
+        lines.append(f"timeout = {HANG_SECONDS}")
+    if kind in ops.OP_TYPES:
+        lines += [f"scope.op = {_quoted(kind)}", *_hints(verdict.culprit)]
+    else:
+        lines.append(f"scope.properties = {_quoted(name)}")
+    if witness is None:
+        lines.append(f"witness.property = {_quoted(name)}")
+        lines += [f"witness.case = {_quoted(repr(case))}" for case in verdict.case]
+    else:
+        lines.append(f"witness.ket = {_quoted(repr(witness.ket))}")
+        lines += ["witness.ops = [", *(f"    {_quoted(repr(op))}," for op in witness.ops), "]"]
+    return "\n".join(lines) + "\n"
+
+
+def _hints(op: ops.Op | None) -> list[str]:
+    if op is None:
+        return []
+    registers = [each for each in op.__getstate__().values() if isinstance(each, Register)]
+    hints = []
+    if registers:
+        kinds = json.dumps(sorted({type(each).__name__ for each in registers}))
+        hints += [f"widths = [{max(each.width for each in registers)}, 64]", f"types = {kinds}"]
+    if controls := getattr(op, "controls", ()):
+        hints.append(f"controls = [{len(controls)}, 64]")
+    if getattr(op, "adjoint", False):
+        hints.append("adjoint = true")
+    heading = ["# These hold for the witness. Keep those that the fault depends on."]
+    return heading + [f"# scope.{hint}" for hint in hints] if hints else []
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(printable(text), ensure_ascii=False)

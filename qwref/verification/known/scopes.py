@@ -1,0 +1,121 @@
+"""The ops and properties that a known failure is about."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, fields
+from fnmatch import fnmatchcase
+from typing import Any
+
+from ... import ops
+from ...errors import InputError
+from ...ops import OP_TYPES, Composite, Op, Repeat
+from ...state.registers import Register
+
+_REGISTER_TYPES = ("UInt", "Int", "Bool", "Fixed")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scope:
+    """Conditions that must all hold. One that is left out always does."""
+
+    properties: tuple[str, ...] | None = None
+    except_properties: tuple[str, ...] = ()
+    op: tuple[str, ...] | None = None
+    operands: tuple[str, ...] | None = None
+    """The fields of the op that the next four conditions look at. By default, all."""
+    widths: range | None = None
+    types: tuple[str, ...] | None = None
+    equal_widths: bool | None = None
+    constant: bool | None = None
+    controls: range | None = None
+    adjoint: bool | None = None
+    partial: bool | None = None
+
+    def covers_property(self, name: str) -> bool:
+        included = self.properties is None or _matches(name, self.properties)
+        return included and not _matches(name, self.except_properties)
+
+    def covers_op(self, op: Op) -> bool:
+        if self.op is None or type(op).__name__ not in self.op:
+            return False
+        given = [getattr(op, name, None) for name in self.operands or _operand_names(op)]
+        widths = {each.width for each in given if isinstance(each, Register)}
+        partial = isinstance(op, ops.Hadamard) and op.bits < op.register.width
+        return (
+            (self.controls is None or len(getattr(op, "controls", ())) in self.controls)
+            and self.adjoint in (None, getattr(op, "adjoint", False))
+            and self.partial in (None, partial)
+            and self.constant in (None, any(isinstance(each, int | float) for each in given))
+            and self.equal_widths in (None, len(widths) <= 1)
+            and ((self.widths, self.types) == (None, None) or any(map(self._covers_operand, given)))
+        )
+
+    def reaches_into(self, op: Op) -> bool:
+        """Whether it covers the op, or any that the op is made of."""
+        if self.covers_op(op):
+            return True
+        if isinstance(op, Repeat):
+            return self.reaches_into(op.op.controlled(op.controls))
+        return isinstance(op, Composite) and any(map(self.reaches_into, op.decompose()))
+
+    def _covers_operand(self, operand: object) -> bool:
+        if not isinstance(operand, Register | int):
+            return False
+        width = operand.width if isinstance(operand, Register) else operand.bit_length()
+        return (self.widths is None or width in self.widths) and (
+            self.types is None or type(operand).__name__ in self.types
+        )
+
+
+def _matches(name: str, patterns: Collection[str]) -> bool:
+    return any(fnmatchcase(name, pattern) for pattern in patterns)
+
+
+def _operand_names(op: Op | type[Op]) -> list[str]:
+    return [each.name for each in fields(op) if each.name not in ("controls", "adjoint", "bits")]
+
+
+def read_scope(table: Mapping[str, Any], property_names: Collection[str]) -> Scope:
+    """Check a `scope` table of a known-failures file."""
+    readers: dict[str, Callable[[str, Any], Any]] = {
+        **dict.fromkeys(("properties", "except_properties", "op", "operands", "types"), _names),
+        **dict.fromkeys(("widths", "controls"), _span),
+        **dict.fromkeys(("equal_widths", "constant", "adjoint", "partial"), _switch),
+    }
+    require_among("a key of `scope`", table, readers)
+    scope = Scope(**{key: readers[key](key, value) for key, value in table.items()})
+    if scope.op is None and table.keys() - {"except_properties"} != {"properties"}:
+        raise InputError("`scope` needs `op`, or else `properties` alone.")
+    require_among("an op", scope.op or (), OP_TYPES)
+    require_among("a register type", scope.types or (), _REGISTER_TYPES)
+    operands = {name for kind in scope.op or () for name in _operand_names(OP_TYPES[kind])}
+    require_among("an operand of this op", scope.operands or (), sorted(operands))
+    for pattern in (*(scope.properties or ()), *scope.except_properties):
+        if not any(fnmatchcase(name, pattern) for name in property_names):
+            raise InputError(f"No property matches {pattern!r}. See `qwref verify --list`.")
+    return scope
+
+
+def require_among(what: str, given: Collection[str], allowed: Collection[str]) -> None:
+    for each in given:
+        if each not in allowed:
+            raise InputError(f"{each!r} is not {what}. Choose from {', '.join(allowed)}.")
+
+
+def _names(key: str, value: Any) -> tuple[str, ...]:
+    names = [value] if isinstance(value, str) else value
+    if not (isinstance(names, list) and names and all(isinstance(each, str) for each in names)):
+        raise InputError(f"`{key}` must be a name or a list of names, not {value!r}.")
+    return tuple(names)
+
+
+def _span(key: str, value: Any) -> range:
+    ends = value if isinstance(value, list) else [value, value]
+    if [type(end) for end in ends] != [int, int] or not 0 <= ends[0] <= ends[1]:
+        raise InputError(f"`{key}` must be a number or [least, most], not {value!r}.")
+    return range(ends[0], ends[1] + 1)
+
+
+def _switch(key: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"`{key}` must be true or false, not {value!r}.")
+    return value

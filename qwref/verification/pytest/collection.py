@@ -1,0 +1,104 @@
+"""Claims as pytest items: one for each claim and backend."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from ...errors import QwrefError
+from ...output import printable
+from ..catalog import SUITE, Listed, all_claims, group_of
+from ..engine.jobs import Job, plan_jobs
+from ..engine.lanes import Lane
+from ..plan import DEFAULT_BACKENDS, make_plan
+from ..results import BAD_OUTCOMES, Result, Subject
+
+_RUN = pytest.StashKey[tuple[Lane, list[Subject]] | None]()
+
+
+class ClaimItem(pytest.Item):
+    def __init__(self, *, job: Job, lane: Lane, **options: Any) -> None:
+        super().__init__(**options)
+        self.job, self._lane = job, lane
+        self.extra_keyword_matches.add(job.listed.group)
+        self.qwref_record: dict[str, Any] | None = None
+        """What the plugin attaches to pytest's report, which carries it between processes."""
+
+    def runtest(self) -> None:
+        lane = self._lane
+        result = lane.run(self.job)
+        self.qwref_record = {"result": asdict(result), **self._place(lane)}
+        self.user_properties += [("examples", result.examples), ("seed", lane.plan.seed)]
+        if result.outcome in BAD_OUTCOMES:
+            pytest.fail(printable(_account(result, lane.plan.seed)), pytrace=False)
+        if result.outcome == "unsupported":
+            pytest.skip(printable(f"unsupported: {result.message}"))
+        if result.outcome == "known-failure":
+            pytest.xfail(printable(result.message))
+
+    def _place(self, lane: Lane) -> dict[str, Any]:
+        jobs = [item.job for item in self.session.items if isinstance(item, ClaimItem)]
+        jobs.sort(key=lambda job: job.backend)
+        subjects = {job.backend: job.subject for job in jobs}.values()
+        return {
+            "number": next(number for number, job in enumerate(jobs) if job is self.job),
+            "run": asdict(lane.plan.empty_report(list(subjects), len(jobs))),
+        }
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, self.name
+
+
+def _account(result: Result, seed: int) -> str:
+    heading = f"{result.outcome} on {result.backend}, seed {seed}: {result.statement}"
+    short = result.repro is not None and len(result.repro) < 4000
+    return f"{heading}\n{result.message}" + (f"\n\n{result.repro}" if short else "")
+
+
+class ClaimFile(pytest.File):
+    """A `test_<group>.py` of a suite. It is imported under the suite's name, never by its path."""
+
+    suite = SUITE
+
+    def collect(self) -> list[ClaimItem]:
+        on_matrix = self.config.getoption("--qwref-matrix") is not None
+        claims = [
+            listed
+            for listed in all_claims(self.suite)
+            if listed.group == group_of(self.path.stem) and listed.claim.needs_matrix == on_matrix
+        ]
+        return self.items_for(claims, witnesses=False)
+
+    def items_for(self, claims: Sequence[Listed], *, witnesses: bool) -> list[ClaimItem]:
+        if (run := self._run()) is None:
+            return []
+        lane, subjects = run
+        # Named by spec, which is what was typed. Two backends may give themselves one name.
+        return [
+            ClaimItem.from_parent(
+                self, name=f"{job.listed.claim.name}[{job.subject.spec}]", job=job, lane=lane
+            )
+            for job in plan_jobs(subjects, claims, lane.plan, witnesses=witnesses)
+        ]
+
+    def _run(self) -> tuple[Lane, list[Subject]] | None:
+        config, option = self.config, self.config.getoption
+        if _RUN not in config.stash:
+            config.stash[_RUN] = None  # So that a bad option is reported once, not per file.
+            names = "profile", "seed", "timeout", "isolate", "matrix", "known_failures"
+            try:
+                plan = make_plan(suite=self.suite, **{n: option(f"qwref_{n}") for n in names})
+                lane = Lane(option("--qwref-backend") or DEFAULT_BACKENDS, plan)
+                config.add_cleanup(lane.close)
+                config.stash[_RUN] = lane, lane.subjects()
+            except (QwrefError, OSError) as error:
+                raise self.CollectError(printable(str(error))) from None
+        return config.stash[_RUN]
+
+
+def witness_items(items: Sequence[pytest.Item]) -> list[ClaimItem]:
+    """The witnesses of the known failures, which run whenever any claim of the suite does."""
+    files = [item.parent for item in items if isinstance(item.parent, ClaimFile)]
+    return files[-1].items_for([], witnesses=True) if files else []

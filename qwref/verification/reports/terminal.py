@@ -1,0 +1,182 @@
+"""A run as a person at a terminal sees it."""
+
+import io
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+from rich import box
+from rich.console import Console, Group
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from ...output import printable
+from ..events import CaseTried, Event, PropertyFinished, RunFinished, RunStarted
+from ..results import BAD_OUTCOMES, OUTCOMES, Report, Result, Subject, tally
+from .limits import limits_of
+
+_STYLES = {"passed": "green", "unsupported": "dim", "known-failure": "yellow"}
+_NAMES_SHOWN = 6
+_REASONS_SHOWN = 5
+_COLUMNS = 4
+_LOG_WIDTH = 120
+
+
+def plain(text: str, style: str = "") -> Text:
+    """Text in which nothing counts as markup or as a command to the terminal."""
+    return Text(printable(text), style)
+
+
+def make_console(*, stderr: bool = False) -> Console:
+    console = Console(stderr=stderr, highlight=False)
+    if isinstance(console.file, io.TextIOWrapper):
+        console.file.reconfigure(errors="backslashreplace")  # Not every console has a dagger.
+    if not console.is_terminal:
+        console.width = max(console.width, _LOG_WIDTH)
+    return console
+
+
+def subject_line(subject: Subject) -> str:
+    notes = [subject.spec] if subject.spec != subject.label else []
+    notes += [f"{name} {number}" for name, number in subject.versions.items() if name != "qwref"]
+    notes.append("in a worker process" if subject.isolated else "in this process")
+    return f"({', '.join(notes)}): {limits_of(subject.capabilities)}"
+
+
+class Terminal:
+    """Shows the header of a run, its progress on standard error, and its summary."""
+
+    def __init__(self, console: Console, *, has_scripts: bool) -> None:
+        self._console, self._errors = console, make_console(stderr=True)
+        self._has_scripts = has_scripts
+        self._bar: Progress | None = None
+        self._cases = 0
+
+    def __call__(self, event: Event) -> None:
+        match event:
+            case RunStarted(report):
+                self._start(report)
+            case CaseTried():
+                self._cases += 1
+            case PropertyFinished(_, report):
+                self._advance(report)
+            case RunFinished(report):
+                self._finish(report)
+
+    def _advance(self, report: Report) -> None:
+        done, planned = len(report.results), report.planned
+        if self._bar is not None:
+            failed = f"{len(report.failures)} failed" if report.failures else ""
+            self._bar.update(self._bar.task_ids[0], completed=done, description=failed)
+        elif done * 10 // planned > (done - 1) * 10 // planned:
+            counts = f"{tally(report.results)}; {self._cases:,} cases"
+            self._errors.print(plain(f"[{done}/{planned}] {counts}"))
+
+    def _finish(self, report: Report) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+        print_summary(report, self._console)
+        if not self._has_scripts and any(result.repro for result in report.failures):
+            hint = f"For a script of each failure, add --seed {report.seed} --scripts FOLDER."
+            _say(self._console, hint)
+        _say(self._console, report.conclusion(), "bold green" if report.ok else "bold red")
+
+    def _start(self, report: Report) -> None:
+        _say(self._console, f"qwref {report.versions['qwref']}: {report.options()}", "bold")
+        for subject in report.backends:
+            _say(self._console, f"  {subject.label} {subject_line(subject)}")
+        # A live bar would draw over the prompt of a debugger in an outside backend.
+        debugging = any(not each.isolated and each.folder for each in report.backends)
+        if self._errors.is_terminal and not debugging:
+            self._bar = Progress(
+                BarColumn(),
+                MofNCompleteColumn(),
+                TimeElapsedColumn(),
+                TextColumn("{task.description}", style="red"),
+                console=self._errors,
+                transient=True,
+                refresh_per_second=4,
+            )
+            self._bar.add_task("", total=report.planned)
+            self._bar.start()
+
+
+def print_summary(report: Report, console: Console) -> None:
+    """The failures by cause, what was not checked, and the table of groups against backends."""
+    for (_, cause), (first, *others) in report.causes().items():
+        _print_cause(cause, first, others, console)
+    _print_unsupported(report, console)
+    console.print()
+    console.print(group_table(report))
+    console.print()
+
+
+def summary_lines(report: Report) -> list[str]:
+    """The table alone, for pytest, which shows the failures itself."""
+    console = make_console()
+    with console.capture() as captured:
+        console.print(group_table(report))
+    table = captured.get().splitlines()
+    return [printable(report.options()), *table, printable(report.conclusion())]
+
+
+def _print_cause(cause: str, first: Result, others: list[Result], console: Console) -> None:
+    console.print()
+    _say(console, f"{first.outcome.upper()} on {first.backend}: {cause}", "bold red")
+    _say(console, f"  {first.property}: {first.statement}", "dim")
+    for line in first.message.splitlines():
+        _say(console, f"  {line}")
+    if others:
+        _say(console, f"  Same cause: {_names(others)}", "dim")
+
+
+def _print_unsupported(report: Report, console: Console) -> None:
+    for backend, results in groupby(report.results, key=lambda result: result.backend):
+        reasons: dict[str, list[Result]] = {}
+        for result in results:
+            if result.outcome == "unsupported":
+                reasons.setdefault(result.message, []).append(result)
+        if reasons:
+            console.print()
+            _say(console, f"Unsupported on {backend}", "bold")
+        for reason, sharing in list(reasons.items())[:_REASONS_SHOWN]:
+            _say(console, f"  {_names(sharing)}: {reason}", "dim")
+        if rest := [result for each in list(reasons.values())[_REASONS_SHOWN:] for result in each]:
+            _say(console, f"  and {len(rest)} more, whose reasons --html and --json give.", "dim")
+
+
+def group_table(report: Report) -> Group:
+    """Groups against backends, in several tables if there are too many backends for one."""
+    starts = range(0, len(report.backends), _COLUMNS)
+    return Group(*(_table(report, report.backends[start : start + _COLUMNS]) for start in starts))
+
+
+def _table(report: Report, subjects: Sequence[Subject]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in ("group", *(subject.label for subject in subjects)):
+        table.add_column(plain(heading), overflow="fold")
+    for group in dict.fromkeys(result.group for result in report.results):
+        results = [result for result in report.results if result.group == group]
+        cells = (_cell(r for r in results if r.backend == each.label) for each in subjects)
+        table.add_row(plain(group), *cells)
+    return table
+
+
+def _cell(results: Iterable[Result]) -> Text:
+    outcomes = [result.outcome for result in results]
+    counts = [
+        Text(f"{outcomes.count(each)} {each}", "red" if each in BAD_OUTCOMES else _STYLES[each])
+        for each in OUTCOMES
+        if each in outcomes
+    ]
+    return Text(", ").join(counts) if counts else Text("not run", "dim")
+
+
+def _names(results: list[Result]) -> str:
+    more = f" and {len(results) - _NAMES_SHOWN} more" if len(results) > _NAMES_SHOWN else ""
+    return ", ".join(result.property for result in results[:_NAMES_SHOWN]) + more
+
+
+def _say(console: Console, text: str, style: str = "") -> None:
+    # Left for the terminal to wrap, so that an op can be copied from it in one piece.
+    console.print(plain(text, style), soft_wrap=True)

@@ -1,0 +1,92 @@
+"""A backend seen through a thin wrapper that notes which of its methods is running."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+from ...errors import UnsupportedError
+from ...ops import Op
+from ...processes.serving import doing
+from ...protocol.contract import Backend, State
+from ...state.ket import Ket
+
+_Returned = TypeVar("_Returned")
+
+Notify = Callable[[Any], object]
+"""Takes a `Began` before each case, and a `Verdict` as soon as one has failed, since what comes
+next may end the process."""
+
+
+class Began(NamedTuple):
+    snapshot: bytes | None
+    """The pickle of the case."""
+    examples: int
+    skipped: int
+
+
+class UndeclaredLimitError(Exception):
+    """A backend raised `UnsupportedError` itself, which must not pass for a declared limit."""
+
+
+class Watch:
+    """Follows the calls of each case. In a worker, the parent can follow them too."""
+
+    def __init__(self, notify: Notify = lambda note: None) -> None:
+        self.notify = notify
+        self.calls = 0
+        self.raised: tuple[BaseException, int, Op | str] | None = None
+        """The backend's latest exception, the number of that call, and its op or method."""
+
+    def begin(self, case: Began) -> None:
+        self.calls, self.raised = 0, None
+        doing("")
+        self.notify(case)
+
+    def call(
+        self, what: Op | str, method: Callable[..., _Returned], *given: Any, on: Any = None
+    ) -> _Returned:
+        """Run a method of the backend, or of its state `on`."""
+        self.calls += 1
+        doing(what if isinstance(what, str) else type(what).__name__, self.calls)
+        try:
+            try:
+                return method(*given)
+            except UnsupportedError as error:
+                raise UndeclaredLimitError(
+                    f"The backend itself raised UnsupportedError ({error}). Only a limit that "
+                    "its Capabilities declare skips a case."
+                ) from error
+        except BaseException as error:
+            self.raised = error, self.calls, what
+            raise
+        finally:
+            doing("", self.calls)
+
+
+class Watched:
+    """Passes on the very objects that it is given, so that aliasing faults stay visible."""
+
+    def __init__(self, backend: Backend, watch: Watch) -> None:
+        self._backend, self._watch = backend, watch
+        self.name, self.capabilities = backend.name, backend.capabilities
+
+    def prepare(self, ket: Ket) -> State:
+        return _WatchedState(self._watch.call("prepare", self._backend.prepare, ket), self._watch)
+
+
+class _WatchedState:
+    def __init__(self, state: State, watch: Watch) -> None:
+        self._state, self._watch = state, watch
+
+    def apply(self, op: Op) -> None:
+        self._watch.call(op, self._state.apply, op, on=self._state)
+
+    def read(self) -> Ket:
+        return self._watch.call("read", self._state.read, on=self._state)
+
+    def __getattr__(self, name: str) -> Any:
+        # The optional members exist here only if the backend has them.
+        member = getattr(vars(self).get("_state"), name)
+        if name == "read_after" and callable(member):
+            return partial(self._watch.call, name, member, on=self._state)
+        return member

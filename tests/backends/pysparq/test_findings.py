@@ -1,0 +1,69 @@
+"""The faults in the docs are PySparQ's own, and the suite finds each of them."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from qwref import verify
+
+pytest.importorskip("pysparq")
+pytestmark = [pytest.mark.third_party, pytest.mark.usefixtures("documented_version")]
+
+PAGE = (Path(__file__).parents[3] / "docs/explanation/pysparq.md").read_text(encoding="utf-8")
+SCRIPTS = dict(re.findall(r"^##+ ([^\n]+)\n(?:(?!^#).)*?^```python\n(.*?)^```", PAGE, re.M | re.S))
+
+
+def python(*arguments):
+    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, timeout=120)
+
+
+def test_no_script_on_the_page_is_left_out():
+    assert len(SCRIPTS) == PAGE.count("```python") >= 6
+
+
+@pytest.mark.parametrize("script", SCRIPTS.values(), ids=SCRIPTS)
+def test_pysparq_alone_does_what_the_page_says(script):
+    said = dict(re.findall(r"^# (expected|observed): (.*)", script, re.M))
+    assert re.findall(r"^(?:import|from) (\w+)", script, re.M) == ["pysparq"]
+    done = python("-c", script)
+    assert "Traceback" not in done.stderr
+    observed = "a crash" if done.returncode else done.stdout.strip()
+    assert observed == said["observed"] != said["expected"]
+
+
+def failures(properties):
+    report = verify("pysparq", profile="quick", seed=0, keyword=" or ".join(properties))
+    return {result.property: result for result in report.failures}
+
+
+def test_the_suite_finds_and_names_the_wrong_results():
+    signs = {
+        "fourier_agrees_with_model": "adjoint=True",
+        "fourier_obeys_its_controls": "controls=",
+        "midpoint_agrees_with_model": "apply  Midpoint(",
+    }
+    found = failures(signs)
+    assert found.keys() == signs.keys()
+    assert [name for name, sign in signs.items() if sign not in found[name].message] == []
+
+
+def test_the_suite_finds_the_faults_that_corrupt_memory():
+    # A damaged heap can end the worker at any point, so the messages vary from run to run.
+    crash = "interference_holds_on_wide_registers"
+    properties = {"hadamard_agrees_with_model", "a_reused_name_is_a_new_register", crash}
+    found = failures(sorted(properties))
+    assert found.keys() == properties
+    assert found[crash].outcome == "crashed"
+
+
+def test_the_shipped_file_has_live_witnesses_and_leaves_the_walk_in():
+    path = python("-m", "qwref.backends.pysparq").stdout.strip()
+    walk = {"block_encoding_holds_every_entry", "walk_gives_chebyshev_polynomials"}
+    keyword = " or ".join(sorted(walk))
+    report = verify("pysparq", profile="quick", seed=0, keyword=keyword, known_failures=path)
+    outcomes = {result.property: result.outcome for result in report.results}
+    assert {outcomes.pop(name) for name in walk} == {"passed"}
+    assert list(outcomes.values()) == ["known-failure"] * 6

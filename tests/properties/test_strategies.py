@@ -1,0 +1,152 @@
+"""The strategies reach what they promise, stay valid, and shrink to plain values."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, Phase, find, given, settings
+from qwref.backends.dense import Dense
+from qwref.properties import strategies
+from qwref.properties.assertions import assert_kets_close
+from qwref.properties.cases import histories
+from qwref.properties.cases.shapes import narrow_shapes
+from qwref.properties.limits import refusal
+from qwref.properties.model import predict
+from qwref.properties.pinned.probes import on_whole_space
+from qwref.properties.strategies.builder import KINDS
+from qwref.properties.strategies.choices import Choices
+from qwref.properties.strategies.circuits import random_program
+
+import qwref
+from qwref import Bool, Fixed, InputError, Int, UInt, ops
+from qwref.ops import OP_TYPES
+
+from .unusual import FewBranches, Picky, Tiny
+
+SEEDED = settings(
+    derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+REACHING = settings(SEEDED, max_examples=600, phases=[Phase.generate])
+FEW = settings(SEEDED, max_examples=20)
+
+
+def nested(op):
+    yield op
+    for part in op.decompose() if isinstance(op, ops.Composite) else ():
+        yield from nested(part)
+
+
+@pytest.mark.parametrize("kind", OP_TYPES.values())
+def test_every_op_has_a_model_and_a_strategy(kind):
+    if kind in KINDS:
+        op = find(strategies.primitives(kind), lambda op: True, settings=REACHING)
+        assert type(op) is kind
+        assert type(narrow_shapes(kind)[0]) is kind
+        assert np.linalg.norm(predict(on_whole_space(op)).ket.amplitudes) == pytest.approx(1)
+    elif kind in (ops.Allocate, ops.Release):
+        assert type(find(strategies.primitives(kind), lambda op: True, settings=REACHING)) is kind
+    else:
+        # The model follows a composite through its parts, and a property must build it.
+        assert issubclass(kind, ops.Composite)
+        sources = Path(strategies.__file__).parents[1].rglob("*.py")
+        built = "".join(path.read_text(encoding="utf-8") for path in sources)
+        assert f"ops.{kind.__name__}" in built or kind is ops.Pop  # It is `Push.inverse()`.
+
+
+def test_random_programs_hold_every_generic_op_and_release_cleanly():
+    seen = set()
+    for seed in range(25):
+        program = random_program(Choices.seeded(seed), qwref.Capabilities(), 10, 2, 4)
+        seen |= {type(inner) for op in program.ops for inner in nested(op)}
+        dirt = predict(program).dirt
+        assert dirt is None or dirt[0] < 1e-14
+    assert seen >= {*ops.PRIMITIVES, ops.Block, ops.Repeat, ops.ComputeUncompute, ops.Push, ops.Pop}
+
+
+def padding_is_lopsided(matrix):
+    places = {(at // matrix.sparsity, k) for at, k in enumerate(matrix.columns.words.tolist())}
+    return any((k, j) not in places for j, k in places)
+
+
+MATRICES, LAYOUTS = strategies.hermitian_matrices(max_size=5), strategies.qram_matrices(max_size=4)
+REACHES = {
+    "a signed 64-bit register": (strategies.registers(), lambda r: r == Int("r", 64)),
+    "a 52-bit fraction": (strategies.registers(), lambda r: r == Fixed("r", 52, 52)),
+    "all ones": (strategies.bit_patterns(64), lambda bits: bits == 2**64 - 1),
+    "just past a double": (strategies.bit_patterns(64), lambda bits: bits == 2**53 + 1),
+    "faint amplitudes": (strategies.kets(), lambda k: np.abs(k.amplitudes).min() < 1e-8),
+    "an empty table": (strategies.memories(), lambda memory: not len(memory.words)),
+    "a full list": (strategies.sorted_lists(width=2), lambda words: words == [0, 1, 2, 3]),
+    "six controls": (strategies.primitives(ops.Xor), lambda op: len(op.controls) == 6),
+    "a controlled adjoint": (strategies.primitives(ops.Rotate), lambda o: o.adjoint and o.controls),
+    "a zero matrix": (MATRICES, lambda a: len(a) > 1 and not a.any()),
+    "a negative diagonal": (MATRICES, lambda a: a.diagonal().real.min() < 0),
+    "complex entries": (MATRICES, lambda a: (a.imag * a.real).any()),
+    "an empty row among others": (MATRICES, lambda a: a.any() and not a.any(axis=1).all()),
+    "an entry of 1 at size 3": (MATRICES, lambda a: len(a) == 3 and (a == 1).any()),
+    "a wide band": (strategies.band_matrices(max_size=6), lambda a: np.triu(a, 2).any()),
+    "s = 1": (LAYOUTS, lambda m: m.sparsity == 1 and m.size == 4),
+    "s = N": (LAYOUTS, lambda m: m.sparsity == m.size == 4),
+    "long words": (LAYOUTS, lambda m: m.word_length == 51),
+    "lopsided padding": (LAYOUTS, padding_is_lopsided),
+    "a fork beside other states": (
+        strategies.histories(),
+        lambda history: any(isinstance(e, histories.Fork) and e.state != e.of for e in history),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", REACHES)
+def test_reach(name):
+    strategy, condition = REACHES[name]
+    assert condition(find(strategy, condition, settings=REACHING))
+
+
+def test_shrinking_ends_at_plain_values():
+    assert find(strategies.registers(), lambda r: r.width > 2, settings=SEEDED) == UInt("r", 3)
+    assert find(strategies.sorted_lists(), lambda words: len(words) > 2, settings=SEEDED) == [
+        0,
+        1,
+        2,
+    ]
+    ket = find(strategies.kets([Bool("b")]), lambda k: len(k.amplitudes) > 1, settings=SEEDED)
+    assert ket.branches() == pytest.approx({(0,): 0.5**0.5, (1,): 0.5**0.5})
+    matrix = find(MATRICES, lambda a: a.real.min() < 0, settings=SEEDED)
+    assert matrix.tolist() == [[-1]]
+    program = find(
+        strategies.programs(max_ops=3, max_depth=0),
+        lambda program: any(isinstance(op, ops.Hadamard) for op in program.ops),
+        settings=SEEDED,
+    )
+    assert len(program.ops) == len(program.ket.amplitudes) == len(program.ket.registers) == 1
+
+
+@FEW
+@given(strategies.hermitian_matrices(word_length=3))
+def test_matrices_are_hermitian_and_stored_without_rounding(matrix):
+    stored = qwref.QramMatrix.from_matrix(matrix, 3).stored().toarray()
+    np.testing.assert_allclose(stored[: len(matrix), : len(matrix)], matrix, atol=1e-15)
+
+
+@pytest.mark.parametrize("backend", [Tiny, FewBranches, Picky])
+def test_programs_keep_within_what_is_declared(backend):
+    @FEW
+    @given(strategies.programs(capabilities=backend.capabilities, max_ops=4))
+    def fits(program):
+        assert refusal(program, backend.capabilities) is None
+
+    fits()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_lazy_scratch_in_the_dense_backend_equals_promoting_it_at_once(seed):
+    program = random_program(Choices.seeded(seed), qwref.Capabilities(max_qubits=12), 8, 2, 6)
+    lazy, eager = (qwref.run(Dense(lazy=lazy), program.ket, *program.ops) for lazy in (True, False))
+    assert_kets_close(lazy, eager)
+
+
+def test_impossible_requests_say_why():
+    with pytest.raises(InputError, match="distinct 2-bit words"):
+        find(strategies.sorted_lists(min_size=5, width=2), bool, settings=REACHING)
+    with pytest.raises(InputError, match="no strategy"):
+        find(strategies.primitives(ops.WalkStep), bool, settings=REACHING)

@@ -1,0 +1,92 @@
+import json
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+from ..engine.test_isolation import wait_until
+from ..known.test_known_failures import ENTRY
+
+PYTEST = ["-m", "pytest", "-q", "-p", "no:cacheprovider"]
+
+
+def test_the_plugin_leaves_other_runs_alone(project):
+    (project.folder / "test_other.py").write_text(
+        "import sys\n"
+        "def test_nothing_is_loaded():\n"
+        "    loaded = [name for name in sys.modules if name.startswith(('qwref', 'numpy'))]\n"
+        "    assert sorted(loaded) == ['qwref', 'qwref.plugin']\n"
+    )
+    run = project.python(*PYTEST)
+    assert run.returncode == 0, run.stdout
+    assert "qwref" not in run.stdout
+
+
+def test_the_shipped_suite_runs_through_pyargs(project):
+    selection = ["-k", "primitives and swap", "--qwref-backend", "sparse-plain"]
+    run = project.python(*PYTEST, "--pyargs", "qwref.properties", *selection, "-rp")
+    assert run.returncode == 0, run.stdout
+    assert re.search(r"PASSED .*swap\w*\[sparse-plain\]", run.stdout)
+    assert not (project.folder / ".hypothesis").exists()
+
+
+def test_known_failures_are_expected_and_their_witnesses_run(project):
+    (project.folder / "known.toml").write_text(ENTRY)
+    options = ["--qwref-backend=simulators:Wrong", "--qwref-known-failures=known.toml"]
+    run = project.python(*PYTEST, "--pyargs", "mini", *options, "--qwref-no-isolate")
+    assert run.returncode == 0, run.stdout
+    assert "2 passed, 3 xfailed" in run.stdout
+
+
+def test_a_run_of_skips_alone_fails(project):
+    options = ["--qwref-backend=simulators:Tiny", "--qwref-no-isolate", "-k", "sums"]
+    run = project.python(*PYTEST, "--pyargs", "mini", *options)
+    assert run.returncode == 1
+    assert "Nothing was checked on tiny" in run.stdout
+
+
+def test_an_unknown_backend_is_one_message(project):
+    run = project.python(*PYTEST, "--pyargs", "mini", "--qwref-backend=nothing", "-rN")
+    assert run.returncode == 2
+    assert run.stdout.count("no backend named") == 1
+    assert "Traceback" not in run.stdout + run.stderr
+
+
+def test_a_remote_worker_on_loopback_gives_the_same_results(project):
+    with subprocess.Popen(
+        project.command("-u", "-m", "execnet.script.socketserver", "127.0.0.1:0"),
+        cwd=project.elsewhere,
+        env={
+            **project.environment,
+            "PYTHONPATH": os.pathsep.join(map(str, [project.packages, project.folder])),
+        },
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as server:
+        try:
+            port = re.search(r"'127.0.0.1', (\d+)", server.stdout.readline())[1]
+            remote = ["--dist", "load", "--tx", f"socket=127.0.0.1:{port}"]
+            options = ["--qwref-backend=simulators:Wrong", "--qwref-seed=1", "--qwref-json=r.json"]
+            run = project.python(*PYTEST, "--pyargs", "mini", *remote, *options)
+        finally:
+            server.kill()
+    assert run.returncode == 1, run.stdout + run.stderr
+    found = json.loads((project.folder / "r.json").read_text())["results"]
+    local = project.verify("Wrong", isolate=False).results
+    keys = ("backend", "property", "outcome", "message", "examples", "repro")
+    assert [[each[key] for key in keys] for each in found] == [
+        [getattr(each, key) for key in keys] for each in local
+    ]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM to catch.")
+def test_results_so_far_survive_sigterm(project):
+    options = ["--qwref-backend=simulators:HangingWithHelper", "--qwref-json=r.json"]
+    command = project.command(*PYTEST, "--pyargs", "mini", *options)
+    with subprocess.Popen(command, env=project.environment, stdout=subprocess.DEVNULL) as run:
+        wait_until((project.folder / "pids").exists)
+        run.terminate()
+    report = json.loads((project.folder / "r.json").read_text())
+    assert (report["complete"], report["counts"]["passed"]) == (False, 1)
