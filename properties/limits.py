@@ -1,7 +1,6 @@
 """Fitting programs to what a backend declares."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -39,6 +38,8 @@ def _capped(capabilities: Capabilities, qubits: int, prepared: int) -> Capabilit
     def cap(limit: int | None, most: int) -> int | None:
         return limit if limit is None or limit > _STATEVECTOR_QUBITS else min(limit, most)
 
+    if not is_statevector(capabilities):
+        return capabilities
     return replace(
         capabilities,
         max_qubits=cap(capabilities.max_qubits, qubits),
@@ -89,6 +90,11 @@ def runs(op: Op, capabilities: Capabilities) -> bool:
     registers = op.footprint.uses
     ket = Ket(registers, np.zeros((len(registers), 1), np.uint64), [1])
     return refusal(Program(ket, (op,)), replace(capabilities, max_prepared_qubits=None)) is None
+
+
+def has_limits(capabilities: Capabilities) -> bool:
+    sizes = capabilities.max_prepared_qubits, capabilities.max_branches
+    return sizes != (None, None) or not _takes_every_op(capabilities)
 
 
 def _takes_every_op(capabilities: Capabilities) -> bool:
@@ -198,12 +204,6 @@ def fitting(programs: Iterable[Program], capabilities: Capabilities) -> Iterator
     yield from strained[:: -(-len(strained) // _STRAINED_CASES) or 1]
     if not found and not strained:
         raise UnsupportedError(reason or "No case is small enough for the backend's limits.")
-
-
-def fitted(programs: Iterable[Program], capabilities: Capabilities) -> Iterator[Program]:
-    """As `fitting`, for one of several sources of cases: it may yield nothing."""
-    with suppress(UnsupportedError):
-        yield from fitting(programs, capabilities)
 
 
 def fitting_as_given(programs: Iterable[Program], capabilities: Capabilities) -> Iterator[Program]:

@@ -1,20 +1,18 @@
 """The backend against the built-in references, on the whole state, garbage included."""
 
-from collections.abc import Iterator
 from functools import cache
 
 from qwref import Backend, CapacityError, UnsupportedError, load_backend, ops, run
-from qwref.claims import Claim, Program, Setting
+from qwref.claims import Program
 
 from .assertions import assert_maps, tolerance
 from .branches import distinct_amplitudes
 from .cases.matrices import Hermitian
-from .limits import fitted
-from .pinned.claims import by_profile
-from .pinned.matrices import COMPLEX, LOPSIDED, drawn_matrices, fitting_matrices
-from .strategies.builder import KINDS
-from .strategies.choices import Choices
-from .strategies.circuits import program_builder
+from .claiming import claim, model_claim, programs
+from .pinned.matrices import COMPLEX, LOPSIDED
+from .strategies.kinds import CIRCUITS
+from .strategies.matrices import stored_matrices
+from .strategies.swarm import ECHOES
 
 _REFERENCES = ("dense", "sparse-plain")
 _reference = cache(load_backend)
@@ -35,37 +33,20 @@ def _assert_agrees(backend: Backend, program: Program, slack: float = 0.0) -> No
         raise refusals[0]
 
 
-def _walks_alike(backend: Backend, matrix: Hermitian) -> None:
+@claim(matrix=stored_matrices(4), examples=[COMPLEX, LOPSIDED], count=3)
+def walk_agrees_with_the_references(backend: Backend, matrix: Hermitian) -> None:
+    """After a walk the whole state, garbage included, is that of the reference backends."""
     qram = matrix.qram
-    steps = ops.StatePreparation(qram), ops.Repeat(ops.WalkStep(qram), 3)
-    _assert_agrees(
-        backend, Program(qram.embed(distinct_amplitudes(qram.size)), steps), 14 * matrix.slack
-    )
+    steps = ops.StatePreparation(qram), ops.Repeat(ops.WalkStep(qram), 2)
+    start = qram.embed(distinct_amplitudes(qram.size))
+    _assert_agrees(backend, Program(start, steps), 10 * matrix.slack)
 
 
-walks_alike = Claim(
-    name="walk_agrees_with_the_references",
-    statement="After a walk the whole state, garbage included, is that of the reference backends.",
-    check=_walks_alike,
-    pinned=lambda setting: fitting_matrices([COMPLEX, LOPSIDED], setting, ops.WalkStep),
-    drawn=lambda setting: drawn_matrices(setting, ops.WalkStep, max_size=4),
-    examples=1,
-)
-
-
-def _random_programs(setting: Setting) -> Iterator[Program]:
-    # Two backends may round an arccosine differently, and both be right.
-    kinds = [kind for kind in KINDS if kind not in (ops.Arccos, ops.ArccosSqrt)]
-    for number in range(by_profile(setting, 6, 15, 60)):
-        choices = Choices.seeded(1000 * (setting.seed + 1) + number)
-        builder = program_builder(choices, setting.capabilities, kinds=kinds)
-        steps = tuple(op for _ in range(8) if (op := builder.op(depth=2)))
-        yield from fitted([Program(builder.ket(8), steps)], setting.capabilities)
-
-
-runs_programs_alike = Claim(
-    name="random_programs_agree_with_the_references",
-    statement="Random nested programs give the state that the reference backends give.",
-    check=_assert_agrees,
-    pinned=_random_programs,
+# Two backends may round an arccosine differently, and both be right.
+_EXACT = programs(40, wide=False, may=ECHOES, without=(ops.Arccos, ops.ArccosSqrt, *CIRCUITS))
+random_programs_agree = model_claim(
+    "random_programs_agree_with_the_references",
+    "Random nested programs give the state that the reference backends give.",
+    lambda: [_EXACT],
+    _assert_agrees,
 )

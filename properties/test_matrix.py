@@ -6,23 +6,23 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
+import scipy
+from hypothesis import strategies as st
 
-from qwref import Backend, Capabilities, Fixed, Ket, QramMatrix, UnsupportedError, ops
+from qwref import Backend, Capabilities, Fixed, Ket, QramMatrix, UnsupportedError, matrices, ops
 from qwref.claims import Claim, Program, Setting
-from qwref.matrices import embed
 from qwref.ops.circuits.layout import DEFAULT_WORD_LENGTH
 
 from .assertions import assert_block_encodes, assert_maps, assert_unitary
 from .branches import distinct_amplitudes
 from .cases.matrices import chebyshev
 from .limits import is_statevector, refusal, runs
-from .pinned.claims import by_profile
 from .pinned.matrices import arbitrary_state
 
 _ENTRY_BY_ENTRY = 2**16
 # What one step costs, in stored entries, even on the smallest matrix.
 _STEP_OVERHEAD = 1500
+_ENTRIES_WALKED = {"quick": 10**5, "standard": 10**6, "thorough": 10**7}
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,15 @@ class Entries:
     values: tuple[complex, ...]
     word_length: int
     steps: int = 1
+    seed: int = 0
+    """Chooses the state that the circuit starts from."""
 
     @cached_property
     def _embedding(self) -> Any:
-        matrix = sp.coo_array((self.values, (self.rows, self.columns)), self.shape).tocsr()
-        return embed(matrix, word_length=self.word_length)
+        matrix = scipy.sparse.coo_array(
+            (self.values, (self.rows, self.columns)), self.shape
+        ).tocsr()
+        return matrices.embed(matrix, word_length=self.word_length)
 
     @property
     def qram(self) -> QramMatrix:
@@ -50,7 +54,7 @@ class Entries:
     def block(self) -> Any:
         """A/s, scaled and dilated if need be. It is rounded only if the words have to be short."""
         short = self.word_length < DEFAULT_WORD_LENGTH
-        matrix = self.qram.stored() if short else sp.csr_array(self._embedding.hermitian)
+        matrix = self.qram.stored() if short else scipy.sparse.csr_array(self._embedding.hermitian)
         return matrix / self.qram.sparsity
 
     def slack(self, steps: int) -> float:
@@ -60,7 +64,7 @@ class Entries:
 
 def _as_case(setting: Setting, steps: int = 1) -> Entries:
     """The matrix in the longest words that the backend takes, or the reason that none will do."""
-    entries = sp.coo_array(setting.matrix)
+    entries = scipy.sparse.coo_array(setting.matrix)
     rows, columns, values = (
         tuple(each.tolist()) for each in (entries.row, entries.col, entries.data + 0)
     )
@@ -90,7 +94,7 @@ def _finds_columns(backend: Backend, case: Entries) -> None:
     qram, s = case.qram, case.qram.sparsity
     j, _, k, _, _, k_c = qram.registers
     rows, slots = np.divmod(np.arange(qram.size * s, dtype=np.uint64), np.uint64(s))
-    amplitudes, zeros = distinct_amplitudes(len(rows)), np.zeros_like(rows)
+    amplitudes, zeros = distinct_amplitudes(len(rows), case.seed), np.zeros_like(rows)
     start, end = (
         Ket([j, k, k_c], np.array([rows, at, zeros]), amplitudes)
         for at in (slots, qram.columns.words)
@@ -100,23 +104,25 @@ def _finds_columns(backend: Backend, case: Entries) -> None:
 
 def _is_unitary(backend: Backend, case: Entries) -> None:
     assert_unitary(
-        backend, ops.WalkStep(case.qram), on=arbitrary_state(case.qram, backend.capabilities)
+        backend,
+        ops.WalkStep(case.qram),
+        on=arbitrary_state(case.qram, backend.capabilities, case.seed),
     )
 
 
 def _block_encodes(backend: Backend, case: Entries) -> None:
     qram, op = case.qram, ops.BlockEncoding(case.qram)
-    vector = distinct_amplitudes(case.block.shape[0])
+    vector = distinct_amplitudes(case.block.shape[0], case.seed)
     expected, where = qram.embed(case.block @ vector), qram.registers.in_block
     assert_maps(backend, qram.embed(vector), op, to=expected, where=where, slack=case.slack(1))
-    affordable = qram.size <= 8 or not is_statevector(backend.capabilities)
+    affordable = not case.seed and (qram.size <= 8 or not is_statevector(backend.capabilities))
     if affordable and qram.size * qram.sparsity**2 <= _ENTRY_BY_ENTRY and qram.size <= 256:
         assert_block_encodes(backend, op, case.block, qram.registers.j, slack=case.slack(1))
 
 
 def _gives_chebyshev(backend: Backend, case: Entries) -> None:
     qram, prepare = case.qram, ops.StatePreparation(case.qram)
-    vector = distinct_amplitudes(case.block.shape[0])
+    vector = distinct_amplitudes(case.block.shape[0], case.seed)
     steps = prepare, ops.Repeat(ops.WalkStep(qram), case.steps), prepare.inverse()
     expected, where = qram.embed(chebyshev(case.block, vector, case.steps)), qram.registers.in_block
     assert_maps(
@@ -129,7 +135,7 @@ def _orders(setting: Setting) -> Iterator[Entries]:
     case = _as_case(setting, 2)
     qram = case.qram
     cost = qram.size**4 // 8 if is_statevector(setting.capabilities) else qram.size * qram.sparsity
-    affordable = by_profile(setting, 10**5, 10**6, 10**7) // (cost + _STEP_OVERHEAD)
+    affordable = _ENTRIES_WALKED[setting.profile] // (cost + _STEP_OVERHEAD)
     if is_statevector(setting.capabilities):
         affordable //= 10
     yield case
@@ -140,7 +146,17 @@ def _orders(setting: Setting) -> Iterator[Entries]:
 
 def _claim(name: str, statement: str, check: Callable[[Backend, Entries], None]) -> Claim[Entries]:
     cases = _orders if check is _gives_chebyshev else lambda setting: [_as_case(setting)]
-    return Claim(name=name, statement=statement, check=check, pinned=cases, needs_matrix=True)
+    return Claim(
+        name=name,
+        statement=statement,
+        check=check,
+        pinned=cases,
+        drawn=lambda setting: st.builds(
+            replace, st.just(_as_case(setting)), steps=st.integers(0, 5), seed=st.integers(1, 99)
+        ),
+        examples=1,
+        needs_matrix=True,
+    )
 
 
 hold_on_the_matrix = (

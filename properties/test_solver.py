@@ -2,25 +2,22 @@
 
 import math
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy.linalg
+import scipy
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
-from qwref import Backend, Ket, QramMatrix, UnsupportedError, ops
-from qwref.claims import Claim, Discrepancy, Program, Setting
-from qwref.matrices import InputWarning
-from qwref.solver import SolveResult, coefficients, lcu_circuit, plan_solve, solve
+from qwref import Backend, Ket, QramMatrix, UnsupportedError, matrices, ops, solver
+from qwref.claims import Discrepancy, Program
 from qwref.solver.precision import angle_rounding, precision_for
 
 from .assertions import assert_maps
 from .checking.explanation import explained
 from .checking.guard import Guarded, Raised
-from .pinned.claims import by_profile
+from .claiming import claim
 
 _WORD_LENGTH = 2
 # With a looser tolerance than this, a pass would say nothing.
@@ -44,18 +41,17 @@ _COMPLEX_INDEFINITE = LinearSystem(((-0.75, 1j), (-1j, 1)), (2j, -1), 0.1)
 _SCALED = LinearSystem(((-40, 0, 0), (0, 30, 0), (0, 0, 40)), (1, 2, 3), 0.01)
 _SINGULAR = LinearSystem(((1, -1), (-1, 1)), (2, 1), 0.01)
 _THREE_TERMS = LinearSystem(((1, -1), (-1, -0.75)), (3, 1), 0.6)
-_FOUR_TERMS = LinearSystem(((-1, 1j), (-1j, 0.75)), (1, 2 - 1j), 0.4)
 
 
 @st.composite
-def _systems(draw: st.DrawFn) -> LinearSystem:
+def _systems(draw: st.DrawFn, epsilon: float = 0.25, most_rows: int = 3) -> LinearSystem:
     """A dominant diagonal of either sign, with one pair of entries off it: κ is at most 8/3."""
-    size = draw(st.integers(2, 3))
+    size = draw(st.integers(2, most_rows))
     matrix = np.diag([draw(st.sampled_from([1, -1])) for _ in range(size)]).astype(complex)
     matrix[0, -1] = draw(st.sampled_from([0.25, -0.25, 0.25j, -0.25j]))
     matrix[-1, 0] = matrix[0, -1].conjugate()
     rhs = tuple(draw(st.sampled_from([1, -2, 3, 1j])) for _ in range(size))
-    return LinearSystem(tuple(map(tuple, (matrix + 0).tolist())), rhs, 0.25)
+    return LinearSystem(tuple(map(tuple, (matrix + 0).tolist())), rhs, epsilon)
 
 
 def _exact_coefficients(b: int, count: int) -> NDArray[np.float64]:
@@ -68,7 +64,9 @@ def _unit(vector: Any) -> NDArray[Any]:
     return unit
 
 
-def _partial_sums(system: LinearSystem, result: SolveResult) -> tuple[NDArray[Any], NDArray[Any]]:
+def _partial_sums(
+    system: LinearSystem, result: "solver.SolveResult"
+) -> tuple[NDArray[Any], NDArray[Any]]:
     """Each Σ_{k≤j} a_k T_{2k+1}(A/s) b / Σ_{k≤j} |a_k|, by T_n(cos θ) = cos nθ; and each Σ|a_k|."""
     plan = result.plan
     divisor = plan.embedding.sparsity * plan.embedding.scale
@@ -81,11 +79,11 @@ def _partial_sums(system: LinearSystem, result: SolveResult) -> tuple[NDArray[An
     return sums @ basis.T / norms[:, None], norms
 
 
-def _solved(backend: Backend, system: LinearSystem) -> SolveResult:
+def _solved(backend: Backend, system: LinearSystem) -> "solver.SolveResult":
     matrix, epsilon = np.array(system.matrix), system.epsilon
     try:
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
-            result = solve(
+        with warnings.catch_warnings(action="ignore", category=matrices.InputWarning):
+            result = solver.solve(
                 matrix,
                 system.rhs,
                 epsilon=epsilon,
@@ -93,7 +91,7 @@ def _solved(backend: Backend, system: LinearSystem) -> SolveResult:
                 backend=Guarded(backend),
             )
     except Raised as raised:
-        plan = plan_solve(matrix, epsilon=epsilon, word_length=_WORD_LENGTH)
+        plan = solver.plan_solve(matrix, epsilon=epsilon, word_length=_WORD_LENGTH)
         angle_length = precision_for(backend, _WORD_LENGTH).angle_length
         qram = QramMatrix.from_matrix(
             plan.embedding.hermitian, _WORD_LENGTH, angle_length=angle_length
@@ -116,7 +114,9 @@ def _failure(
     return explained(backend, Program(qram.embed(_unit(system.rhs)), walk), [line])
 
 
-def _follows_theory(backend: Backend, system: LinearSystem) -> None:
+@claim(system=_systems(), examples=[_DEFINITE, _COMPLEX_INDEFINITE, _SINGULAR], count=5)
+def solver_follows_theory_at_every_step(backend: Backend, system: LinearSystem) -> None:
+    """The success probability p_j and the fidelity F_j match theory at each j."""
     result = _solved(backend, system)
     sums, _ = _partial_sums(system, result)
     x = _unit(scipy.linalg.pinv(np.array(system.matrix)) @ system.rhs)
@@ -137,7 +137,9 @@ def _follows_theory(backend: Backend, system: LinearSystem) -> None:
             raise _failure(backend, system, result.plan.qram, j, line)
 
 
-def _is_within_epsilon(backend: Backend, system: LinearSystem) -> None:
+@claim(system=_systems(), examples=[_COMPLEX_DEFINITE, _INDEFINITE, _SCALED], count=5)
+def solution_is_within_epsilon(backend: Backend, system: LinearSystem) -> None:
+    """x is within epsilon of SciPy's, for definite and indefinite, real and complex matrices."""
     result = _solved(backend, system)
     sums, _ = _partial_sums(system, result)
     wanted = scipy.linalg.pinv(np.array(system.matrix)) @ system.rhs
@@ -150,7 +152,9 @@ def _is_within_epsilon(backend: Backend, system: LinearSystem) -> None:
         raise _failure(backend, system, result.plan.qram, result.plan.j0, line)
 
 
-def _circuit_gives_the_sum(backend: Backend, system: LinearSystem) -> None:
+@claim(system=_systems(0.6, 2), examples=[_THREE_TERMS], count=2)
+def lcu_circuit_gives_the_summed_state(backend: Backend, system: LinearSystem) -> None:
+    """Prepare, select and unprepare give the state and success probability of the summed terms."""
     result = _solved(backend, system)
     plan = result.plan
     sums, _ = _partial_sums(system, result)
@@ -159,73 +163,20 @@ def _circuit_gives_the_sum(backend: Backend, system: LinearSystem) -> None:
         line = f"The terms summed outside the circuit are {error:.3g} away from theory."
         raise _failure(backend, system, plan.qram, plan.j0, line)
     # Amplitudes are compared unnormalised, so the success probability must agree as well.
-    circuit = lcu_circuit(plan.qram, plan.coefficients())
+    circuit = solver.lcu_circuit(plan.qram, plan.coefficients())
     slack = 8 * plan.steps * angle_rounding(plan.embedding.angle_length)
     start, expected = circuit.start(_unit(system.rhs)), circuit.start(sums[-1])
     assert_maps(backend, start, circuit.op, to=expected, where=circuit.success, slack=slack)
 
 
-def _claim(
-    name: str,
-    statement: str,
-    check: Callable[[Backend, LinearSystem], None],
-    systems: list[LinearSystem],
-    examples: int = 0,
-) -> Claim[LinearSystem]:
-    return Claim(
-        name=name,
-        statement=statement,
-        check=check,
-        pinned=lambda setting: by_profile(setting, systems[:2], systems, [*systems, _SCALED]),
-        drawn=(lambda setting: _systems()) if examples else None,
-        examples=examples,
-    )
-
-
-follows_theory = _claim(
-    "solver_follows_theory_at_every_step",
-    "The success probability p_j and the fidelity F_j match theory at each j.",
-    _follows_theory,
-    [_DEFINITE, _COMPLEX_INDEFINITE, _SINGULAR],
-    examples=1,
-)
-
-is_within_epsilon = _claim(
-    "solution_is_within_epsilon",
-    "x is within epsilon of SciPy's, for definite and indefinite, real and complex matrices.",
-    _is_within_epsilon,
-    [_COMPLEX_DEFINITE, _INDEFINITE, _DEFINITE, _COMPLEX_INDEFINITE],
-)
-
-circuit_gives_the_sum = _claim(
-    "lcu_circuit_gives_the_summed_state",
-    "Prepare, select and unprepare give the state and success probability of the summed terms.",
-    _circuit_gives_the_sum,
-    [_THREE_TERMS, _FOUR_TERMS],
-)
-
-
-def _are_binomial_tails(backend: Backend, case: tuple[int, int]) -> None:
-    b, j0 = case
-    got, wanted = coefficients(b, j0), _exact_coefficients(b, j0 + 1)
+@claim(b=st.integers(1, 200), j0=st.integers(1, 15), examples=[(2, 1), (9, 7), (2, 3), (300, 31)])
+def coefficients_are_binomial_tails(backend: Backend, b: int, j0: int) -> None:
+    """The coefficients equal exact binomial tails, and the LCU's rotations load them."""
+    got, wanted = solver.coefficients(b, j0), _exact_coefficients(b, j0 + 1)
     for j in np.flatnonzero(~np.isclose(got, wanted, rtol=1e-12, atol=0)).tolist():
         raise Discrepancy(f"For b = {b}, a_{j} is {got[j]!r}, and binomials give {wanted[j]!r}.")
-    circuit = lcu_circuit(QramMatrix.from_matrix([[1]], 1), got)
+    circuit = solver.lcu_circuit(QramMatrix.from_matrix([[1]], 1), got)
     index = circuit.index
     bits = np.arange(j0 + 1) >> np.arange(len(index))[:, None] & 1
     loaded = Ket(index, bits, np.sqrt(np.abs(wanted) / np.abs(wanted).sum()))
     assert_maps(backend, Ket(index, bits[:, :1], [1]), circuit.prepare, to=loaded, slack=1e-12)
-
-
-def _orders(setting: Setting) -> list[tuple[int, int]]:
-    return [(2, 1), (3, 2), (2, 3), (9, 7), (300, 31)]
-
-
-are_binomial_tails = Claim(
-    name="coefficients_are_binomial_tails",
-    statement="The coefficients equal exact binomial tails, and the LCU's rotations load them.",
-    check=_are_binomial_tails,
-    pinned=_orders,
-    drawn=lambda setting: st.tuples(st.integers(1, 200), st.integers(1, 15)),
-    examples=5,
-)

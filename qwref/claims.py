@@ -1,12 +1,13 @@
 """How a property is declared: a claim about a backend, and the cases on which to try it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from .ops import Op
 from .protocol.contract import Backend, Capabilities
+from .sources import Source
 from .state.ket import Ket
 
 if TYPE_CHECKING:
@@ -56,6 +57,15 @@ class Discrepancy(AssertionError):
         self.witness, self.culprit, self.path = witness, culprit, path
 
 
+@dataclass(frozen=True)
+class Draws(Generic[Case]):
+    """Cases from a Hypothesis strategy, or from a builder, which also runs without Hypothesis."""
+
+    cases: "SearchStrategy[Case] | Callable[[Source], Case]"
+    count: int
+    """How many the standard profile draws."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Claim(Generic[Case]):
     """A property. A case is plain data whose `repr` evaluates back to it."""
@@ -66,8 +76,10 @@ class Claim(Generic[Case]):
     """Raises `Discrepancy` if the claim fails on this case."""
     pinned: Callable[[Setting], Iterable[Case]] | None = None
     """Boundary cases, never left to chance, simplest first."""
-    drawn: "Callable[[Setting], SearchStrategy[Case]] | None" = None
+    drawn: "Callable[[Setting], SearchStrategy[Case] | Sequence[Draws[Case]]] | None" = None
     examples: int = 20
-    """How many cases the standard profile draws."""
+    """How many cases the standard profile draws from a bare strategy."""
     needs_matrix: bool = False
     """Whether it runs only on a user's own matrix."""
+    shrink: Callable[[Case, Callable[[Case], bool]], Case] | None = None
+    """Cuts a case down for as long as a function says that it still fails."""

@@ -3,7 +3,7 @@ imports nothing more, until a claim of the suite is collected or reported."""
 
 import argparse
 import sys
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from typing import Any
 
 import pytest
@@ -22,6 +22,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     )
     add("--qwref-profile", choices=("quick", "standard", "thorough"), default="standard")
     add("--qwref-seed", type=int, default=0, metavar="N", help="Default: 0.")
+    add("--qwref-explore", type=float, metavar="SECONDS", help="Then draw new cases this long.")
     add("--qwref-matrix", metavar="FILE", help="Run just the matrix properties, on this matrix.")
     add("--qwref-known-failures", metavar="FILE", help="The backend's known-failures file.")
     add("--qwref-timeout", type=float, metavar="SECONDS", help="The limit for one backend call.")
@@ -66,18 +67,38 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, Any]:
     return report
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtestloop(session: pytest.Session) -> Generator[None, Any, Any]:
+    outcome = yield
+    config = session.config
+    if _COLLECTION in sys.modules and not (config.option.collectonly or session.shouldfail):
+        records = sys.modules[_COLLECTION].explore(session)
+        if hasattr(config, "workeroutput"):
+            config.workeroutput["qwref"] = list(records)
+        else:
+            config.pluginmanager.get_plugin("qwref-recorder").take(records)  # type: ignore[union-attr]
+    return outcome
+
+
 class _Recorder:
     def __init__(self, config: pytest.Config) -> None:
         self._config = config
         self._recording: Any = None
         self._summary: list[str] = []
 
-    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        if record := getattr(report, "qwref", None):
+    def take(self, records: Iterable[dict[str, Any]]) -> None:
+        for record in records:
             from .verification.pytest.recording import Recording
 
             self._recording = self._recording or Recording(self._config, record["run"])
             self._recording.add(record)
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        self.take(filter(None, [getattr(report, "qwref", None)]))
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_testnodedown(self, node: Any) -> None:
+        self.take(getattr(node, "workeroutput", {}).get("qwref", ()))
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         if self._recording is not None:

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qwref import Ket, Op, UInt
+from qwref import Ket, Memory, Op, UInt, ops
+from qwref.claims import Program
 from qwref.state.hashing import SCRAMBLER
 
-from ..branches import known_valid, normalised
+from ..branches import known_valid, normalised, superposition
 
 _PHASES = np.exp(1j * np.arange(1021))
 
@@ -34,3 +35,31 @@ class LargeState:
         faint *= np.geomspace(1e-2, 1e-8, len(faint))
         values = np.vstack([labels, self.rows.values[:, cells % count]])
         return normalised(known_valid([self.label, *self.rows.registers], values, amplitudes))
+
+    def program(self) -> Program:
+        return Program(self.ket(), self.ops)
+
+
+@dataclass(frozen=True)
+class LongTables:
+    """Loads from a random table of `length` words, and from one that differs in a single word.
+
+    Stored scripts and known-failures files hold these. Tables are now drawn as any other size is.
+    """
+
+    length: int
+    seed: int
+
+    def program(self) -> Program:
+        words = np.random.default_rng(self.seed).integers(1, 8, self.length)
+        changed = self.length // 2 + 1
+        twin = np.where(np.arange(self.length) == changed, words % 7 + 1, words)
+        address, out, other = UInt("a", self.length.bit_length()), UInt("out", 3), UInt("other", 3)
+        places = [0, changed, self.length - 1, self.length, 2**address.width - 1]
+        places += [2**bits + step for bits in range(6, address.width - 1) for step in (-1, 1)]
+        ket = superposition([address, out, other], [(place, 0, 5) for place in places])
+        loads = (
+            ops.QramLoad(Memory(words, 3), address, out),
+            ops.QramLoad(Memory(twin, 3), address, other),
+        )
+        return Program(ket, loads)

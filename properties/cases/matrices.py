@@ -1,7 +1,8 @@
 """Small Hermitian matrices as plain data, and what theory says of them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -62,6 +63,19 @@ class Hermitian:
         new = np.ceil(np.rint(old * 2**self.word_length) / 2**self.word_length * scale) / scale
         rounded = entries / np.where(old, old, 1) * new
         return Hermitian.of(rounded, word_length, self.sparsity, self.paired_padding)
+
+    def cropped(self, rows: int) -> "Hermitian":
+        """Its top left corner, of a number of rows that is a power of two."""
+        corner = tuple(row[:rows] for row in self.entries[:rows])
+        return replace(
+            self, entries=corner, sparsity=self.sparsity and min(self.sparsity, max(2, rows))
+        )
+
+    def unit(self, entries: Sequence[complex]) -> NDArray[np.complex128]:
+        """A unit vector of its size. Entries beyond that wrap round."""
+        vector = np.zeros(self.qram.size, np.complex128)
+        np.add.at(vector, np.arange(len(entries)) % len(self.entries), entries)
+        return vector / np.linalg.norm(vector)
 
     def psi(self, vector: NDArray[Any]) -> Ket:
         """Σ vector[j] ψ_j, from the paper's definition."""

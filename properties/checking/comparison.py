@@ -67,8 +67,7 @@ class Judge:
             max_branches=capabilities.max_branches,
             max_work=self._max_work,
         )
-        native = ops.BinarySearch in capabilities.native
-        if native and prediction.searched_unsorted:
+        if prediction.searched_unsorted and ops.BinarySearch in capabilities.native:
             raise UnsupportedError("A native search is free to answer as it likes on this list.")
         return prediction
 

@@ -3,14 +3,13 @@
 import pickle
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from qwref import Backend, CapacityError, Controls, Ket, Op, Simulation, UnsupportedError, ops
 from qwref.claims import EXPLAIN, Discrepancy, Program
 
 from ..branches import copied
 from ..cases import histories as events
 from ..cases.histories import Event, History
+from ..model import Prediction
 from .comparison import Judge
 from .explanation import explained
 from .guard import Guarded, Outcome, Raised
@@ -20,6 +19,7 @@ from .wording import cut, show_ket
 
 _EVENTS_SHOWN = 12
 _COPIES_TRIED = 6
+_RECENT_KETS = 6
 
 
 @dataclass(frozen=True)
@@ -75,9 +75,24 @@ def _first_failure(backend: Backend, history: History) -> _Failure | None:
     changed = replay.run(history)
     # Judging may prepare states of its own, so it waits until the history is over.
     judge = Judge(backend)
+    known: dict[int, tuple[tuple[Op, ...], Prediction | None]] = {}
     for seen in replay.sightings:
         allowed = tolerance(backend.capabilities, *seen.program.ops, *replay.detours)
-        if lines := judge.compare(seen.program, seen.outcome, allowed, where=seen.where)[0]:
+        # The model goes on from the last read of this state.
+        done, prediction = known.get(id(seen.program.ket), ((), None))
+        if prediction is not None and seen.program.ops[: len(done)] == done:
+            rest = judge.predict(Program(prediction.ket, seen.program.ops[len(done) :]))
+            prediction = replace(
+                rest, took_arccosine=rest.took_arccosine | prediction.took_arccosine
+            )
+        else:
+            prediction = None
+        lines, prediction = judge.compare(
+            seen.program, seen.outcome, allowed, prediction, seen.where
+        )
+        if prediction.dirt is None:
+            known[id(seen.program.ket)] = seen.program.ops, prediction
+        if lines:
             return _Failure(seen.at, lines, seen.program)
     return changed
 
@@ -89,6 +104,7 @@ class _Replay:
         self._programs: dict[int, Program] = {}
         self._given: dict[int, tuple[Ket, Ket]] = {}
         self._held: list[tuple[str, Ket, Ket]] = []
+        self._spoilt: set[int] = set()
         self._addresses: set[int] = set()
         self.sightings: list[_Sighting] = []
         self.detours: list[Op] = []
@@ -98,25 +114,39 @@ class _Replay:
         """Collect the sightings. Returns the first change to a ket that the caller holds."""
         try:
             for at, event in enumerate(history):
+                if self._is_spoilt(event):
+                    continue
                 try:
                     self._perform(at, event)
                 except Raised as raised:
                     assert not isinstance(event, events.Overwrite)
-                    program = self._programs.get(event.state)
-                    if program is None:
-                        return _Failure(at, [cut(str(raised))])
+                    state = event.of if isinstance(event, events.Fork) else event.state
+                    program = self._programs[state]
                     if isinstance(event, events.ReadAfter):
                         program = _extended(program, event.op)
                     self.sightings.append(_Sighting(at, program, raised.with_traceback(None)))
-                    self._states.pop(event.state, None)
-                    if not _is_dropped_next(history[at + 1 :], event.state):
-                        break
-                for what, ket, snapshot in self._held:
+                    self._spoil(state, event.state)
+                # Old kets are looked at once more at the end, and before they are overwritten.
+                last = at + 1 == len(history) or history[at + 1] == events.Overwrite()
+                for what, ket, snapshot in self._held if last else self._held[-_RECENT_KETS:]:
                     if not _identical(ket, snapshot):
                         return _Failure(at, [f"The arrays of {what} were changed."])
             return None
         finally:
             self._states.clear()
+
+    def _is_spoilt(self, event: Event) -> bool:
+        """Whether the event needs a state that has raised, and so is unusable."""
+        if isinstance(event, events.Fork | events.PrepareAgain) and event.of in self._spoilt:
+            self._spoil(event.state)
+            return True
+        uses_a_state = isinstance(event, events.Apply | events.Read | events.ReadAfter)
+        return uses_a_state and getattr(event, "state", None) in self._spoilt
+
+    def _spoil(self, *states: int) -> None:
+        self._spoilt.update(states)
+        for state in states:
+            self._states.pop(state, None)
 
     def _perform(self, at: int, event: Event) -> None:
         match event:
@@ -135,8 +165,7 @@ class _Replay:
                 self._programs[event.state] = _extended(self._programs[event.state], event.op)
                 self._states[event.state].apply(self._short_lived(event.op))
             case events.Read():
-                if event.state in self._states or event.state not in self._programs:
-                    self._see(at, self._programs[event.state], self._states[event.state].read())
+                self._see(at, self._programs[event.state], self._states[event.state].read())
             case events.ReadAfter():
                 program = self._programs[event.state]
                 ket = self._states[event.state].read_after(self._short_lived(event.op), event.where)
@@ -144,7 +173,7 @@ class _Replay:
                 self.detours += [event.op, event.op.inverse()]
             case events.Drop():
                 self._states.pop(event.state, None)
-                del self._programs[event.state]
+                self._programs.pop(event.state, None)
             case events.Overwrite():
                 for _, ket, _ in self._held:
                     for array in (ket.values, ket.amplitudes):
@@ -166,6 +195,7 @@ class _Replay:
 
     def _prepare(self, state: int, ket: Ket, program: Program) -> None:
         self._states.pop(state, None)
+        self._spoilt.discard(state)
         limit = self._backend.capabilities.max_states
         if limit is not None and len(self._states) >= limit:
             raise UnsupportedError(
@@ -183,17 +213,10 @@ class _Replay:
         return ket
 
 
-def _is_dropped_next(rest: History, state: int) -> bool:
-    """Whether the history expects this state to have become unusable."""
-    return next((event for event in rest if event != events.Read(state)), None) == events.Drop(
-        state
-    )
-
-
 def _extended(program: Program, op: Op) -> Program:
     return replace(program, ops=(*program.ops, op))
 
 
 def _identical(ket: Ket, snapshot: Ket) -> bool:
     same_amplitudes = ket.amplitudes.tobytes() == snapshot.amplitudes.tobytes()
-    return same_amplitudes and np.array_equal(ket.values, snapshot.values)
+    return same_amplitudes and ket.values.tobytes() == snapshot.values.tobytes()

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from math import isqrt
+from math import isqrt, tau
 
-from qwref import Capabilities, Op, ops
+from qwref import Capabilities, Fixed, Op, ops
 
 from ..model.rules import Mixing, mixed_qubits
 
@@ -12,12 +12,24 @@ from ..model.rules import Mixing, mixed_qubits
 _ROUNDING = 1e-15
 # Beyond this a comparison says little, so no depth earns more.
 _LOOSEST = 0.01
+_FEW_TURNS = 32
 
 
 def tolerance(capabilities: Capabilities, *program: Op) -> float:
     """The error allowed in one amplitude of a unit state after these ops: atol · (depth + 1)."""
-    allowed = (capabilities.atol + _ROUNDING) * (depth(program) + 1)
+    allowed = (capabilities.atol + _ROUNDING) * (depth(program) + 1) + sum(map(_spin, program))
     return min(allowed, max(_LOOSEST, 10 * capabilities.atol))
+
+
+def _spin(op: Op) -> float:
+    """The rounding of an angle of many turns, once it is in radians in a double."""
+    if isinstance(op, ops.Repeat):
+        return op.times * _spin(op.op)
+    if isinstance(op, ops.Block | ops.ComputeUncompute):
+        return sum(map(_spin, op.decompose()))
+    angle = getattr(op, "angle", 0)
+    turns = 2.0 ** (angle.width - angle.fraction) if isinstance(angle, Fixed) else abs(angle)
+    return tau * turns * 2.0**-51 if turns > _FEW_TURNS else 0
 
 
 def depth(program: Iterable[Op]) -> int:

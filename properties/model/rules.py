@@ -2,8 +2,11 @@
 
 import cmath
 import math
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
 
 from qwref import Register, ops
 
@@ -11,6 +14,9 @@ Rule = tuple[Register, tuple[ops.Operand, ...], Callable[..., int]]
 """A register, some operands, and the function of their exact values that is XORed into it."""
 
 Mixing = ops.Hadamard | ops.Fourier | ops.Rotate
+Block = NDArray[np.complex128]
+
+_LARGEST_MATRIX = 32
 
 
 def xor_rules(op: ops.Op) -> list[Rule]:
@@ -48,37 +54,43 @@ def mixed_qubits(op: Mixing) -> tuple[Register, int]:
     return op.register, op.bits if isinstance(op, ops.Hadamard) else op.register.width
 
 
-def mix(op: Mixing, group: dict[int, complex], turns: float) -> list[complex]:
-    """The amplitude of each value of the mixed qubits, from those of the values present."""
+def mix(op: Mixing, groups: Block, turns: Sequence[float]) -> Block:
+    """The op on each row of amplitudes. `turns` has the angle of each, for a rotation."""
     if isinstance(op, ops.Rotate):
-        unit, zero, one = turn(turns), group.get(0, 0j), group.get(1, 0j)
-        return [unit.real * zero - unit.imag * one, unit.imag * zero + unit.real * one]
-    size = 2 ** mixed_qubits(op)[1]
-    if isinstance(op, ops.Hadamard):
-        sums = [
-            sum(
-                -amplitude if (x & y).bit_count() % 2 else amplitude
-                for x, amplitude in group.items()
-            )
-            for y in range(size)
-        ]
-    else:
-        roots, sign = _roots_of_unity(size), -1 if op.adjoint else 1
-        sums = [
-            sum(amplitude * roots[sign * x * y % size] for x, amplitude in group.items())
-            for y in range(size)
-        ]
-    return [total / math.sqrt(size) for total in sums]
+        units = np.array([*map(turn, turns)])[:, None]
+        turned: Block = units.real * groups + units.imag * groups[:, ::-1] * [-1, 1]
+        return turned
+    return _transform(groups, 0 if isinstance(op, ops.Hadamard) else -1 if op.adjoint else 1)
 
 
+def _transform(rows: Block, sign: int) -> Block:
+    """Fourier with this sign, or Hadamard for 0: by its matrix, or else by two of smaller size."""
+    size = rows.shape[-1]
+    if size <= _LARGEST_MATRIX:
+        return rows @ _matrix(size, sign)
+    # With x = x1·n2 + x2, transform x1 to y1 and then x2 to y2.
+    first, second = _LARGEST_MATRIX, size // _LARGEST_MATRIX
+    halfway = _transform(rows.reshape(-1, first, second).swapaxes(1, 2), sign).swapaxes(1, 2)
+    if not sign:
+        return _transform(halfway, sign).reshape(rows.shape)
+    twist = np.exp(sign * 2j * np.pi / size * np.outer(range(first), np.arange(second)))
+    return _transform(halfway * twist, sign).swapaxes(-1, -2).reshape(rows.shape)  # y2·n1 + y1
+
+
+@cache
+def _matrix(size: int, sign: int) -> Block:
+    def entry(x: int, y: int) -> complex:
+        return turn(sign * x * y / size) if sign else (-1) ** (x & y).bit_count()
+
+    return np.array(
+        [[entry(x, y) / math.sqrt(size) for y in range(size)] for x in range(size)], complex
+    )
+
+
+@lru_cache(4096)
 def turn(turns: float) -> complex:
     """exp(2πi·turns), exact at the quarters."""
     turns = math.remainder(turns, 1)
     if (4 * turns).is_integer():
         return (1 + 0j, 1j, -1 + 0j, -1j)[int(4 * turns)]
     return cmath.rect(1, math.tau * turns)
-
-
-@lru_cache(16)
-def _roots_of_unity(size: int) -> list[complex]:
-    return [turn(step / size) for step in range(size)]

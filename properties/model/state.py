@@ -2,12 +2,17 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from copy import deepcopy
+from functools import cache
 from itertools import pairwise
+from operator import add
+from typing import Any
 
 import numpy as np
 
 from qwref import InputError, Int, Ket, Register, UnsupportedError, ops
 
+from ..branches import known_valid
 from . import rules
 from .angles import AngleOp, nearest_angle
 
@@ -33,8 +38,9 @@ class Model:
         max_branches: int | None = None,
         max_work: float = math.inf,
     ) -> None:
-        self._columns: dict[Register, list[int]] = dict(
-            zip(ket.registers, ket.values.tolist(), strict=True)
+        self._registers = {register.name: register for register in ket.registers}
+        self._columns: dict[str, list[int]] = dict(
+            zip(self._registers, ket.values.tolist(), strict=True)
         )
         self._amplitudes: list[complex] = ket.amplitudes.tolist()
         self._angles, self._max_branches, self._work_left = angles, max_branches, max_work
@@ -46,50 +52,60 @@ class Model:
     def read(self) -> Ket:
         shape = len(self._columns), len(self._amplitudes)
         values = np.array(list(self._columns.values()), np.uint64).reshape(shape)
-        return Ket(self._columns, values, self._amplitudes)
+        return known_valid(self._registers.values(), values, np.array(self._amplitudes, complex))
 
     def apply(self, op: ops.Op) -> None:
-        if missing := op.footprint.uses.difference(self._columns):
-            raise InputError(f"{op.label} uses {min(map(repr, missing))}, which the state lacks.")
+        for register in op.footprint.uses:
+            if self._registers.get(register.name) != register:
+                raise InputError(f"{op.label} uses {register}, which the state lacks.")
+        self._run(op)
+
+    def _run(self, op: Any) -> None:
         self._work_left -= len(self._amplitudes) + 30
         if self._work_left < 0:
             raise TooLongError("This program is too long for the model to follow.")
-        match op:
-            case ops.Allocate():
-                self._allocate(op.register)
-            case ops.Release():
-                self._release(op.register)
-            case ops.Arccos() | ops.ArccosSqrt():
-                self._arccosine(op)
-            case ops.Composite():
-                if isinstance(op, ops.BinarySearch):
-                    self._note_unsorted(op)
-                for part in op.decompose():
-                    self.apply(part)
-            case ops.Swap():
-                a, b = self._columns[op.a], self._columns[op.b]
-                for row in self._active(op):
-                    a[row], b[row] = b[row], a[row]
-            case ops.AddInPlace():
-                out, source = self._columns[op.out], self._values(op.source)
-                sign, size = -1 if op.adjoint else 1, 2**op.out.width
-                for row in self._active(op):
-                    out[row] = (out[row] + sign * source[row]) % size
-            case ops.Phase():
-                turns = self._turns(op)
-                for row in self._active(op):
-                    self._amplitudes[row] *= rules.turn(turns[row])
-            case ops.Hadamard() | ops.Fourier() | ops.Rotate():
-                self._mix(op)
-            case ops.Controllable():
-                active = self._active(op)
-                for rule in rules.xor_rules(op):
-                    self._xor(active, *rule)
+        kind: Any = type(op)
+        _handler(kind)(self, op)
+
+    def _composite(self, op: ops.Composite) -> None:
+        if isinstance(op, ops.BinarySearch):
+            self._note_unsorted(op)
+        for part in op.decompose():
+            self._run(part)
+
+    def _repeat(self, op: ops.Repeat) -> None:
+        body = op.op.controlled(op.controls)
+        for done in range(op.times):
+            before = deepcopy((self._columns, self._amplitudes)) if done == 8 else None
+            self._run(body)
+            if before is not None and before == (self._columns, self._amplitudes):
+                return  # A round that changed nothing is followed by more of the same.
+
+    def _swap(self, op: ops.Swap) -> None:
+        a, b = self._columns[op.a.name], self._columns[op.b.name]
+        for row in self._active(op):
+            a[row], b[row] = b[row], a[row]
+
+    def _add_in_place(self, op: ops.AddInPlace) -> None:
+        out, source = self._columns[op.out.name], self._values(op.source)
+        sign, size = -1 if op.adjoint else 1, 2**op.out.width
+        for row in self._active(op):
+            out[row] = (out[row] + sign * source[row]) % size
+
+    def _phase(self, op: ops.Phase) -> None:
+        turns, amplitudes = self._turns(op), self._amplitudes
+        for row in self._active(op):
+            amplitudes[row] *= rules.turn(turns[row])
+
+    def _by_rules(self, op: ops.Controllable) -> None:
+        active = self._active(op)
+        for rule in rules.xor_rules(op):
+            self._xor(active, *rule)
 
     def _active(self, op: ops.Controllable) -> Sequence[int]:
         rows: Sequence[int] = range(len(self._amplitudes))
         for register, bits in op.controls:
-            column = self._columns[register]
+            column = self._columns[register.name]
             rows = [row for row in rows if column[row] == bits]
         return rows
 
@@ -99,13 +115,15 @@ class Model:
             return [operand] * len(self._amplitudes)
         if isinstance(operand, Int):
             size = 2**operand.width
-            return [bits - size if 2 * bits >= size else bits for bits in self._columns[operand]]
-        return self._columns[operand]
+            return [
+                bits - size if 2 * bits >= size else bits for bits in self._columns[operand.name]
+            ]
+        return self._columns[operand.name]
 
     def _turns(self, op: ops.Phase | ops.Rotate) -> list[float]:
         sign = -1 if op.adjoint else 1
         if isinstance(op.angle, Register):
-            return [sign * bits / 2**op.angle.fraction for bits in self._columns[op.angle]]
+            return [sign * bits / 2**op.angle.fraction for bits in self._columns[op.angle.name]]
         return [sign * op.angle] * len(self._amplitudes)
 
     def _xor(
@@ -115,15 +133,15 @@ class Model:
         operands: Iterable[ops.Operand],
         function: Callable[..., int],
     ) -> None:
-        inputs = [[values[row] for row in active] for values in map(self._values, operands)]
-        column, size = self._columns[out], 2**out.width
+        inputs = [_taken(values, active) for values in map(self._values, operands)]
+        column, size = self._columns[out.name], 2**out.width
         for row, result in zip(active, map(function, *inputs), strict=True):
             column[row] ^= result % size
 
     def _arccosine(self, op: AngleOp) -> None:
         self.took_arccosine = True
         active = self._active(op)
-        sources = {self._columns[op.source][row] for row in active}
+        sources = {self._columns[op.source.name][row] for row in active}
         results = {bits: nearest_angle(op, bits) for bits in sources}
         if self._angles is not None:
             results.update(self._angles(op, sources))
@@ -131,25 +149,34 @@ class Model:
 
     def _mix(self, op: rules.Mixing) -> None:
         target, bits = rules.mixed_qubits(op)
-        size, place = 2**bits, list(self._columns).index(target)
-        branches = list(zip(*self._columns.values(), strict=True))
-        turns = self._turns(op) if isinstance(op, ops.Rotate) else [0.0] * len(branches)
-        result = dict(zip(branches, self._amplitudes, strict=True))
-        groups: dict[tuple[tuple[int, ...], int, tuple[int, ...], float], dict[int, complex]] = {}
-        for row in self._active(op):
-            branch = branches[row]
-            high, low = divmod(branch[place], size)
-            rest = branch[:place], high * size, branch[place + 1 :], turns[row]
-            groups.setdefault(rest, {})[low] = result.pop(branch)
-        self._require_branches(len(result) + len(groups) * size)
-        for (before, base, after, angle), group in groups.items():
-            floor = _CANCELLED * max(map(abs, group.values()))
-            for low, amplitude in enumerate(rules.mix(op, group, angle)):
-                if abs(amplitude) > floor:
-                    result[(*before, base + low, *after)] = amplitude
-        for index, register in enumerate(self._columns):
-            self._columns[register] = [branch[index] for branch in result]
-        self._amplitudes = list(result.values())
+        size, active, columns = 2**bits, self._active(op), self._columns
+        if not active:
+            return
+        lows = [columns[target.name][row] % size for row in active]
+        rest = {name: _taken(column, active) for name, column in columns.items()}
+        rest[target.name] = [
+            value - low for value, low in zip(rest[target.name], lows, strict=True)
+        ]
+        # Branches that agree on everything else form a group, and each group is one row.
+        numbers: dict[tuple[int, ...], int] = {}
+        groups = [numbers.setdefault(key, len(numbers)) for key in zip(*rest.values(), strict=True)]
+        idle = sorted(set(range(len(self._amplitudes))).difference(active))
+        self._require_branches(len(idle) + len(numbers) * size)
+        block, turns = np.zeros((len(numbers), size), complex), [0.0] * len(numbers)
+        block[groups, lows] = _taken(self._amplitudes, active)
+        if isinstance(op, ops.Rotate):
+            for group, angle in zip(groups, _taken(self._turns(op), active), strict=True):
+                turns[group] = angle
+        mixed = rules.mix(op, block, turns)
+        kept = np.abs(mixed) > _CANCELLED * np.abs(block).max(axis=1, keepdims=True)
+        owners, lows = (each.tolist() for each in kept.nonzero())
+        for name, values in zip(rest, zip(*numbers, strict=True), strict=True):
+            new = _taken(values, owners)
+            columns[name] = [
+                *(map(add, new, lows) if name == target.name else new),
+                *_taken(columns[name], idle),
+            ]
+        self._amplitudes = mixed[kept].tolist() + _taken(self._amplitudes, idle)
 
     def _require_branches(self, count: int) -> None:
         if self._max_branches is not None and count > self._max_branches:
@@ -158,13 +185,15 @@ class Model:
                 f"max_branches={self._max_branches}."
             )
 
-    def _allocate(self, register: Register) -> None:
-        if any(live.name == register.name for live in self._columns):
-            raise InputError(f"A register named {register.name!r} is already live.")
-        self._columns[register] = [0] * len(self._amplitudes)
+    def _allocate(self, op: ops.Allocate) -> None:
+        if op.register.name in self._registers:
+            raise InputError(f"A register named {op.register.name!r} is already live.")
+        self._registers[op.register.name] = op.register
+        self._columns[op.register.name] = [0] * len(self._amplitudes)
 
-    def _release(self, register: Register) -> None:
-        released = self._columns.pop(register)
+    def _release(self, op: ops.Release) -> None:
+        register = self._registers.pop(op.register.name)
+        released = self._columns.pop(register.name)
         if not any(released):
             return
         largest = max(abs(a) for a, bits in zip(self._amplitudes, released, strict=True) if bits)
@@ -181,3 +210,25 @@ class Model:
             words = op.memory.words[offset : offset + op.length].tolist()
             if len(words) < op.length or any(a >= b for a, b in pairwise(words)):
                 self.searched_unsorted = True
+
+
+@cache
+def _handler(kind: type) -> Callable[[Model, Any], None]:
+    handlers: list[tuple[Any, Callable[[Model, Any], None]]] = [
+        (ops.Allocate, Model._allocate),
+        (ops.Release, Model._release),
+        (AngleOp, Model._arccosine),
+        (ops.Repeat, Model._repeat),
+        (ops.Composite, Model._composite),
+        (ops.Swap, Model._swap),
+        (ops.AddInPlace, Model._add_in_place),
+        (ops.Phase, Model._phase),
+        (rules.Mixing, Model._mix),
+    ]
+    return next(
+        (handler for kinds, handler in handlers if issubclass(kind, kinds)), Model._by_rules
+    )
+
+
+def _taken(items: Sequence[Any], rows: Sequence[int]) -> list[Any]:
+    return [*items] if isinstance(rows, range) else [*map(items.__getitem__, rows)]

@@ -3,8 +3,7 @@
 They build valid values instead of filtering, and shrink towards small, plain ones.
 """
 
-from .circuits import primitive_programs, primitives, programs
-from .machine import histories
+from .circuits import histories, primitive_programs, primitives, programs
 from .matrices import band_matrices, hermitian_matrices, qram_matrices, vectors
 from .states import bit_patterns, kets, memories, registers, sorted_lists
 

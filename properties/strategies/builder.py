@@ -1,245 +1,297 @@
-"""Building valid ops and programs, over registers that are made as they are needed."""
+"""Building one valid op of any kind from its slots, on the registers of a world."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import pairwise
 from types import SimpleNamespace
 from typing import Any
 
-from qwref import Bool, Capabilities, Controls, Fixed, Int, Ket, Op, Register, UInt, ops
-from qwref.ops.base import slots_of
-from qwref.ops.slots import WORD, Slot, Switch, Turns, Whole, Wire
+from qwref import Fixed, InputError, Memory, Op, QramMatrix, UInt, UnsupportedError, ops
+from qwref.ops.base import Container, slots_of
+from qwref.ops.slots import ANY, UNSIGNED, Instance, Several, Slot, Switch, Whole, Wire
 
+from ..cases.matrices import Hermitian
+from ..fitting import within_limits
 from ..limits import runs
 from ..model.rules import Mixing, mixed_qubits
-from .choices import REGISTER_TYPES, Choices
+from .kinds import CIRCUITS, WALKS, XORING, wires_of
+from .matrices import layout
+from .swarm import Form
+from .twins import twin_of
+from .world import NoRoom, World
 
-
-def _with_role(role: str) -> tuple[type[Op], ...]:
-    return tuple(
-        kind
-        for kind in sorted(
-            ops.OP_TYPES.values(), key=lambda kind: (len(slots_of(kind)), kind is not ops.Xor)
-        )
-        if issubclass(kind, ops.Controllable)
-        and (kind is ops.ArccosSqrt or not issubclass(kind, ops.Composite))
-        and role
-        == max((s.role for s in slots_of(kind).values() if isinstance(s, Wire)), key=_ROLES.index)
-    )
-
-
-_ROLES = ("read", "xor", "change", "mix")
-XORING = _with_role("xor")
-UNMIXING = (*XORING, *_with_role("change"), *_with_role("read"))
-KINDS = (*UNMIXING, *_with_role("mix"))
-"""Every op that the model defines directly, but for `Allocate` and `Release`."""
-
-_ATTEMPTS = 6
-# A double holds an angle of many turns less exactly than `atol` asks.
-_WHOLE_TURN_BITS = 5
-
-
-class _NoRoom(Exception):
-    """No register of the type that an op needs exists or can be made."""
+_ATTEMPTS = 5
+_BLOCK_NAMES = ("block", "block", "", "search", "T~", "walk")
+_TIMES = (2, 1, 3, 0, 4, 2, 5, 7, 9)
+_MOST_ROUNDS = 12
 
 
 class Builder:
-    """`spread` bounds the qubits mixed in all, and so the branches that the ops can make."""
+    """Every op that it gives can run where the world now stands, and on the backend."""
 
-    def __init__(
-        self,
-        choices: Choices,
-        capabilities: Capabilities,
-        *,
-        max_width: int,
-        qubits: int,
-        spread: float,
-        kinds: Sequence[type[Op]] = KINDS,
-    ) -> None:
-        self.choices, self.registers = choices, list[Register]()
-        self._capabilities, self._kinds = capabilities, kinds
-        self._max_width = min(max_width, capabilities.max_width or 64)
-        self._qubits, self._spread = qubits, spread
-        self._scratch: list[Register] = []
-        self._locked: frozenset[Register] = frozenset()
-        self._favoured: dict[Register, int] = {}
-        self._made, self._runs = 0, 1
+    def __init__(self, world: World) -> None:
+        self.world, self.choices = world, world.choices
+        self.earlier: list[Op] = []
+        self.refused: Op | None = None
+        """The last op that the backend's declarations ruled out."""
+        self.depth = 0
+        self._rounds = 1
 
-    def ket(self, most_branches: int) -> Ket:
-        """A ket over the registers made so far, on which their controls often hold."""
-        if not self.registers:
-            self.registers.append(Bool("idle"))
-        favoured = {} if self.choices.one_in(4) else self._favoured
-        return self.choices.ket(self.registers, most_branches, favoured)
+    def fresh(self, form: Form | None = None) -> Op | None:
+        """A new op: by default, of the swarm's kinds."""
+        chosen = form or self._form()
+        return self.attempt(lambda: self.controlled(self._make(chosen)), _ATTEMPTS, plainer=True)
 
-    def primitive(self, kind: type[Op], most_controls: int = 2) -> Op | None:
-        """An op of this kind that the backend can run, if a few attempts find one."""
-        return self._attempt(lambda: self._controlled(self._plain(kind), most_controls))
+    def again(self) -> Op | None:
+        """An earlier op, or its inverse."""
+        return self.attempt(lambda: self._either_way(self._earlier()), 2)
 
-    def op(self, depth: int) -> Op | None:
-        """Any op, nested up to `depth` deep."""
-        if not depth or not self.choices.one_in(2):
-            return self.primitive(self.choices.pick(self._kinds))
-        forms = self._block, self._repeat, self._conjugation, self._with_scratch, self._with_stack
-        form = self.choices.pick([*forms, self._reflection])
-        op = self._attempt(lambda: self._controlled(form(depth - 1), 1), attempts=1)
-        return op.inverse() if op and self.choices.one_in(4) else op
+    def twin(self, of: Op | None = None) -> Op | None:
+        def make() -> Op:
+            return twin_of(of or self._either_way(self._earlier()), self.world)
 
-    def _attempt(self, make: Callable[[], Op], attempts: int = _ATTEMPTS) -> Op | None:
-        count, qubits, spread, width = (
-            len(self.registers),
-            self._qubits,
-            self._spread,
-            self._max_width,
-        )
+        return self.attempt(make, 3)
+
+    def part(self) -> Op:
+        """An op for the inside of another."""
+        swarm, choices = self.world.swarm, self.choices
+        echo = self.twin if "twin" in swarm.moves and choices.one_in(2) else self.again
+        op = (echo() if choices.one_in(3) else None) or self.fresh()
+        return op or ops.Block("empty", [])
+
+    def controlled(self, op: Op) -> Op:
+        swarm = self.world.swarm
+        most = min(swarm.most_controls, self.world.theme.controls)
+        if not (most and self.choices.every("controlled", swarm.control_odds)):
+            return op
+        taken = op.footprint.writes if self.choices.one_in(4) else op.footprint.uses
+        return op.controlled(self.world.controls(self.choices.number(1, most), taken))
+
+    def attempt(self, make: Callable[[], Op], attempts: int, *, plainer: bool = False) -> Op | None:
+        world, swarm = self.world, self.world.swarm
+        usual = swarm.types, swarm.widths, swarm.most_controls, swarm.constant_odds
+        counts = len(world.initial), len(world.live), len(self.earlier)
+        room = world.qubits, world.growth
         try:
-            for _ in range(attempts):
+            for number in range(attempts):
                 try:
-                    if runs(op := make(), self._capabilities):
+                    op = make()
+                    world.growth = room[1] - (growth(op) if swarm.wide else 0)
+                    if world.growth >= 0 and self._is_valid(op):
+                        self.earlier.append(op)
                         return op
-                except _NoRoom:
+                except (NoRoom, InputError, UnsupportedError):
                     pass
-                del self.registers[count:]
-                self._qubits, self._spread = qubits, spread
-                self._max_width = min(width, 3)
+                del world.initial[counts[0] :], world.live[counts[1] :], self.earlier[counts[2] :]
+                world.qubits, world.growth = room
+                if plainer and number:  # The backend may take only the commonest forms.
+                    swarm.types, swarm.widths = (UInt,), [max(1, 4 - number)]
+                    swarm.most_controls, swarm.constant_odds = 1, 3
             return None
         finally:
-            self._max_width = width
+            swarm.types, swarm.widths, swarm.most_controls, swarm.constant_odds = usual
 
-    def _plain(self, kind: Any) -> Op:
-        given: dict[str, Any] = {}
-        for name, slot in slots_of(kind).items():
-            if name != "controls":
-                given[name] = self._field(kind, slot, given)
-        op: Op = kind(**given)
-        self._spread -= mixed_qubits(op)[1] * self._runs if isinstance(op, Mixing) else 0
-        if self._spread < 0:
-            raise _NoRoom
-        return op
+    def _is_valid(self, op: Op) -> bool:
+        world, footprint = self.world, op.footprint
+        if not (footprint.balanced and footprint.uses.issubset(world.live) and is_specified(op)):
+            return False
+        if footprint.writes & world.locked and not world.theme.careless:
+            return False
+        angle = getattr(op, "angle", None)
+        if isinstance(angle, Fixed) and angle.width - angle.fraction > world.turn_bits:
+            return False
+        if not runs(op, world.limits):
+            self.refused = op
+            return False
+        return True
+
+    def _form(self) -> Form:
+        world, choices = self.world, self.choices
+        nested = self.depth >= world.theme.depth
+        focus = world.swarm.focus
+        if focus and not (self.depth and _nests(focus)) and choices.one_in(2):
+            return focus
+        if world.swarm.nestings and not nested and choices.one_in(2 + 2 * self.depth):
+            return choices.pick(world.swarm.nestings)
+        return choices.pick(world.swarm.kinds)
+
+    def _earlier(self) -> Op:
+        # Inside a composite, one with scratch of its own might find its names in use.
+        usable = [op for op in self.earlier[-12:] if not (self.depth and isinstance(op, Container))]
+        if not usable:
+            raise NoRoom
+        return usable[-1] if self.choices.one_in(2) else self.choices.pick(usable)
+
+    def _either_way(self, op: Op) -> Op:
+        return op.inverse() if self.choices.one_in(2) else op
+
+    def _make(self, form: Form, **given: Any) -> Op:
+        if isinstance(form, str):
+            with self._inside(2):
+                op: Op = getattr(self, f"_{form}")()
+            return op
+        if "matrix" in slots_of(form):
+            given["matrix"] = self.world.pooled("matrix", self._matrix)
+        elif form in CIRCUITS:
+            given |= self._sorted_rows(form)
+        elif form is ops.Repeat:
+            given["times"] = (
+                self.choices.deal("times", _TIMES) if self._rounds < _MOST_ROUNDS else 1
+            )
+        with self._inside(given.get("times", 1 + (form is ops.ComputeUncompute)), _nests(form)):
+            for name, slot in slots_of(form).items():
+                if name not in given and name != "controls":
+                    given[name] = self._field(form, slot, given)
+        return form(**given)
 
     def _field(self, kind: type[Op], slot: Slot, given: dict[str, Any]) -> Any:
         choices = self.choices
         match slot:
-            case Wire(constant=Slot() as constant) if choices.one_in(4):
-                return self._field(kind, constant, given)
-            case Wire(role="read"):
-                register = self._register(slot.types, lambda register: True)
-                many_turns = isinstance(slot.constant, Turns) and (
-                    register.width - getattr(register, "fraction", 0) > _WHOLE_TURN_BITS
-                )
-                return 0.3 if many_turns else register
             case Wire():
-                width = given[slot.as_wide_as].width if slot.as_wide_as else None
-                most, taken = 4 if kind is ops.Fourier else 64, {*given.values(), *self._locked}
-                types = slot.types if width in (None, 1) else [UInt, Int]
-
-                def free(r: Register) -> bool:
-                    return r.width <= most and width in (None, r.width) and r not in taken
-
-                return self._register(types, free, most, width)
-            case Whole() if slot is WORD:
-                return choices.constant(self._max_width)
-            case Whole():
-                return choices.number(slot.low, min(3, slot.high(SimpleNamespace(**given)) or 3))
-            case Turns():
-                return choices.angle()
+                return self.world.operand(slot, given, whole="bits" not in slots_of(kind))
             case Switch():
-                return choices.one_in(2)
-        return choices.memory(choices.width(self._max_width), 6)
-
-    def _register(
-        self,
-        types: Sequence[type[Register]],
-        usable: Callable[[Register], bool],
-        most: int = 64,
-        width: int | None = None,
-    ) -> Register:
-        known = [r for r in (*self._scratch, *self.registers) if type(r) in types and usable(r)]
-        room = min(most, self._max_width, self._qubits - 1) or self._qubits
-        can_make = self._qubits >= (width or 1)
-        if known and not (can_make and self.choices.one_in(3)):
-            return self.choices.pick(known)
-        if not can_make:
-            raise _NoRoom
-        kind = self.choices.pick(types)
-        width = width or (1 if kind is Bool else self.choices.width(room))
-        self.registers.append(self._new("r", kind, width))
-        return self.registers[-1]
-
-    def _new(self, prefix: str, kind: type[Register], width: int) -> Register:
-        if width > self._qubits:
-            raise _NoRoom
-        self._made += 1
-        register = self.choices.register(f"{prefix}{self._made}", kind, width)
-        self._qubits -= register.width
-        return register
-
-    def _controlled(self, op: Op, most: int) -> Op:
-        count = self.choices.number(1, most) if most and self.choices.one_in(2) else 0
-        return op.controlled(self._controls(count, op.footprint.writes))
-
-    def _controls(self, count: int, written: frozenset[Register]) -> Controls:
-        controls: dict[Register, int] = {}
-        for _ in range(count):
-            try:
-                register = self._register(
-                    [Bool, UInt, Int, Fixed], lambda r: r not in written and r not in controls
+                return choices.every("adjoint", 2)
+            case Whole():
+                most = max(
+                    slot.low, min(slot.high(SimpleNamespace(**given)) or 5, self.world.growth)
                 )
-            except _NoRoom:
-                break
-            controls[register] = self.choices.bits(register.width)
-            self._favoured.setdefault(register, controls[register])
-        return tuple(controls.items())
+                return most if most <= 5 and choices.one_in(2) else choices.number(slot.low, most)
+            case Several():
+                return [self.part() for _ in range(choices.pick([2, 1, 3, 0, 4, 2, 3]))]
+            case Instance() if slot.kind is Op:
+                return self._block() if choices.one_in(2) else self.part()
+            case Instance() if slot.kind is Memory:
+                return self.world.table()
+        return choices.pick(_BLOCK_NAMES)
 
-    def _block(self, depth: int) -> Op:
-        parts = [self.op(depth) for _ in range(self.choices.number(1, 3))]
-        return ops.Block("block", [part for part in parts if part])
-
-    def _run_often(self, times: int, depth: int) -> Op:
-        self._runs *= times
+    @contextmanager
+    def _inside(self, rounds: int, nests: bool = True) -> Iterator[None]:
+        outer = self.depth, self._rounds
+        self.depth, self._rounds = self.depth + nests, self._rounds * max(1, rounds)
         try:
-            return self.op(depth) or ops.Block("empty", [])
+            yield
         finally:
-            self._runs //= times
+            self.depth, self._rounds = outer
 
-    def _repeat(self, depth: int) -> Op:
-        times = self.choices.pick([2, 1, 3, 0, 5] if self._runs < 6 else [1, 0])
-        return ops.Repeat(self._run_often(max(1, times), depth), times)
+    def _block(self) -> Op:
+        return ops.Block("block", [self.part() for _ in range(self.choices.number(1, 3))])
 
-    def _conjugation(self, depth: int) -> Op:
-        return ops.ComputeUncompute(self._run_often(2, depth), self._block(depth))
+    def _reflection(self) -> Op:
+        """V†, phases on where V's registers have some values, and V."""
+        choices, inner = self.choices, self._block()
+        mixing = self.fresh(choices.pick([ops.Hadamard, ops.Rotate, ops.Fourier]))
+        inner = ops.Block("prepare", [mixing, inner]) if mixing else inner
+        written = [r for r in self.world.live if r in inner.footprint.writes]
+        pinned = tuple((r, choices.bits(r.width) * choices.one_in(4)) for r in written)
+        extra = self.world.controls(choices.one_in(4), written)
+        flip = ops.Phase(
+            self.world.pooled("angle", self.world.angle) if choices.one_in(3) else 0.5,
+            controls=(*pinned[choices.one_in(6) :], *extra),
+        )
+        flips = [flip, ops.Phase(0.5)][: choices.number(1, 2)]
+        action = ops.Block("flip", flips) if flips[1:] or choices.one_in(2) else flip
+        return self._conjugated(inner.inverse(), action)
 
-    def _reflection(self, depth: int) -> Op:
-        inner = self._run_often(2, depth)
-        zeros = tuple((r, 0) for r in self.registers if r in inner.footprint.writes)
-        flips = [ops.Phase(0.5, controls=zeros), ops.Phase(0.5)][: self.choices.number(1, 2)]
-        return ops.ComputeUncompute(inner, ops.Block("flip", flips))
-
-    def _with_scratch(self, depth: int) -> Op:
+    def _scratch(self) -> Op:
         """Compute into new registers, use them, and clear them again."""
-        fill = self.primitive(self.choices.pick([k for k in XORING if k in self._kinds] or XORING))
-        if fill is None:
-            raise _NoRoom
-        outputs = ("less", "equal") if isinstance(fill, ops.Compare) else ("out",)
-        scratch: dict[str, Any] = {}
-        for name in outputs:
-            like = getattr(fill, name)
-            scratch[name] = self._new("t", type(like), like.width)
-        steps = [*map(ops.Allocate, scratch.values()), replace(fill, **scratch)]
-        return self._around(ops.Block("fill", steps), depth)
+        world = self.world
+        kinds = [k for k in XORING if k not in world.theme.without]
+        kind = self.choices.pick([k for k in kinds if k in world.swarm.kinds] or kinds)
+        outputs = {
+            name: world.new(wire.types, name=f"{name}{self.depth}")
+            for name, wire in wires_of(kind).items()
+            if wire.role == "xor"
+        }
+        fill = self.controlled(self._make(kind, **outputs))
+        return self._around(ops.Block("fill", [*map(ops.Allocate, outputs.values()), fill]))
 
-    def _with_stack(self, depth: int) -> Op:
-        register = self._register(REGISTER_TYPES, lambda r: r not in self._locked)
-        slot = self._new("t", type(register), register.width)
-        return self._around(ops.Push(register, slot), depth)
+    def _stack(self) -> Op:
+        register = self.world.register(ANY, self.world.locked)
+        widths = range(register.width, register.width + 1)
+        push = ops.Push(register, self.world.new(ANY, widths, f"slot{self.depth}"))
+        if self.choices.one_in(3):
+            push = ops.Push(register, push.slot, controls=self.world.controls(1, [register]))
+        return self._around(push)
 
-    def _around(self, compute: Op, depth: int) -> Op:
-        footprint, locked, scratch = compute.footprint, self._locked, self._scratch
-        self._locked = locked | footprint.uses | footprint.allocates
-        self._scratch = [*sorted(footprint.allocates, key=repr), *scratch]
+    def _around(self, compute: Op) -> Op:
+        world, footprint = self.world, compute.footprint
+        locked, scratch = world.locked, sorted(footprint.allocates, key=repr)
+        reckless = world.theme.careless and self.choices.one_in(2)
+        world.locked = locked if reckless else locked | footprint.uses | footprint.allocates
+        world.live += scratch * 2  # Twice, so that the action is likely to use them.
         try:
-            action = self._block(depth)
+            action = self._block()
         finally:
-            self._locked, self._scratch = locked, scratch
-        if self.choices.one_in(2):
+            world.locked, world.live[:] = locked, [r for r in world.live if r not in scratch]
+        return self._conjugated(compute, action)
+
+    def _conjugated(self, compute: Op, action: Op) -> Op:
+        if self.choices.one_in(3):
             return ops.Block("scope", [compute, action, compute.inverse()])
         return ops.ComputeUncompute(compute, action)
+
+    def _sorted_rows(self, kind: type[Op]) -> dict[str, Any]:
+        """The one thing that slots cannot say: the search and the oracles need sorted rows."""
+        world, choices = self.world, self.choices
+        index = world.register(UNSIGNED, widths=range(1, 3))
+        key = world.register(UNSIGNED, [index, *world.locked])
+        length = min(world.table_length or choices.number(1, 5), 2**key.width)
+        if kind is ops.BinarySearch:
+            width = max(key.width, (length + 3).bit_length())
+            words = choices.increasing(length + 3, width)
+            offset = choices.pick([index, 0, 3, 1])
+            given = {"offset": offset, "length": length, "target": key}
+        else:
+            width = max(key.width - choices.one_in(3), 1, (length - 1).bit_length())
+            words = [w for _ in range(2**index.width) for w in choices.increasing(length, width)]
+            given = {"row": index, "sparsity": length, "slot": key}
+        world.hints += [words[0], words[-1], choices.pick(words), choices.pick(words), length - 1]
+        return {"memory": Memory(words, width), **given}
+
+    def _matrix(self) -> QramMatrix:
+        """All of a program's matrices have one size, since they name the same registers."""
+        world = self.world
+        rows = next((2**r.width for r in world.live if r.name == "j"), None)
+        size = rows or self.choices.pick([2, 2, 2, 4])
+        drawn = Hermitian.of(*layout(self.choices, size // 2 + 1, size, 51))
+        matrix = within_limits(drawn, world.limits, ops.WalkStep).qram
+        for register in () if rows else matrix.registers:
+            world.adopt(register)
+        world.qubits = max(world.qubits, 1)
+        world.tests.append(matrix.registers.in_block)
+        return matrix
+
+
+def _nests(form: Form) -> bool:
+    return isinstance(form, str) or issubclass(form, Container)
+
+
+def growth(op: Op) -> int:
+    """The qubits that an op mixes, counted each time."""
+    if isinstance(op, Mixing):
+        return mixed_qubits(op)[1]
+    if isinstance(op, ops.Repeat):
+        return op.times * growth(op.op)
+    if isinstance(op, ops.Composite) and (isinstance(op, Container) or type(op) in WALKS):
+        return sum(map(growth, op.decompose()))
+    return 0
+
+
+def is_specified(op: Op) -> bool:
+    """Whether the contract says what the op does, whatever its registers hold."""
+    if isinstance(op, Container):
+        return all(map(is_specified, (op.op,) if isinstance(op, ops.Repeat) else op.decompose()))
+    if isinstance(op, ops.BinarySearch):
+        offsets = [op.offset] if isinstance(op.offset, int) else range(2**op.offset.width)
+        return _are_sorted(op.memory, offsets, op.length)
+    if isinstance(op, ops.SparsityOracle | ops.InPlaceSparsityOracle):
+        starts = range(0, 2**op.row.width * op.sparsity, op.sparsity)
+        return _are_sorted(op.memory, starts, op.sparsity)
+    return True
+
+
+def _are_sorted(table: Memory, starts: Any, length: int) -> bool:
+    if starts[-1] + length > len(table.words):
+        return False
+    rows = (table.words[start : start + length].tolist() for start in starts)
+    return all(a < b for row in rows for a, b in pairwise(row))

@@ -1,26 +1,23 @@
-"""Values made from a source of whole numbers: Hypothesis, or a seeded generator.
-
-The lowest number always gives the simplest value, which is what makes them shrink.
-"""
+"""Single values made from a source of whole numbers. The lowest gives the simplest value."""
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Hashable, Sequence
 from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
 from hypothesis import strategies as st
 
-from qwref import Bool, Fixed, Int, Ket, Memory, Register, UInt
+from qwref import Bool, Fixed, Int, Memory, Register, UInt
+from qwref.sources import Drawn, Seeded, Source
 from qwref.state.registers import MAX_FIXED_WIDTH
-
-from ..branches import distinct_amplitudes, normalised
 
 _Item = TypeVar("_Item")
 
 REGISTER_TYPES = (UInt, Bool, Int, Fixed)
 WORD_WIDTHS = (7, 8, 9, 15, 16, 17, 24, 25, 31, 32, 33, 52, 53, 54, 63, 64)
-ANGLES = (0.5, 0.25, 0.0, 0.75, 0.125, 0.1, -0.25, -0.5, 1.0, -0.3, 1.5, 2.7, 1e-4, 1e-9)
+# Simulators have shortcuts for the eighths of a turn, and above all for the quarters.
+EIGHTHS = (0.5, 0.25, 0.75, 0.0, -0.25, -0.5, 1.0, 0.125, 0.5, 0.25, -0.125, 0.375, 1.5, -0.75, 2.0)
 
 
 @lru_cache(64)
@@ -34,29 +31,47 @@ def edge_values(width: int) -> tuple[int, ...]:
 
 
 class Choices:
-    def __init__(self, number: Callable[[int, int], int]) -> None:
-        self.number = number
-        """A whole number between two bounds, both included."""
+    def __init__(self, source: Source) -> None:
+        self.number, self._dealt = source.number, source.dealt
 
     @classmethod
     def drawn(cls, draw: st.DrawFn) -> "Choices":
-        return cls(lambda low, high: low if low == high else draw(st.integers(low, high)))
+        return cls(Drawn(draw))
 
-    @classmethod
-    def seeded(cls, seed: int) -> "Choices":
-        return cls(random.Random(seed).randint)
+    def in_bulk(self) -> "Choices":
+        """Choices that all follow from one, for a case with more than Hypothesis could shrink."""
+        return Choices(Seeded(self.number(0, 2**24)))
+
+    def generator(self) -> random.Random:
+        return random.Random(self.number(0, 2**24))
 
     def pick(self, options: Sequence[_Item]) -> _Item:
         return options[self.number(0, len(options) - 1)]
 
+    def deal(self, deck: Hashable, options: Sequence[_Item]) -> _Item:
+        """As `pick`, but over many cases no option is left out."""
+        return options[self._dealt(deck, len(options))]
+
     def one_in(self, odds: int) -> bool:
-        return self.number(1, odds) == odds
+        """Never, for odds of 0."""
+        return bool(odds) and self.number(1, odds) == odds
+
+    def every(self, deck: Hashable, odds: int) -> bool:
+        """As `one_in`, but dealt: even a few cases then have it both ways."""
+        return bool(odds) and self._dealt(deck, odds) == odds - 1
 
     def width(self, most: int) -> int:
         if most <= 4 or not self.one_in(2):
             return self.number(1, min(most, 4))
         words = [width for width in WORD_WIDTHS if width <= most]
         return self.number(1, most) if not words or self.one_in(3) else self.pick(words)
+
+    def size(self, low: int, high: int) -> int:
+        """At or just past a power of two from 2**low to 2**high. The highest is always passed."""
+        power = self.deal("power", range(low, high + 1))
+        steps = [1, 3, 2**power // 16 - 1, 2**power // 8 + 5]
+        steps += [0, 0, -1, 2**power // 2] if power < high else []
+        return max(1, int(2**power) + self.deal(("step", power), steps))
 
     def register(self, name: str, kind: type[Register], width: int) -> Register:
         if kind is Fixed:
@@ -73,45 +88,43 @@ class Choices:
         # Hypothesis favours small integers, so the high bits are drawn apart.
         return self.number(0, 15) << (width - 4) | self.number(0, 2 ** (width - 4) - 1)
 
-    def constant(self, most_width: int) -> int:
-        bits = self.bits(self.width(most_width))
+    def constant(self, width: int) -> int:
+        """Most often one that suits a register of this width, but of any size and either sign."""
+        style = self.deal("constant", ["small", "small", "fitting", "power", "any"])
+        if style == "small":
+            return self.deal(style, [1, 0, 1, 2, -1, 3, -2])
+        if style == "power":
+            bits = 2 ** self.number(0, min(width, 63)) - self.one_in(3)
+        else:
+            bits = self.bits(width if style == "fitting" else self.width(64))
         return -min(bits, 2**63) if self.one_in(4) else bits
 
     def angle(self) -> float:
-        return self.number(-2000, 2000) / 997 if self.one_in(3) else self.pick(ANGLES)
+        style = self.deal("angle", ["eighth", "any", "eighth", "eighth", "any", "near", "dyadic"])
+        if style == "any":
+            return self.number(-2000, 2000) / self.pick([997, 2000, 97])
+        if style == "dyadic":
+            return self.pick([1, -1, 3]) / self.pick([3, 2.0 ** self.number(4, 30)])
+        eighth = self.deal(style, EIGHTHS)
+        return eighth if style == "eighth" else self.pick([eighth, 0.0]) + self.tiny()
 
-    def memory(self, width: int, most_words: int) -> Memory:
-        return Memory([self.bits(width) for _ in range(self.number(0, most_words))], width)
+    def tiny(self) -> float:
+        return self.pick([1, -1, 3]) * 10.0 ** -self.deal("decade", range(3, 12))
 
-    def ket(
-        self,
-        registers: Sequence[Register],
-        most_branches: int,
-        favoured: dict[Register, int] | None = None,
-    ) -> Ket:
-        """A unit ket. Branches are often near each other, so that they interfere."""
-        favoured = favoured or {}
-        first = [favoured[r] if r in favoured else self.bits(r.width) for r in registers]
-        branches = [tuple(first)]
-        for _ in range(self.number(0, most_branches - 1)):
-            branch = list(self.pick(branches))
-            for _ in range(self.number(1, min(3, len(registers)))):
-                at = self.number(0, len(registers) - 1)
-                branch[at] = (
-                    branch[at] ^ 1 if not self.one_in(2) else self.bits(registers[at].width)
-                )
-            branches.append(tuple(branch))
-        distinct = list(dict.fromkeys(branches))
-        values = np.array(distinct, np.uint64).T.copy()
-        return normalised(Ket(registers, values, self.amplitudes(len(distinct))))
+    def memory(self, width: int, length: int) -> Memory:
+        generator, edges = self.generator(), edge_values(width)
+        style = self.deal("table", ["any", "edges", "any", "small", "sparse", "equal", "counting"])
+        start = generator.getrandbits(width)
+        word = {
+            "any": lambda at: generator.getrandbits(width),
+            "edges": lambda at: generator.choice(edges),
+            "small": lambda at: generator.getrandbits(min(width, 3)),
+            "sparse": lambda at: generator.getrandbits(width) * (generator.random() < 0.3),
+            "equal": lambda at: start,
+            "counting": lambda at: (start % 2 + at) % 2**width,
+        }[style if length < 64 else "any"]
+        return Memory(np.array([*map(word, range(length))], np.uint64), width)
 
-    def amplitudes(self, count: int) -> Sequence[complex]:
-        style = self.pick(["equal", "distinct", "distinct", "signs", "real", "decades"])
-        if style == "equal":
-            return [1] * count
-        if style == "signs":
-            return [self.pick([1, -1, 1j, -1j]) for _ in range(count)]
-        amplitudes = distinct_amplitudes(count, self.number(0, 9))
-        if style == "decades":
-            amplitudes *= [10.0 ** -self.number(0, 11) for _ in range(count)]
-        return list(amplitudes.real if style == "real" else amplitudes)
+    def increasing(self, length: int, width: int) -> list[int]:
+        floors = sorted(min(self.bits(width), 2**width - length) for _ in range(length))
+        return [floor + position for position, floor in enumerate(floors)]

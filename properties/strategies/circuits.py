@@ -1,23 +1,22 @@
-"""Strategies for single ops and for whole programs, within what a backend declares."""
-
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+"""Strategies for single ops, programs and histories, within what a backend declares."""
 
 from hypothesis import strategies as st
 
 from qwref import Capabilities, InputError, Op, UnsupportedError, ops
 from qwref.claims import Program
+from qwref.sources import Seeded
 
-from ..cases.shapes import shapes
-from ..limits import easy, fitted, is_statevector, preparable_qubits, runs
-from .builder import KINDS, UNMIXING, Builder
+from ..cases.histories import History
+from ..fitting import fit_one
+from ..limits import runs
 from .choices import Choices
+from .kinds import CIRCUITS, KINDS
+from .lives import history
+from .script import Script
 from .states import registers
+from .swarm import ECHOES, NESTINGS, Theme
 
 UNLIMITED = Capabilities()
-_NARROW_QUBITS, _WIDE_QUBITS = 9, 400
-_SPREAD = 6
 
 
 @st.composite
@@ -32,7 +31,7 @@ def primitives(
     kind = kind or draw(st.sampled_from(sorted(ops.PRIMITIVES, key=lambda each: each.__name__)))
     if kind is ops.Allocate or kind is ops.Release:
         return kind(draw(registers(max_width=capabilities.max_width or 64)))
-    return _one_op(Choices.drawn(draw), kind, max_controls, capabilities)[0]
+    return _one_op(Choices.drawn(draw), kind, max_controls, capabilities).ops[0]
 
 
 @st.composite
@@ -45,8 +44,8 @@ def primitive_programs(
     capabilities: Capabilities = UNLIMITED,
 ) -> Program:
     """One op of this kind and a ket for it. What cannot be prepared is loaded from tables."""
-    op, builder = _one_op(Choices.drawn(draw), kind, max_controls, capabilities)
-    return _cut_to_fit(Program(builder.ket(max_branches), (op,)), capabilities)
+    script = _one_op(Choices.drawn(draw), kind, max_controls, capabilities)
+    return fit_one(script.program(max_branches), capabilities)
 
 
 @st.composite
@@ -61,79 +60,41 @@ def programs(
 ) -> Program:
     """A ket and ops with nested blocks, controls, inverses, repeats and cleanly released scratch.
 
-    The registers hold nine qubits in all, or with `wide` up to 64 bits each.
+    Ops share a few registers, and come again as they were, inverted or with one field changed.
+    The registers hold up to nine qubits in all, or with `wide` up to 64 bits each.
     """
-    builder = program_builder(Choices.drawn(draw), capabilities, wide=wide)
-    # As items of a list, ops can be deleted one by one while shrinking.
-    made = draw(st.lists(_next_op(builder, max_depth), min_size=1, max_size=max_ops))
-    return _cut_to_fit(Program(builder.ket(max_branches), tuple(filter(None, made))), capabilities)
+    theme = Theme(may=ECHOES, length=max_ops, depth=max_depth, wide=wide, without=CIRCUITS)
+    script = Script(choices := Choices.drawn(draw), theme, capabilities)
+    if max_depth and choices.one_in(2):
+        script.world.swarm.nestings = list(NESTINGS)
+    del script.write(choices.number(1, max_ops)).ops[max_ops:]
+    return fit_one(script.program(max_branches), capabilities)
 
 
 @st.composite
-def _next_op(draw: st.DrawFn, builder: Builder, depth: int) -> Op | None:
-    builder.choices = Choices.drawn(draw)
-    return builder.op(depth)
-
-
-def random_program(
-    choices: Choices,
-    capabilities: Capabilities,
-    length: int,
-    depth: int,
-    branches: int,
+def histories(
+    draw: st.DrawFn,
     *,
-    wide: bool = False,
-) -> Program:
-    builder = program_builder(choices, capabilities, wide=wide)
-    made = tuple(op for _ in range(length) if (op := builder.op(depth)))
-    return _cut_to_fit(Program(builder.ket(branches), made), capabilities)
-
-
-def program_builder(
-    choices: Choices,
-    capabilities: Capabilities,
-    *,
-    wide: bool = False,
-    qubits: int = _NARROW_QUBITS,
-    kinds: Sequence[type[Op]] = KINDS,
-) -> Builder:
-    limits = easy(capabilities)
-    if not wide:
-        qubits = preparable_qubits(limits, qubits)
-        qubits = min(qubits, max(1, (limits.max_branches or 2**qubits).bit_length() - 1))
-        return Builder(choices, limits, max_width=3, qubits=qubits, spread=math.inf, kinds=kinds)
-    # Mixing across wide scratch would give a statevector an axis for each such register.
-    kinds = UNMIXING if is_statevector(capabilities) else kinds
-    qubits = limits.max_qubits or _WIDE_QUBITS
-    return Builder(choices, limits, max_width=64, qubits=qubits, spread=_SPREAD, kinds=kinds)
+    max_events: int = 25,
+    capabilities: Capabilities = UNLIMITED,
+) -> History:
+    """Prepare, apply, read, fork and drop, in any order that the backend's limits allow."""
+    theme = Theme(may=ECHOES, length=5, depth=1, wide=False, without=CIRCUITS, branches=6)
+    states = min(3, capabilities.max_states or 3)
+    return history(Choices.drawn(draw), theme, capabilities, most_events=max_events, states=states)
 
 
 def _one_op(
     choices: Choices, kind: type[Op], max_controls: int, capabilities: Capabilities
-) -> tuple[Op, Builder]:
+) -> Script:
     if kind not in KINDS:
         names = ", ".join(each.__name__ for each in KINDS)
         raise InputError(f"There is no strategy for single ops of kind {kind!r}; choose {names}.")
-    limits = easy(capabilities)
-    qubits = limits.max_qubits or _WIDE_QUBITS
-    builder = Builder(choices, limits, max_width=64, qubits=qubits, spread=_SPREAD)
-    op = builder.primitive(kind, max_controls)
-    if op is None:
-        op = choices.pick(_runnable_shapes(kind, lambda each: runs(each, capabilities)))
-        builder.registers = sorted(op.footprint.uses, key=repr)
-    return op, builder
-
-
-def _runnable_shapes(kind: type[Op], runnable: Callable[[Op], bool]) -> list[Op]:
-    found = [op for op in shapes(kind) if runnable(op)]
-    if not found:
-        raise UnsupportedError(f"The backend does not declare support for any {kind.__name__}.")
-    return found
-
-
-def _cut_to_fit(program: Program, capabilities: Capabilities) -> Program:
-    """The program, cut short if it must be. If nothing fits, running it says why."""
-    for length in range(len(program.ops), 0, -1):
-        for fit in fitted([replace(program, ops=program.ops[:length])], capabilities):
-            return fit
-    return program
+    for number in range(20):
+        theme = Theme(about=(kind,), others=0, may=(), controls=max_controls, depth=0)
+        # Hypothesis would repeat its simplest choices, which the backend has refused.
+        script = Script(Choices(Seeded(number)) if number else choices, theme, capabilities)
+        script.world.swarm.registers += max_controls
+        if script.write(0).ops and runs(script.ops[0], capabilities):
+            return script
+    raise UnsupportedError(f"The backend does not declare support for any {kind.__name__}.")

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from qwref import QramMatrix
 
 from ..branches import distinct_amplitudes
+from ..cases.matrices import Hermitian
 from ..model.rules import turn
 from .choices import Choices
 
@@ -28,9 +29,12 @@ def hermitian_matrices(
     the diagonal too) or complex.
     """
     choices = Choices.drawn(draw)
-    size = choices.number(min_size, max_size)
-    pattern = choices.pick(["diagonal", "ragged", "ragged", "band", "arrow", "full", "zero"])
-    steps = choices.pick([1, 2, PHASE_STEPS])
+    return _hermitian(choices, choices.number(min_size, max_size), word_length)
+
+
+def _hermitian(choices: Choices, size: int, word_length: int) -> NDArray[Any]:
+    pattern = choices.pick(["diagonal", *["ragged", "band", "ragged", "arrow", "full"] * 2, "zero"])
+    steps = choices.pick([1, 2, PHASE_STEPS, PHASE_STEPS])
     matrix = np.zeros((size, size), complex)
     for j in range(size):
         for k in range(j, size):
@@ -57,22 +61,28 @@ def band_matrices(
     return matrix
 
 
-@st.composite
-def layouts(
-    draw: st.DrawFn, *, max_size: int = 8, max_word_length: int = 51
+def layout(
+    choices: Choices, min_size: int, max_size: int, max_word_length: int
 ) -> tuple[NDArray[Any], int, int | None, bool]:
     """A matrix, and its word length, its sparsity and whether it is padded in pairs."""
-    length = min(max_word_length, draw(st.sampled_from(WORD_LENGTHS)))
-    kinds = [hermitian_matrices] * 3 + [band_matrices] * (max_size > 1)
-    matrix = draw(draw(st.sampled_from(kinds))(max_size=max_size, word_length=length))
+    length = min(max_word_length, choices.pick(WORD_LENGTHS))
+    matrix = _hermitian(choices, choices.number(min_size, max_size), length)
     whole_rows = max(2, 1 << (len(matrix) - 1).bit_length())
-    return matrix, length, draw(st.sampled_from([None, None, whole_rows])), not draw(st.booleans())
+    return matrix, length, choices.pick([None, None, None, whole_rows]), not choices.one_in(2)
+
+
+@st.composite
+def stored_matrices(draw: st.DrawFn, max_size: int = 8) -> Hermitian:
+    """Matrices with their layouts, as the suite's cases hold them. Small ones are commonest."""
+    choices = Choices.drawn(draw)
+    most = choices.pick([2, 4, 4, max_size])
+    return Hermitian.of(*layout(choices, 1 if most <= 4 else 5, min(most, max_size), 51))
 
 
 @st.composite
 def qram_matrices(draw: st.DrawFn, *, max_size: int = 8, max_word_length: int = 51) -> QramMatrix:
     """Such matrices laid out in QRAM: word lengths from 1 up, s from 1 to N, either padding."""
-    matrix, length, s, paired = draw(layouts(max_size=max_size, max_word_length=max_word_length))
+    matrix, length, s, paired = layout(Choices.drawn(draw), 1, max_size, max_word_length)
     return QramMatrix.from_matrix(matrix, length, sparsity=s, paired_padding=paired)
 
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from qwref import Bool, InputError, Ket, Memory, Register
 
 from .choices import REGISTER_TYPES, Choices
+from .starts import start_state
 
 
 @st.composite
@@ -43,14 +44,14 @@ def kets(
         over = [draw(registers(name=name, max_width=max_width)) for name in names]
     if not over or max_branches < 1:
         raise InputError("A ket needs at least one register and room for one branch.")
-    return Choices.drawn(draw).ket(over, max_branches)
+    return start_state(Choices.drawn(draw), over, max_branches)
 
 
 @st.composite
 def memories(draw: st.DrawFn, *, max_size: int = 8, max_width: int = 64) -> Memory:
     """QRAM tables, the empty one included."""
     choices = Choices.drawn(draw)
-    return choices.memory(choices.width(max_width), max_size)
+    return choices.memory(choices.width(max_width), choices.number(0, max_size))
 
 
 @st.composite
@@ -61,6 +62,4 @@ def sorted_lists(
     if min_size > min(max_size, 2**width):
         raise InputError(f"No list of {min_size} to {max_size} distinct {width}-bit words exists.")
     size = draw(st.integers(min_size, min(max_size, 2**width)))
-    choices = Choices.drawn(draw)
-    floors = sorted(min(choices.bits(width), 2**width - size) for _ in range(size))
-    return [floor + position for position, floor in enumerate(floors)]
+    return Choices.drawn(draw).increasing(size, width)

@@ -57,6 +57,12 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
     help="How many cases to try. Default: standard.",
 )
 @click.option("--seed", type=int, metavar="N", help="Repeat a run. Default: a new seed each time.")
+@click.option(
+    "--explore",
+    type=float,
+    metavar="SECONDS",
+    help="After the profile, go on drawing new cases for this long, by default on every core.",
+)
 @click.option("-x", "stop_at_failure", is_flag=True, help="Stop at the first failure.")
 @click.option(
     "-k", "keyword", metavar="EXPR", help="Only groups or names that match, as in pytest."
@@ -119,9 +125,16 @@ def command(scripts: str | None, listing: bool, **options: Any) -> None:
 def _default_workers(options: dict[str, Any]) -> int:
     """Workers take seconds to start, so only a run of the whole suite gets them unasked."""
     narrowed = options["stop_at_failure"] or options["keyword"] or options["matrix"]
-    if narrowed or options["isolate"] is False or options["suite"] != SUITE:
+    cores = psutil.cpu_count() or 1
+    if options["isolate"] is False or options["suite"] != SUITE:
         return 1
-    return min(len(set(options["backends"])), psutil.cpu_count() or 1)
+    return (
+        cores
+        if options["explore"]
+        else 1
+        if narrowed
+        else min(len(set(options["backends"])), cores)
+    )
 
 
 def _check_destinations(

@@ -1,15 +1,28 @@
 """What all ops share: value semantics, controls, inversion and checks at construction."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
-from typing import Annotated, Any, ClassVar, TypeVar, dataclass_transform
+from typing import Annotated, Any, ClassVar, Generic, TypeVar, dataclass_transform
 
 from ..state.registers import Controls, Register
 from .footprint import Footprint, in_sequence, reading, undoing
 from .slots import Conditions, Instance, Several, Slot, Wire, bad_field
 
 _Class = TypeVar("_Class", bound=type)
+_Value = TypeVar("_Value")
+
+
+class _once(Generic[_Value]):
+    """`cached_property` without its lock, which in Python 3.11 costs more than most values do."""
+
+    def __init__(self, compute: Callable[[Any], _Value]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, op: object, kind: object = None) -> _Value:
+        value: Any = self if op is None else self._compute(op)
+        if op is not None:
+            vars(op)[self._compute.__name__] = value
+        return value  # type: ignore[no-any-return]
 
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
@@ -17,6 +30,9 @@ def operation(cls: _Class) -> _Class:
     """Make a frozen dataclass that keeps `Op`'s equality, hash and repr, and note its slots."""
     record: Any = dataclass(frozen=True, eq=False, repr=False)(cls)
     record._slots = {each.name: _slot(each.type) for each in fields(record)}
+    wires = {name: slot for name, slot in record._slots.items() if isinstance(slot, Wire)}
+    record._reads = [name for name, wire in wires.items() if wire.role == "read"]
+    record._writes = [name for name, wire in wires.items() if wire.role != "read"]
     return cls
 
 
@@ -35,6 +51,8 @@ class Op:
     """An operation on registers. Ops are immutable data, and `repr` evaluates back to them."""
 
     _slots: ClassVar[dict[str, Slot]]
+    _reads: ClassVar[list[str]]
+    _writes: ClassVar[list[str]]
 
     def __post_init__(self) -> None:
         values = vars(self)
@@ -58,7 +76,7 @@ class Op:
         """A short name for paths in reports."""
         return type(self).__name__
 
-    @cached_property
+    @_once
     def footprint(self) -> Footprint:
         """The registers that this op touches, and the room it needs."""
         return self._footprint()
@@ -70,7 +88,7 @@ class Op:
         # Only the fields: a cached hash would be wrong in another process.
         return {name: getattr(self, name) for name in self._slots}
 
-    @cached_property
+    @_once
     def _hash(self) -> int:
         return hash((type(self), *self.__getstate__().values()))
 
@@ -110,7 +128,7 @@ class Controllable(Op):
         for register, bits in controls:
             if merged.setdefault(register, bits) != bits:
                 return self._never()
-        return replace(self, controls=tuple(merged.items()))
+        return type(self)(**{**self.__getstate__(), "controls": merged.items()})
 
     def _never(self) -> Op:
         """What is left of this op under controls that contradict each other."""
@@ -120,18 +138,10 @@ class Controllable(Op):
         """Check what no single slot can."""
 
     def _read_registers(self) -> list[Register]:
-        return self._wired(written=False)
+        return [value for name in self._reads if isinstance(value := getattr(self, name), Register)]
 
     def _written_registers(self) -> list[Register]:
-        return self._wired(written=True)
-
-    def _wired(self, *, written: bool) -> list[Register]:
-        return [
-            value
-            for name, slot in self._slots.items()
-            if isinstance(slot, Wire) and (slot.role != "read") == written
-            if isinstance(value := getattr(self, name), Register)
-        ]
+        return [getattr(self, name) for name in self._writes]
 
     def _control_registers(self) -> list[Register]:
         return [register for register, _ in self.controls]
@@ -167,7 +177,7 @@ class Composite(Controllable):
         """Return ops that do the same, with the controls and the adjoint worked in."""
         return self._decomposition
 
-    @cached_property
+    @_once
     def _decomposition(self) -> tuple[Op, ...]:
         if getattr(self, "adjoint", False):
             return tuple(part.inverse() for part in reversed(self._forward.decompose()))
@@ -181,7 +191,7 @@ class Composite(Controllable):
             vars(inverse)["_forward"] = self  # So that a circuit and its adjoint are built once.
         return inverse
 
-    @cached_property
+    @_once
     def _forward(self) -> "Composite":
         return type(self)(**{**self.__getstate__(), "adjoint": False})
 
@@ -238,7 +248,7 @@ class Block(Container):
     def inverse(self) -> Op:
         return self._inverse
 
-    @cached_property
+    @_once
     def _inverse(self) -> Op:
         return replace(self, ops=[op.inverse() for op in reversed(self.ops)])
 

@@ -99,6 +99,8 @@ class Wire(Slot):
 
 class Conditions(Slot):
     def checked(self, op: Any, name: str, value: Any) -> Controls:
+        if isinstance(value, tuple) and not value:
+            return ()
         try:
             pairs = [(register, bits) for register, bits in value]
         except (TypeError, ValueError):
@@ -109,8 +111,10 @@ class Conditions(Slot):
                 raise InputError(f"A control needs a register, not {register!r}.")
             if register.name in checked:
                 raise InputError(f"The register {register.name!r} is among the controls twice.")
-            what = f"The control bits for {register.name!r}"
-            checked[register.name] = register, whole_number(what, bits, 0, 2**register.width - 1)
+            if type(bits) is not int or bits >> register.width:
+                what = f"The control bits for {register.name!r}"
+                bits = whole_number(what, bits, 0, 2**register.width - 1)
+            checked[register.name] = register, bits
         return tuple(checked.values())
 
 

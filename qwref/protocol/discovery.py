@@ -33,7 +33,12 @@ def load_backend(backend: str | Backend) -> Backend:
     """
     if not isinstance(backend, str):
         return _checked(type(backend).__name__, backend)
-    factory = _import(backend)
+    return create(_import(backend), backend)
+
+
+def create(factory: object, backend: str = "") -> Backend:
+    """Call a backend's class, and check the result. Messages call it `backend`."""
+    backend = backend or getattr(factory, "__name__", "")
     if not callable(factory):
         raise BackendError(f"The backend {backend!r} must be a class, not {factory!r}.")
     try:

@@ -1,11 +1,16 @@
 """What the engine says as a run goes on. Whatever shows or stores a run listens to these."""
 
 import time
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from typing import Any
 
-from .results import Report, Result
+from .reach import Reach
+from .results import BAD_OUTCOMES, Report, Result
+
+_FAILURES_EXPLORED = 3
 
 
 @dataclass(frozen=True)
@@ -28,13 +33,20 @@ class PropertyFinished:
 
 
 @dataclass(frozen=True)
+class ExplorationStarted:
+    """From now on, each further round of a property ends in another `PropertyFinished`."""
+
+    seconds: float
+
+
+@dataclass(frozen=True)
 class RunFinished:
     """The last event, also of a run that was interrupted."""
 
     report: Report
 
 
-Event = RunStarted | CaseTried | PropertyFinished | RunFinished
+Event = RunStarted | CaseTried | PropertyFinished | ExplorationStarted | RunFinished
 Listener = Callable[[Event], object]
 
 
@@ -47,7 +59,9 @@ class Announcer:
 
     def __init__(self, report: Report, listeners: Sequence[Listener]) -> None:
         self.report, self._listeners = report, listeners
-        self._found: dict[int, Result] = {}
+        self._found: dict[int, list[Result]] = {}
+        self._failures: Counter[int] = Counter()
+        self._reach: defaultdict[str, Reach] = defaultdict(Reach)
         self._started = time.perf_counter()
         self.emit(RunStarted(report))
 
@@ -55,15 +69,51 @@ class Announcer:
         for listener in self._listeners:
             listener(event)
 
-    def add(self, number: int, result: Result) -> None:
-        """Take the result that has this place in the report."""
-        self._found[number] = result
-        results = tuple(self._found[each] for each in sorted(self._found))
-        seconds = round(time.perf_counter() - self._started, 3)
-        self.report = replace(self.report, results=results, seconds=seconds)
+    def add(self, number: int, result: Result, reach: dict[str, Any]) -> None:
+        """Take a result of the job that has this place in the report."""
+        self._failures[number] += result.outcome in BAD_OUTCOMES
+        planned = self.report.planned
+        if number not in self._found:
+            self._found[number] = [result]
+        elif self._is_a_second_cause(self._found[number][0], result):
+            self._found[number].append(result)
+            planned += 1
+        else:
+            self._found[number][0] = _joined(self._found[number][0], result)
+        self._reach[result.backend].add(reach)
+        self.report = replace(
+            self.report,
+            results=tuple(each for place in sorted(self._found) for each in self._found[place]),
+            planned=planned,
+            seconds=round(time.perf_counter() - self._started, 3),
+            reach={**self.report.reach, result.backend: self._reach[result.backend].summary()},
+        )
         self.emit(PropertyFinished(result, self.report))
+
+    def is_spent(self, number: int) -> bool:
+        """Whether more rounds of a job are unlikely to show anything new."""
+        first = self._found[number][0] if number in self._found else None
+        idle = first is not None and (first.outcome == "error" or not first.examples)
+        return idle or self._failures[number] >= _FAILURES_EXPLORED
+
+    def _is_a_second_cause(self, first: Result, later: Result) -> bool:
+        known = {(each.backend, each.cause) for each in self.report.failures}
+        both_failed = first.outcome in BAD_OUTCOMES and later.outcome in BAD_OUTCOMES
+        return both_failed and (later.backend, later.cause) not in known
 
     def finish(self) -> None:
         with ExitStack() as stack:  # Each hears it even if another raises, as on a closed pipe.
             for listener in reversed(self._listeners):
                 stack.callback(listener, RunFinished(self.report))
+
+
+def _joined(first: Result, later: Result) -> Result:
+    """Two rounds of one property as one result, which keeps the first thing that went wrong."""
+    wrong = (*BAD_OUTCOMES, "error")
+    return replace(
+        later if later.outcome in wrong and first.outcome not in wrong else first,
+        examples=first.examples + later.examples,
+        drawn=first.drawn + later.drawn,
+        skipped=first.skipped + later.skipped,
+        seconds=round(first.seconds + later.seconds, 3),
+    )

@@ -34,6 +34,7 @@ class Plan:
     keyword: str | None = None
     stop_at_failure: bool = False
     workers: int = 1
+    explore: float | None = None
 
     def empty_report(self, subjects: Sequence[Subject], planned: int) -> Report:
         return Report(
@@ -42,6 +43,7 @@ class Plan:
             backends=tuple(subjects),
             planned=planned,
             keyword=self.keyword,
+            explore=self.explore,
             matrix=self.matrix_path,
             known_failures=self.known_path,
         )
@@ -59,6 +61,7 @@ def make_plan(
     keyword: str | None = None,
     stop_at_failure: bool = False,
     workers: int = 1,
+    explore: float | None = None,
 ) -> Plan:
     if profile not in get_args(Profile):
         raise InputError(f"The profile must be quick, standard or thorough, not {profile!r}.")
@@ -67,6 +70,8 @@ def make_plan(
         timeout = _LONG_TIMEOUT if large_calls else DEFAULT_TIMEOUT
     if not 0 < timeout < math.inf:
         raise InputError(f"The timeout must be a number of seconds above 0, not {timeout!r}.")
+    if explore is not None and not 0 <= explore < math.inf:
+        raise InputError(f"The time to explore must be a number of seconds, not {explore!r}.")
     return Plan(
         profile=profile,
         seed=secrets.randbelow(10**6) if seed is None else whole_number("The seed", seed, 0),
@@ -78,6 +83,7 @@ def make_plan(
         known_path=None if known_failures is None else str(known_failures),
         suite=suite,
         keyword=keyword,
+        explore=explore,
         stop_at_failure=stop_at_failure,
         workers=whole_number("The number of workers", workers, 1),
     )

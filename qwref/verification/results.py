@@ -10,7 +10,9 @@ from typing import Any, Literal, get_args
 
 from .. import __version__
 
-Outcome = Literal["passed", "failed", "crashed", "timed-out", "unsupported", "known-failure"]
+Outcome = Literal[
+    "passed", "failed", "crashed", "timed-out", "unsupported", "known-failure", "error"
+]
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 BAD_OUTCOMES = ("failed", "crashed", "timed-out")
 WITNESS_GROUP = "known-failures"
@@ -61,6 +63,8 @@ class Result:
     """A script that exits non-zero while the fault is there."""
     suggestion: str | None = None
     """An entry that would list this failure in a known-failures file."""
+    drawn: int = 0
+    """How many of the `examples` were drawn, not pinned."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,10 +82,18 @@ class Report:
     known_failures: str | None = None
     seconds: float = 0.0
     versions: dict[str, str] = field(default_factory=lambda: _versions().copy())
+    explore: float | None = None
+    reach: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """For each backend's label: the `ops`, `pairs`, `sequences` and `sizes` that it was sent."""
 
     @property
     def failures(self) -> list[Result]:
         return [result for result in self.results if result.outcome in BAD_OUTCOMES]
+
+    @property
+    def errors(self) -> list[Result]:
+        """The properties that qwref itself failed to run."""
+        return [result for result in self.results if result.outcome == "error"]
 
     @property
     def complete(self) -> bool:
@@ -98,7 +110,8 @@ class Report:
         """Whether the run came to its end, checked something and found nothing wrong."""
         # A chosen part of the suite may well be beyond one backend. The whole of it may not.
         excused = len(self.backends) - 1 if self.keyword or self.matrix else 0
-        return self.complete and not self.failures and len(self.unchecked) <= excused
+        sound = not self.failures and not self.errors
+        return self.complete and sound and len(self.unchecked) <= excused
 
     def causes(self) -> dict[tuple[str, str], list[Result]]:
         """The failures by backend and cause. Each group has its simplest one first."""
@@ -122,6 +135,7 @@ class Report:
             "matrix": self.matrix,
             "-k": self.keyword,
             "known failures": self.known_failures,
+            "explore": f"{self.explore:g} s" if self.explore else None,
         }
         return ", ".join(f"{key} {value}" for key, value in options.items() if value is not None)
 
@@ -133,6 +147,8 @@ class Report:
         notes = [f"{counts}."]
         if not self.complete:
             notes.append(f"The run stopped after {len(self.results)} of {self.planned} properties.")
+        elif self.errors:
+            notes.append("An error is qwref's own, and no fault of a backend.")
         elif not self.failures:
             notes.append(f"Nothing was checked on {', '.join(self.unchecked)}.")
         return f"NOT OK: {' '.join(notes)}"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from qwref.properties.model.angles import nearest_angle
-from qwref.properties.pinned.claims import snake_name
+from qwref.properties.strategies.kinds import snake_name
 
 from qwref import Fixed, Int, Ket, Memory, Register, ops
 

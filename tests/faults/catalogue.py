@@ -2,8 +2,7 @@
 
 import re
 
-from qwref.properties.pinned.claims import snake_name
-from qwref.properties.strategies.builder import KINDS
+from qwref.properties.strategies.kinds import KINDS, snake_name
 
 from . import (  # noqa: F401
     aliasing,

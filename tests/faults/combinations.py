@@ -145,7 +145,7 @@ when(
 when(
     "WideFourierIgnoresAdjoint",
     "Adjoints",
-    "fourier_agrees_with_model",
+    "interference_holds_on_wide_registers",
     "From seven qubits up, Fourier ignores `adjoint`.",
     ops.Fourier,
     lambda state, op: op.adjoint and op.register.width >= 7,

@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from qwref.properties.pinned.claims import snake_name
-from qwref.properties.strategies.builder import KINDS
+from qwref.properties.strategies.kinds import KINDS, snake_name
 
 from qwref import Int, Register, ops
 

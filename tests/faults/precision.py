@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from qwref.properties.pinned.claims import snake_name
-from qwref.properties.strategies.builder import KINDS
+from qwref.properties.strategies.kinds import KINDS, snake_name
 
 from qwref import ops
 
@@ -62,7 +61,7 @@ class SnapsToHalfTurn(Simulator):
         self.run(replace(op, angle=0.5) if near else op)
 
 
-@fault("Pruning", "fourier_agrees_with_model")
+@fault("Pruning", "interference_holds_on_wide_registers")
 class ApproximateFourier(Simulator):
     """Fourier leaves out its rotations by 2**-11 of a turn and less."""
 
@@ -129,7 +128,7 @@ class CompactsInSinglePrecision(_Counting):
             self.scale(lambda amplitudes: amplitudes.astype(np.complex64))
 
 
-@fault("Drift", "walk_gives_chebyshev_polynomials")
+@fault("Drift", "scratch_starts_at_zero_and_leaves_no_trace")
 class RenormalisesBadly(_Counting):
     """After 20,000 ops, each rotation shrinks the state by a millionth."""
 

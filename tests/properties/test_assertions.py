@@ -14,8 +14,8 @@ from qwref.properties.assertions import (
     tolerance,
 )
 from qwref.properties.model.angles import nearest_angle
+from qwref.properties.pinned.boundaries import on_whole_space
 from qwref.properties.pinned.matrices import COMPLEX
-from qwref.properties.pinned.probes import on_whole_space
 
 from qwref import Bool, Capabilities, Fixed, InputError, Ket, UInt, ops
 from qwref.claims import Discrepancy

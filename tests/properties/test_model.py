@@ -10,7 +10,7 @@ from qwref.properties.branches import distinct_amplitudes
 from qwref.properties.cases.large import LargeState
 from qwref.properties.model import Model, predict
 from qwref.properties.model.angles import allowed_angles, nearest_angle
-from qwref.properties.pinned.probes import on_whole_space
+from qwref.properties.pinned.boundaries import on_whole_space
 from scipy.linalg import hadamard
 
 from qwref import Bool, Fixed, InputError, Int, Ket, Memory, UInt, UnsupportedError, ops

@@ -8,9 +8,8 @@ from pathlib import Path
 
 import pytest
 from qwref.properties.cases import histories
-from qwref.properties.pinned.claims import snake_name
 from qwref.properties.pinned.matrices import SIGNED, within_limits
-from qwref.properties.strategies.builder import KINDS
+from qwref.properties.strategies.kinds import KINDS, snake_name
 
 import qwref
 from qwref import CapacityError, UnsupportedError, claims, ops

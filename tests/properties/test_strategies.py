@@ -12,10 +12,10 @@ from qwref.properties.cases import histories
 from qwref.properties.cases.shapes import narrow_shapes
 from qwref.properties.limits import refusal
 from qwref.properties.model import predict
-from qwref.properties.pinned.probes import on_whole_space
-from qwref.properties.strategies.builder import KINDS
+from qwref.properties.pinned.boundaries import on_whole_space
 from qwref.properties.strategies.choices import Choices
 from qwref.properties.strategies.circuits import random_program
+from qwref.properties.strategies.kinds import KINDS
 
 import qwref
 from qwref import Bool, Fixed, InputError, Int, UInt, ops

@@ -5,7 +5,7 @@ import re
 import sysconfig
 import threading
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,8 @@ from ..plan import Plan
 from ..results import Subject
 from ..trials.calls import Began, Notify
 from ..trials.tester import Tester
-from ..trials.verdict import Verdict
+from ..trials.trial import Round
+from ..trials.verdict import Step, Verdict
 from . import worker
 
 _LEAST_BETWEEN_CALLS = 30.0
@@ -48,12 +49,12 @@ class IsolatedTester:
         """The latest note of each type during the latest request."""
         self.subject = self._start()
 
-    def run(self, name: str, notify: Notify) -> Verdict:
+    def run(self, name: str, round: Round, notify: Notify) -> Verdict:
         suspect = self._has_failed
-        verdict = self._verdict(Tester.run, name, notify)
+        verdict = self._verdict(Tester.run, name, round, notify=notify)
         if suspect and verdict.outcome == "crashed" and self._child is None:
             # An earlier failure may have damaged that worker's heap, so a new one decides.
-            verdict = self._verdict(Tester.run, name, notify)
+            verdict = self._verdict(Tester.run, name, round, notify=notify)
         self._has_failed |= verdict.outcome == "failed"
         self._has_failed &= self._child is not None
         lost = self._child is None and Verdict not in self._notes
@@ -73,7 +74,23 @@ class IsolatedTester:
         return replace(verdict, culprit=next(culprits, None))
 
     def run_witness(self, entry: KnownFailure, notify: Notify) -> Verdict:
-        return self._verdict(Tester.run_witness, entry, notify)
+        return self._verdict(Tester.run_witness, entry, notify=notify)
+
+    def replay(self, steps: Sequence[Step]) -> Verdict:
+        return self._verdict(Tester.replay, steps)
+
+    def reduce(self, steps: Sequence[Step]) -> list[Step]:
+        try:
+            fewest: list[Step] = self._ask(worker.run, Tester.reduce, steps)
+        except Lost:
+            return []
+        return fewest
+
+    def anew(self) -> "IsolatedTester":
+        """A tester in a new worker, as impatient with hangs as this one has become."""
+        other = IsolatedTester(self._spec, self._plan, self._stop)
+        other._losses, other._slowest_call = self._losses.copy(), self._slowest_call
+        return other
 
     def close(self) -> None:
         if self._child is not None:
@@ -125,9 +142,9 @@ class IsolatedTester:
             return min(timeout, max(_LEAST_AFTER_A_HANG, _MARGIN * self._slowest_call))
         return timeout
 
-    def _verdict(self, method: Callable[..., Verdict], subject: object, notify: Notify) -> Verdict:
+    def _verdict(self, *request: Any, notify: Notify = lambda note: None) -> Verdict:
         try:
-            verdict: Verdict = self._ask(worker.run, method, subject, notify=notify)
+            verdict: Verdict = self._ask(worker.run, *request, notify=notify)
         except BackendError as error:
             return Verdict(outcome="crashed", message=str(error), cause="It no longer loads")
         except Lost as loss:
@@ -140,7 +157,7 @@ class IsolatedTester:
             failure: Verdict = self._notes[Verdict]
             note = f"While this was being simplified, the backend {loss.how}."
             return replace(failure, message=f"{failure.message}\n{note}")
-        snapshot, examples, skipped = self._notes.get(Began, (None, -1, 0))
+        snapshot, examples, drawn, skipped = self._notes.get(Began, (None, -1, 0, 0))
         where = f"In {loss.activity}" if loss.activity else "Between its calls"
         lines = [f"{where}, the backend {loss.how}.", *_last_words(loss.output)]
         if loss.outcome == "timed-out":
@@ -153,6 +170,7 @@ class IsolatedTester:
             outcome=loss.outcome,
             message="\n".join(lines),
             examples=examples + 1,
+            drawn=drawn,
             skipped=skipped,
             case=(pickle.loads(snapshot),) if snapshot else (),
             cause=f"{loss.activity or 'The backend'} {verb}",

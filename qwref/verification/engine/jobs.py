@@ -7,6 +7,7 @@ from ..catalog import Listed
 from ..known.file import KnownFailure
 from ..plan import Plan
 from ..results import WITNESS_GROUP, Subject
+from ..trials.trial import Round
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Job:
     subject: Subject
     listed: Listed
     entry: KnownFailure | None = None
+    round: Round = Round()  # noqa: RUF009
 
 
 def plan_jobs(

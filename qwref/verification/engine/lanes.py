@@ -3,11 +3,13 @@
 import queue
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from ...errors import InputError
 from ...protocol.contract import Backend
@@ -21,10 +23,12 @@ from ..results import BAD_OUTCOMES, Result, Subject
 from ..trials.calls import Began, Notify
 from ..trials.loading import is_built_in, told_apart
 from ..trials.tester import Tester
-from ..trials.verdict import Verdict
+from ..trials.verdict import Step, Verdict
+from .confirming import confirmed
 from .isolation import IsolatedTester
 from .jobs import Job
 
+_JOURNAL_LENGTH = 20_000
 _WAKE_SECONDS = 0.2  # Windows delivers Ctrl-C only between waits.
 
 
@@ -39,6 +43,8 @@ class Lane:
         ]
         self.plan, self.stop = plan, stop or threading.Event()
         self._testers: dict[int, Tester | IsolatedTester] = {}
+        self._journals = [deque[Step](maxlen=_JOURNAL_LENGTH) for _ in self._given]
+        """The cases that each backend object has lived through."""
 
     def subjects(self) -> list[Subject]:
         """Load every backend, and describe it."""
@@ -51,19 +57,32 @@ class Lane:
         while self._testers:
             self._testers.popitem()[1].close()
 
-    def run(self, job: Job, emit: Callable[[CaseTried], object] = lambda event: None) -> Result:
+    def run(
+        self, job: Job, emit: Callable[[CaseTried], object] = lambda event: None
+    ) -> tuple[Result, dict[str, Any]]:
+        """Return the job's result, and the summary of its reach."""
         started, claim = time.perf_counter(), job.listed.claim
+        journal = self._journals[job.backend]
+        until_failure: list[Step] = []
 
         def notify(note: object) -> None:
             if isinstance(note, Began):
                 emit(CaseTried(job.subject.label, claim.name))
+                if note.snapshot is not None and job.entry is None:
+                    journal.append(Step(claim.name, note.snapshot))
+            elif not until_failure:
+                until_failure.extend(journal)
 
         if job.entry is None:
-            verdict = self._tester(job.backend).run(claim.name, notify)
+            verdict = self._tester(job.backend).run(claim.name, job.round, notify)
         else:
             verdict = self._run_witness(job.backend, job.entry, notify)
-        failed = job.entry is None and verdict.outcome in BAD_OUTCOMES
-        return Result(
+        if failed := job.entry is None and verdict.outcome in BAD_OUTCOMES:
+            afresh = partial(self._afresh, job.backend)
+            verdict = confirmed(claim.name, verdict, until_failure or list(journal), afresh)
+        if verdict.outcome in ("crashed", "timed-out"):
+            journal.clear()  # Its backend is gone.
+        result = Result(
             backend=job.subject.label,
             property=claim.name,
             group=job.listed.group,
@@ -71,12 +90,20 @@ class Lane:
             outcome=verdict.outcome,
             message=message_of(verdict),
             examples=verdict.examples,
+            drawn=verdict.drawn,
             skipped=verdict.skipped,
             seconds=round(time.perf_counter() - started, 3),
             cause=verdict.cause or None,
             repro=script_of(claim, verdict, job.subject, self.plan) if failed else None,
             suggestion=suggestion_of(claim.name, verdict, job.subject) if failed else None,
         )
+        return result, verdict.reach.summary()
+
+    def _afresh(self, number: int) -> Tester | IsolatedTester:
+        given, tester = self._given[number], self._tester(number)
+        if isinstance(tester, Tester) and isinstance(given, str) and self.plan.isolate is None:
+            return IsolatedTester(given, self.plan, self.stop)
+        return tester.anew()
 
     def _tester(self, number: int) -> Tester | IsolatedTester:
         if number not in self._testers:
@@ -131,8 +158,8 @@ def run_jobs(lanes: Sequence[Lane], jobs: Iterable[tuple[int, Job]], announcer: 
                 number, job = next(waiting, (0, None))
             if job is None:
                 return
-            result = lane.run(job, lambda event: send(partial(announcer.emit, event)))
-            send(partial(announcer.add, number, result))
+            found = lane.run(job, lambda event: send(partial(announcer.emit, event)))
+            send(partial(announcer.add, number, *found))
 
     if len(lanes) == 1:
         return work(lanes[0], lambda errand: errand())

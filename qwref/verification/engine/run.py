@@ -8,9 +8,10 @@ from ...claims import Profile
 from ...errors import InputError
 from ...protocol.contract import Backend
 from ..catalog import SUITE, select
-from ..events import Announcer, Event, Listener, PropertyFinished, RunStarted
+from ..events import Announcer, Event, ExplorationStarted, Listener, PropertyFinished, RunStarted
 from ..plan import DEFAULT_BACKENDS, Plan, make_plan
 from ..results import BAD_OUTCOMES, Report
+from .exploring import exploration
 from .jobs import plan_jobs
 from .lanes import Lane, run_jobs
 
@@ -29,6 +30,7 @@ def verify(
     isolate: bool | None = None,
     progress: Callable[[Report], object] | None = None,
     suite: str = SUITE,
+    explore: float | None = None,
 ) -> Report:
     """Run the suite, and return what it found. The options are those of `qwref verify`.
 
@@ -55,6 +57,7 @@ def verify(
         timeout=timeout,
         isolate=isolate,
         suite=suite,
+        explore=explore,
     )
     return execute(given, plan, [tell])
 
@@ -80,4 +83,8 @@ def execute(given: Sequence[str | Backend], plan: Plan, listeners: Sequence[List
         announcer = Announcer(plan.empty_report(subjects, len(jobs)), [*listeners, stop_if_asked])
         stack.callback(announcer.finish)
         run_jobs([first, *others], enumerate(jobs), announcer)
+        if plan.explore and not first.stop.is_set():
+            announcer.emit(ExplorationStarted(plan.explore))
+            rounds = exploration(jobs, plan.explore, announcer.is_spent)
+            run_jobs([first, *others], rounds, announcer)
     return announcer.report

@@ -23,6 +23,10 @@ def message_of(verdict: Verdict) -> str:
     path = " > ".join(verdict.path)
     details = [("At", path)] if len(verdict.path) > 1 and path not in message else []
     witness = best_witness(verdict)
+    if earlier := verdict.earlier:
+        cases = f"{len(earlier)} earlier case{'s' * (len(earlier) > 1)}"
+        message += f"\nIt fails only after {cases} on the same backend object."
+        details += [("Earlier", repr(step.case())) for step in earlier[-3:]]
     if witness is None:
         details += [("Op", repr(verdict.culprit))] if verdict.method and verdict.culprit else []
         details += [("Input", repr(case)) for case in verdict.case]

@@ -15,6 +15,7 @@ from .messages import best_witness
 
 HANG_SECONDS = 10
 """The time that a small program gets before it counts as hanging."""
+_LONGEST_HISTORY = 2_000_000
 _HOME, _ASSERTIONS = "qwref.verification", f"{SUITE}.assertions"
 
 _Imports = set[tuple[str, str]]
@@ -23,11 +24,13 @@ _Imports = set[tuple[str, str]]
 def script_of(claim: Claim[object], verdict: Verdict, subject: Subject, plan: Plan) -> str:
     """Return a script that exits non-zero while the fault is there, and zero once it is mended."""
     witness = best_witness(verdict)
-    if witness is None and not verdict.case:
-        imports, data, action = _from_seed(claim, subject, plan)
+    unwieldy = sum(len(step.snapshot) for step in verdict.earlier) > _LONGEST_HISTORY
+    if unwieldy or (witness is None and not verdict.case):
+        names = [*(str(step.property) for step in verdict.earlier), claim.name]
+        imports, data, action = _from_seed(" or ".join(dict.fromkeys(names)), subject, plan)
     else:
         imports, data, check = (
-            _from_case(claim, verdict.case[0], plan) if witness is None else _from_witness(witness)
+            _from_case(claim, verdict, plan) if witness is None else _from_witness(witness)
         )
         seconds = max(HANG_SECONDS, plan.timeout) if witness is None else HANG_SECONDS
         runner, action = _running(check, subject.spec, verdict.outcome, seconds)
@@ -50,17 +53,28 @@ def _from_witness(witness: Program) -> tuple[_Imports, str, str]:
     return imports, data, "assert_agrees_with_model(backend, ket, *ops)"
 
 
-def _from_case(claim: Claim[object], case: object, plan: Plan) -> tuple[_Imports, str, str]:
-    check = f"find_claim({claim.name!r}{_suite_option(plan)}).check(backend, case)"
-    return imports_of(case) | {(_HOME, "find_claim")}, _assignment("case", case), check
+def _from_case(claim: Claim[object], verdict: Verdict, plan: Plan) -> tuple[_Imports, str, str]:
+    (case,), suite = verdict.case, _suite_option(plan)
+    imports, data = imports_of(case) | {(_HOME, "find_claim")}, _assignment("case", case)
+    check = f"find_claim({claim.name!r}{suite}).check(backend, case)"
+    if earlier := [(step.property, step.case()) for step in verdict.earlier]:
+        imports |= imports_of(earlier) | {("contextlib", "suppress")}
+        data = f"{_assignment('earlier', earlier)}\n{data}"
+        check = (
+            "for name, earlier_case in earlier:  # They leave something behind in the backend.\n"
+            "    with suppress(Exception):\n"
+            f"        find_claim(name{suite}).check(backend, earlier_case)\n{check}"
+        )
+    return imports, data, check
 
 
-def _from_seed(claim: Claim[object], subject: Subject, plan: Plan) -> tuple[_Imports, str, str]:
+def _from_seed(keyword: str, subject: Subject, plan: Plan) -> tuple[_Imports, str, str]:
     """For a failure that no one case can be blamed for."""
     matrix = "" if plan.matrix_path is None else f", matrix={plan.matrix_path!r}"
+    explore = f", explore={plan.explore!r}" if plan.explore else ""
     action = (
-        f"report = verify({subject.spec!r}, keyword={claim.name!r}, profile={plan.profile!r}, "
-        f"seed={plan.seed}{matrix}{_suite_option(plan)})\n"
+        f"report = verify({subject.spec!r}, keyword={keyword!r}, profile={plan.profile!r}, "
+        f"seed={plan.seed}{matrix}{explore}{_suite_option(plan)})\n"
         "assert not report.failures, report.failures[0].message"
     )
     return {(_HOME, "verify")}, "", action
@@ -74,7 +88,7 @@ def _running(
         return ("qwref", "load_backend"), f"backend = load_backend({spec!r})\n{check}"
     limit = f", timeout={seconds:g}" if outcome == "timed-out" else ""
     return (_HOME, "supervise"), (
-        f"\ndef check(backend):\n    {check}\n\n\n"
+        f"\ndef check(backend):\n{textwrap.indent(check, '    ')}\n\n\n"
         'if __name__ == "__main__":\n'
         "    # In a child process, so that a crash, a hang or any early exit is a failure.\n"
         f"    supervise(check, {spec!r}{limit})"

@@ -14,8 +14,8 @@ from .scripts import HANG_SECONDS
 def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
     """An entry with the widest scope that fits, and hints for narrowing it."""
     witness = best_witness(verdict)
-    if witness is None and not verdict.case:
-        return None
+    if verdict.earlier or (witness is None and not verdict.case):
+        return None  # An entry has room for one case, which must fail by itself.
     kind = verdict.method if verdict.culprit is None else type(verdict.culprit).__name__
     lines = [
         "[[failure]]",

@@ -1,6 +1,7 @@
 """Claims as pytest items: one for each claim and backend."""
 
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,10 @@ import pytest
 from ...errors import QwrefError
 from ...output import printable
 from ..catalog import SUITE, Listed, all_claims, group_of
+from ..engine.exploring import exploration
 from ..engine.jobs import Job, plan_jobs
 from ..engine.lanes import Lane
+from ..events import Announcer
 from ..plan import DEFAULT_BACKENDS, make_plan
 from ..results import BAD_OUTCOMES, Result, Subject
 
@@ -28,27 +31,49 @@ class ClaimItem(pytest.Item):
 
     def runtest(self) -> None:
         lane = self._lane
-        result = lane.run(self.job)
-        self.qwref_record = {"result": asdict(result), **self._place(lane)}
+        result, reach = lane.run(self.job)
+        jobs = _jobs_of(self.session)
+        number = next(number for number, job in enumerate(jobs) if job is self.job)
+        self.qwref_record = _record(lane, jobs, number, result, reach)
         self.user_properties += [("examples", result.examples), ("seed", lane.plan.seed)]
-        if result.outcome in BAD_OUTCOMES:
+        if result.outcome in (*BAD_OUTCOMES, "error"):
             pytest.fail(printable(_account(result, lane.plan.seed)), pytrace=False)
         if result.outcome == "unsupported":
             pytest.skip(printable(f"unsupported: {result.message}"))
         if result.outcome == "known-failure":
             pytest.xfail(printable(result.message))
 
-    def _place(self, lane: Lane) -> dict[str, Any]:
-        jobs = [item.job for item in self.session.items if isinstance(item, ClaimItem)]
-        jobs.sort(key=lambda job: job.backend)
-        subjects = {job.backend: job.subject for job in jobs}.values()
-        return {
-            "number": next(number for number, job in enumerate(jobs) if job is self.job),
-            "run": asdict(lane.plan.empty_report(list(subjects), len(jobs))),
-        }
-
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, 0, self.name
+
+
+def _jobs_of(session: pytest.Session) -> list[Job]:
+    jobs = (item.job for item in session.items if isinstance(item, ClaimItem))
+    return sorted(jobs, key=lambda job: job.backend)
+
+
+def _record(
+    lane: Lane, jobs: Sequence[Job], number: int, result: Result, reach: dict[str, Any]
+) -> dict[str, Any]:
+    subjects = {job.backend: job.subject for job in jobs}.values()
+    run = asdict(lane.plan.empty_report(list(subjects), len(jobs)))
+    return {"number": number, "result": asdict(result), "reach": reach, "run": run}
+
+
+def explore(session: pytest.Session) -> Iterator[dict[str, Any]]:
+    """The records of `--qwref-explore`. Each of xdist's workers takes rounds of its own."""
+    run, jobs = session.config.stash.get(_RUN, None), _jobs_of(session)
+    if run is None or not run[0].plan.explore:
+        return
+    lane, seconds = run[0], run[0].plan.explore
+    worker = getattr(session.config, "workerinput", {"workerid": "gw0"})
+    # A remote worker's name is its user's choice, so the rounds are told apart by a hash of it.
+    first = zlib.crc32(worker["workerid"].encode()) << 20
+    found = Announcer(lane.plan.empty_report([], 0), [])
+    for number, job in exploration(jobs, seconds, found.is_spent, first):
+        result, reach = lane.run(job)
+        found.add(number, result, reach)
+        yield _record(lane, jobs, number, result, reach)
 
 
 def _account(result: Result, seed: int) -> str:
@@ -87,7 +112,7 @@ class ClaimFile(pytest.File):
         config, option = self.config, self.config.getoption
         if _RUN not in config.stash:
             config.stash[_RUN] = None  # So that a bad option is reported once, not per file.
-            names = "profile", "seed", "timeout", "isolate", "matrix", "known_failures"
+            names = "profile", "seed", "timeout", "isolate", "matrix", "known_failures", "explore"
             try:
                 plan = make_plan(suite=self.suite, **{n: option(f"qwref_{n}") for n in names})
                 lane = Lane(option("--qwref-backend") or DEFAULT_BACKENDS, plan)

@@ -32,11 +32,11 @@ class Recording:
         config.add_cleanup(signals.close)
 
     def add(self, record: Mapping[str, Any]) -> None:
-        self._announcer.add(record["number"], Result(**record["result"]))
+        self._announcer.add(record["number"], Result(**record["result"]), record["reach"])
 
     def finish(self, session: pytest.Session) -> list[str]:
         """Write the files, and return the summary."""
         self._announcer.finish()
         if not self._announcer.report.ok and session.exitstatus == pytest.ExitCode.OK:
-            session.exitstatus = pytest.ExitCode.TESTS_FAILED  # Nothing was checked.
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED  # Though no item failed.
         return summary_lines(self._announcer.report)

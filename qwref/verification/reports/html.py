@@ -1,10 +1,11 @@
 """A report as one HTML page that needs no other file, no network and no scripting."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ...output import printable, write_text
+from ..reach import FEATURES
 from ..results import BAD_OUTCOMES, Report, Result
 from .limits import limits_of
 
@@ -27,10 +28,13 @@ th, td { text-align: left; vertical-align: top; padding: .3rem .8rem .3rem .4rem
   border-bottom: 1px solid var(--line) }
 tr.group th { background: var(--soft) } td.result { min-width: 9rem; max-width: 18rem }
 small, .unsupported { color: var(--faint) } small { display: block; font-size: 13px }
-.passed { color: var(--good) } .known-failure { color: var(--known) }
+.passed { color: var(--good) } .known-failure, .error { color: var(--known) }
 .failed, .crashed, .timed-out { color: var(--bad); font-weight: 600 }
 .verdict { font-size: 1.1rem; font-weight: 600 } summary { cursor: pointer }
 section { border-left: 3px solid var(--bad); padding-left: 1rem; margin: 1.2rem 0 }
+.grid { width: auto; font-size: 13px; margin: .6rem 0 } .grid td { text-align: center }
+.grid tr:first-child th { writing-mode: vertical-rl; rotate: 180deg; vertical-align: middle }
+.grid th, .grid td { padding: .1rem .4rem }
 details details { margin-left: 1.1rem }
 """
 
@@ -46,6 +50,7 @@ def write_html(report: Report, path: str | Path) -> None:
         *_backends(report),
         *_failures(report),
         *_properties(report),
+        *_reach(report),
         "</html>\n",
     ]
     write_text(path, "\n".join(lines))
@@ -65,15 +70,16 @@ def _heading(report: Report) -> Iterable[str]:
 
 
 def _backends(report: Report) -> Iterable[str]:
-    yield "<h2>Backends</h2><table><tr><th>Backend<th>Loaded as<th>Declares<th>Cases run"
+    yield "<h2>Backends</h2><table><tr><th>Backend<th>Loaded as<th>Declares<th>Cases run<th>Drawn"
     for subject in report.backends:
         notes = [f"{name} {number}" for name, number in subject.versions.items()]
         notes.append("isolated" if subject.isolated else "not isolated")
-        cases = sum(each.examples for each in report.results if each.backend == subject.label)
+        own = [each for each in report.results if each.backend == subject.label]
+        cases, drawn = sum(each.examples for each in own), sum(each.drawn for each in own)
         yield (
             f"<tr><td>{_text(subject.label)}<td><code>{_text(subject.spec)}</code>"
             f"<small>{_text(', '.join(notes))}</small>"
-            f"<td>{_text(limits_of(subject.capabilities))}<td>{cases}"
+            f"<td>{_text(limits_of(subject.capabilities))}<td>{cases}<td>{drawn}"
         )
     yield "</table>"
 
@@ -128,9 +134,40 @@ def _cell(report: Report, result: Result | None) -> str:
     if result is None:
         return "<small>not run</small>"
     skipped = f", {result.skipped} skipped" if result.skipped else ""
-    cases = f"<small>{result.examples} case{'s' * (result.examples != 1)}{skipped}</small>"
+    count = f"{result.examples} case{'s' * (result.examples != 1)}"
+    cases = f"<small>{count}, {result.drawn} drawn{skipped}</small>"
     if result.outcome in BAD_OUTCOMES:
         link = f'<a class="{result.outcome}" href="#{_anchor(report, result)}">{result.outcome}</a>'
         return link + cases
     reason = f"<small>{_text(result.message)}</small>" if result.message else ""
     return f'<span class="{result.outcome}">{result.outcome}</span>{cases}{reason}'
+
+
+def _reach(report: Report) -> Iterable[str]:
+    yield "<h2>Reach</h2><p>What each backend was sent. A dot marks a pair that was reached."
+    for label, reach in report.reach.items():
+        ops, pairs = reach["ops"], {tuple(pair) for pair in reach["pairs"]}
+        pairs |= {(second, first) for first, second in pairs}
+        sequences = {tuple(pair) for pair in reach["sequences"]}
+        yield (
+            f"<details><summary>{_text(label)}: {len(ops)} ops, {len(reach['pairs'])} pairs of "
+            f"features, {len(sequences)} of {len(ops) ** 2} pairs of ops in a row</summary>"
+            "<h3>The largest sizes</h3><table>"
+        )
+        yield from (f"<tr><td>{_text(axis)}<td>{size:,}" for axis, size in reach["sizes"].items())
+        yield "</table><h3>Features together</h3>"
+        yield from _grid([*ops, *FEATURES], FEATURES, pairs)
+        yield "<h3>An op, and the one after it</h3>"
+        yield from _grid(ops, ops, sequences)
+        yield "</details>"
+
+
+def _grid(
+    rows: Iterable[str], columns: Sequence[str], pairs: set[tuple[str, ...]]
+) -> Iterable[str]:
+    heading = "".join(f"<th>{_text(column)}" for column in columns)
+    yield f'<div class="scroll"><table class="grid"><tr><th>{heading}'
+    for row in rows:
+        cells = "".join(f"<td>{'&bull;' * ((row, column) in pairs)}" for column in columns)
+        yield f"<tr><th>{_text(row)}{cells}"
+    yield "</table></div>"

@@ -1,6 +1,9 @@
 """A run as a person at a terminal sees it."""
 
 import io
+import math
+import textwrap
+import time
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
@@ -11,11 +14,11 @@ from rich.table import Table
 from rich.text import Text
 
 from ...output import printable
-from ..events import CaseTried, Event, PropertyFinished, RunFinished, RunStarted
+from ..events import CaseTried, Event, ExplorationStarted, PropertyFinished, RunFinished, RunStarted
 from ..results import BAD_OUTCOMES, OUTCOMES, Report, Result, Subject, tally
 from .limits import limits_of
 
-_STYLES = {"passed": "green", "unsupported": "dim", "known-failure": "yellow"}
+_STYLES = {"passed": "green", "unsupported": "dim", "known-failure": "yellow", "error": "magenta"}
 _NAMES_SHOWN = 6
 _REASONS_SHOWN = 5
 _COLUMNS = 4
@@ -51,6 +54,9 @@ class Terminal:
         self._has_scripts = has_scripts
         self._bar: Progress | None = None
         self._cases = 0
+        self._report: Report | None = None
+        self._exploring: tuple[float, float] | None = None
+        self._shown = 0
 
     def __call__(self, event: Event) -> None:
         match event:
@@ -58,19 +64,28 @@ class Terminal:
                 self._start(report)
             case CaseTried():
                 self._cases += 1
+                if self._exploring is not None and self._report is not None:
+                    self._advance(self._report)
             case PropertyFinished(_, report):
                 self._advance(report)
+            case ExplorationStarted(seconds):
+                self._exploring, self._shown = (time.monotonic(), seconds), 0
             case RunFinished(report):
                 self._finish(report)
 
     def _advance(self, report: Report) -> None:
-        done, planned = len(report.results), report.planned
+        self._report, done, total, unit = report, len(report.results), report.planned, ""
+        if self._exploring is not None:
+            began, seconds = self._exploring
+            total, unit = math.ceil(seconds), " s explored"
+            done = min(total, int(time.monotonic() - began))
         if self._bar is not None:
-            failed = f"{len(report.failures)} failed" if report.failures else ""
-            self._bar.update(self._bar.task_ids[0], completed=done, description=failed)
-        elif done * 10 // planned > (done - 1) * 10 // planned:
+            notes = f"{unit} {f'{len(report.failures)} failed' if report.failures else ''}"
+            self._bar.update(self._bar.task_ids[0], completed=done, total=total, description=notes)
+        elif done * 10 // total > self._shown:
+            self._shown = done * 10 // total
             counts = f"{tally(report.results)}; {self._cases:,} cases"
-            self._errors.print(plain(f"[{done}/{planned}] {counts}"))
+            self._errors.print(plain(f"[{done}/{total}{unit}] {counts}"))
 
     def _finish(self, report: Report) -> None:
         if self._bar is not None:
@@ -105,6 +120,10 @@ def print_summary(report: Report, console: Console) -> None:
     """The failures by cause, what was not checked, and the table of groups against backends."""
     for (_, cause), (first, *others) in report.causes().items():
         _print_cause(cause, first, others, console)
+    for result in report.errors:
+        console.print()
+        _say(console, f"ERROR in qwref, at {result.property}", "bold magenta")
+        _say(console, textwrap.indent(result.message, "  "))
     _print_unsupported(report, console)
     console.print()
     console.print(group_table(report))
@@ -112,9 +131,12 @@ def print_summary(report: Report, console: Console) -> None:
 
 
 def summary_lines(report: Report) -> list[str]:
-    """The table alone, for pytest, which shows the failures itself."""
+    """For pytest, which shows the failures of its own items, but not those of exploring."""
     console = make_console()
     with console.capture() as captured:
+        for (_, cause), (first, *others) in report.causes().items() if report.explore else ():
+            _print_cause(cause, first, others, console)
+            _say(console, first.repro or "")
         console.print(group_table(report))
     table = captured.get().splitlines()
     return [printable(report.options()), *table, printable(report.conclusion())]

@@ -9,6 +9,7 @@ from ...ops import Op
 from ...processes.serving import doing
 from ...protocol.contract import Backend, State
 from ...state.ket import Ket
+from ..reach import Reach, Survey
 
 _Returned = TypeVar("_Returned")
 
@@ -21,6 +22,8 @@ class Began(NamedTuple):
     snapshot: bytes | None
     """The pickle of the case."""
     examples: int
+    drawn: int
+    """With this one, if it is drawn."""
     skipped: int
 
 
@@ -33,12 +36,14 @@ class Watch:
 
     def __init__(self, notify: Notify = lambda note: None) -> None:
         self.notify = notify
-        self.calls = 0
+        self.calls, self.reach = 0, Reach()
+        self.survey = Survey(self.reach)
         self.raised: tuple[BaseException, int, Op | str] | None = None
         """The backend's latest exception, the number of that call, and its op or method."""
 
     def begin(self, case: Began) -> None:
         self.calls, self.raised = 0, None
+        self.survey = Survey(self.reach)
         doing("")
         self.notify(case)
 
@@ -71,6 +76,7 @@ class Watched:
         self.name, self.capabilities = backend.name, backend.capabilities
 
     def prepare(self, ket: Ket) -> State:
+        self._watch.survey.prepared(ket)
         return _WatchedState(self._watch.call("prepare", self._backend.prepare, ket), self._watch)
 
 
@@ -79,10 +85,13 @@ class _WatchedState:
         self._state, self._watch = state, watch
 
     def apply(self, op: Op) -> None:
+        self._watch.survey.applied(op)
         self._watch.call(op, self._state.apply, op, on=self._state)
 
     def read(self) -> Ket:
-        return self._watch.call("read", self._state.read, on=self._state)
+        ket = self._watch.call("read", self._state.read, on=self._state)
+        self._watch.survey.read(ket)
+        return ket
 
     def __getattr__(self, name: str) -> Any:
         # The optional members exist here only if the backend has them.

@@ -1,12 +1,15 @@
 """Running properties on one backend in this process, around its known failures."""
 
-from collections.abc import Iterator
-from copy import deepcopy
+from collections.abc import Iterator, Sequence
+from copy import copy, deepcopy
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
-from ...claims import Program, Setting
+from ...claims import Claim, Program, Setting
 from ...errors import CapacityError, DirtyAncillaError, UnsupportedError
 from ...protocol.contract import Backend
+from ...protocol.discovery import create, load_backend
 from ...protocol.simulation import run
 from ..catalog import find_claim
 from ..known.fence import Fenced, reasons
@@ -15,26 +18,29 @@ from ..plan import Plan
 from .calls import Notify, Watch, Watched
 from .loading import load_subject
 from .narrowing import Replay
-from .trial import briefly, run_claim
-from .verdict import Verdict
+from .recurrence import fewest_steps
+from .trial import Round, briefly, run_claim, snapshot_of
+from .verdict import Step, Verdict
+
+_REPLAYS, _MOST_STEPS_SHRUNK = 200, 4
 
 
 class Tester:
     """What a worker process runs, and what runs in its place for a backend that is not isolated."""
 
     def __init__(self, given: str | Backend, plan: Plan) -> None:
-        self._plan = plan
+        self._plan, self._given = plan, given
         self._backend, self.subject = load_subject(given)
         self._known = [entry for entry in plan.known if entry.applies_to(self.subject)]
         # The cases come from what is declared, so an entry changes none of those that still run.
         self._setting = Setting(self._backend.capabilities, plan.profile, plan.seed, plan.matrix)
 
-    def run(self, name: str, notify: Notify) -> Verdict:
+    def run(self, name: str, round: Round, notify: Notify) -> Verdict:
         backend = self._fenced(name)
         if whole := [entry for entry in backend.entries if entry.scope.op is None]:
             return Verdict(outcome="known-failure", message=reasons(whole))
         claim = find_claim(name, suite=self._plan.suite)
-        verdict = run_claim(claim, backend, self._setting, watch=Watch(notify))
+        verdict = run_claim(claim, backend, self._setting, watch=Watch(notify), round=round)
         if verdict.case:
             with briefly():
                 return replace(verdict, witness=self._confirmed_witness(name, verdict))
@@ -47,6 +53,39 @@ class Tester:
         with briefly():
             return run_claim(claim, self._backend, self._setting, watch=Watch(notify))
 
+    def replay(self, steps: Sequence[Step], notify: Notify = lambda note: None) -> Verdict:
+        """What the last step shows, after the others have run on the same backend."""
+        for step in steps:
+            claim = replace(self._claim_of(step), pinned=lambda _: [step.case()], drawn=None)  # noqa: B023
+            backend = self._fenced(step.property or "")
+            with briefly():
+                verdict = run_claim(claim, backend, self._setting, watch=Watch(notify))
+        return verdict
+
+    def reduce(self, steps: Sequence[Step], notify: Notify = lambda note: None) -> list[Step]:
+        """The fewest and smallest steps after which the last fails on a new backend object."""
+
+        def recurs(steps: Sequence[Step]) -> bool:
+            return self.anew().replay(steps, notify).outcome == "failed"
+
+        def fails(at: int, case: object) -> bool:
+            smaller = kept[at]._replace(snapshot=snapshot_of(case) or b"")
+            if found := recurs([*kept[:at], smaller, *kept[at + 1 :]]):
+                kept[at] = smaller
+            return found
+
+        kept = fewest_steps(steps, recurs, _REPLAYS)
+        for at in reversed(range(len(kept) if len(kept) <= _MOST_STEPS_SHRUNK else 0)):
+            if shrink := self._claim_of(kept[at]).shrink:
+                shrink(kept[at].case(), partial(fails, at))
+        return kept
+
+    def anew(self) -> "Tester":
+        """A tester of a new backend object."""
+        other, kind = copy(self), type(self._backend)
+        other._backend = load_backend(self._given) if isinstance(self._given, str) else create(kind)
+        return other
+
     def narrow(self, name: str, case: object, call: int, notify: Notify) -> None:
         """Try small programs until one ends this process as the case did. Each is a note."""
         replay = self._replay(name, case, call)
@@ -57,6 +96,11 @@ class Tester:
 
     def close(self) -> None:
         """Nothing to end, unlike for a worker."""
+
+    def _claim_of(self, step: Step) -> Claim[Any]:
+        if step.property is None:
+            return Claim(name="witness", statement="", check=check_program)
+        return find_claim(step.property, suite=self._plan.suite)
 
     def _replay(self, name: str, case: object, call: int) -> Replay:
         replay = Replay(Watch(), call)

@@ -1,18 +1,18 @@
 """Running one claim on one backend, in this process."""
 
+import math
 import pickle
 import time
 import traceback
-import zlib
 from bdb import BdbQuit
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ...claims import EXPLAIN, Claim, Discrepancy, Setting
+from ...claims import EXPLAIN, Claim, Discrepancy, Draws, Setting
 from ...errors import CapacityError, UnsupportedError, describe
 from ...protocol.contract import Backend
 from ..results import UNDER_CONTROLS
@@ -20,10 +20,18 @@ from .calls import Began, UndeclaredLimitError, Watch, Watched
 from .drawing import Enough, search
 from .verdict import Verdict
 
-_EXAMPLES_SCALE = {"quick": 0.3, "standard": 1.0, "thorough": 4.0}
-_SHRINK_SECONDS = {"quick": 1.5, "standard": 4.0, "thorough": 20.0}
+_COUNT_SCALE = {"quick": 0.15, "standard": 1.0, "thorough": 4.0}
+_SHRINK_SECONDS = {"quick": 1.0, "standard": 2.0, "thorough": 20.0}
 # Usually this bound comes first, and unlike a time it gives the same result on every machine.
-_SHRINK_ATTEMPTS = {"quick": 100, "standard": 300, "thorough": 1500}
+_SHRINK_ATTEMPTS = {"quick": 100, "standard": 150, "thorough": 1500}
+_OWN_FAULT = "This is a fault in qwref's suite, and says nothing of the backend."
+
+
+class Round(NamedTuple):
+    """Round 0 is the profile's. Later ones only draw, and stop at a `time.time()`."""
+
+    number: int = 0
+    until: float = math.inf
 
 
 def run_claim(
@@ -33,21 +41,22 @@ def run_claim(
     *,
     shrink: bool = True,
     watch: Watch | None = None,
+    round: Round = Round(),  # noqa: B008
 ) -> Verdict:
     """Try the pinned cases of a claim, then the drawn ones, up to the first that fails."""
-    trial = _Trial(claim, backend, setting, watch or Watch(), shrink)
+    trial = _Trial(claim, backend, setting, watch or Watch(), shrink, round)
     try:
-        with briefly():
+        with briefly(), suppress(Enough):
             trial.run()
         trial.explain()
     except (UnsupportedError, CapacityError) as error:
-        verdict = Verdict(outcome="unsupported", message=str(error))
+        verdict = trial.without_failure(str(error))
     except Exception as error:
-        message = f"Building the cases raised {describe(error)}"
-        verdict = Verdict(outcome="failed", message=message, error=error)
+        message = f"Making a case raised {describe(error)}\n{_OWN_FAULT}"
+        verdict = Verdict(outcome="error", message=message, error=error)
     else:
-        verdict = trial.failure or trial.without_failure()
-    return replace(verdict, examples=trial.examples, skipped=trial.skipped)
+        verdict = trial.without_failure()
+    return trial.counted(trial.failure or verdict)
 
 
 @contextmanager
@@ -68,45 +77,60 @@ def snapshot_of(case: object) -> bytes | None:
 
 class _Trial:
     def __init__(
-        self, claim: Claim[Any], backend: Backend, setting: Setting, watch: Watch, shrink: bool
+        self,
+        claim: Claim[Any],
+        backend: Backend,
+        setting: Setting,
+        watch: Watch,
+        shrink: bool,
+        round: Round,
     ) -> None:
         self._claim, self._setting, self._watch, self._shrink = claim, setting, watch, shrink
-        self._backend = Watched(backend, watch)
+        self._backend, self._round = Watched(backend, watch), round
         self._attempts_left = _SHRINK_ATTEMPTS[setting.profile]
         self._shrink_until = 0.0
         self._skip_reason = ""
-        self.examples = self.skipped = 0
+        self._examples = self._drawn = self._skipped = 0
+        self._drawing = False
         self.failure: Verdict | None = None
 
     def run(self) -> None:
         claim, setting = self._claim, self._setting
-        if claim.pinned is not None and not all(map(self._holds, claim.pinned(setting))):
+        pinned = claim.pinned(setting) if claim.pinned and not self._round.number else ()
+        if not all(map(self._holds, pinned)) or claim.drawn is None:
             return
-        if claim.drawn is not None and claim.examples > 0:
-            examples = max(1, round(claim.examples * _EXAMPLES_SCALE[setting.profile]))
-            # A seed for each claim, so that its cases do not depend on which others run.
-            seed = setting.seed << 32 | zlib.crc32(claim.name.encode())
-            search(claim.drawn(setting), self._holds_when_drawn, examples, seed)
+        self._drawing, drawn = True, claim.drawn(setting)
+        batches = drawn if isinstance(drawn, Sequence) else [Draws(drawn, claim.examples)]
+        for number, draws in enumerate(batches):
+            count = math.ceil(draws.count * _COUNT_SCALE[setting.profile])
+            # A seed for each batch, so that its cases do not depend on which others run.
+            words = f"{setting.seed} {self._round.number} {claim.name} {number}"
+            if not search(draws, self._holds_when_drawn, count, int.from_bytes(words.encode())):
+                return
+
+    def counted(self, verdict: Verdict) -> Verdict:
+        counts = {"examples": self._examples, "drawn": self._drawn, "skipped": self._skipped}
+        return replace(verdict, reach=self._watch.reach, **counts)  # type: ignore[arg-type]
 
     def explain(self) -> None:
         """Run the final case once more, with time to seek the culprit."""
         brief = self.failure
         if brief is None or not isinstance(brief.error, Discrepancy) or not EXPLAIN.get():
             return
-        if self._holds(deepcopy(brief.case[0])):
-            note = "It passed when run again, so the fault depends on chance or on earlier cases."
-            self.failure = replace(brief, message=f"{brief.message}\n{note}")
-        elif self.failure is not None and not isinstance(self.failure.error, Discrepancy):
+        self._holds(deepcopy(brief.case[0]))
+        if self.failure is not None and not isinstance(self.failure.error, Discrepancy):
             self.failure = brief
 
-    def without_failure(self) -> Verdict:
-        if self.examples:
+    def without_failure(self, reason: str = "") -> Verdict:
+        if self._examples:
             return Verdict(outcome="passed")
-        reason = self._skip_reason or "No case fits within the declared capabilities."
+        reason = reason or self._skip_reason or "No case fits within the declared capabilities."
         return Verdict(outcome="unsupported", message=reason)
 
     def _holds_when_drawn(self, case: object) -> bool:
         if self.failure is None:
+            if time.time() > self._round.until:
+                raise Enough
             if self._holds(case):
                 return True
             if not self._shrink:
@@ -121,25 +145,31 @@ class _Trial:
     def _holds(self, case: object) -> bool:
         # Taken first, because a faulty backend may overwrite the arrays of the case.
         snapshot = snapshot_of(case)
-        self._watch.begin(Began(snapshot, self.examples, self.skipped))
-        counts = self.failure is None
+        self._watch.begin(
+            Began(snapshot, self._examples, self._drawn + self._drawing, self._skipped)
+        )
+        counts, failure = self.failure is None, None
         try:
             self._claim.check(self._backend, case)
         except (UnsupportedError, CapacityError) as error:
-            self.skipped += counts
+            self._skipped += counts
             self._skip_reason = self._skip_reason or str(error)
             return True
         except (KeyboardInterrupt, BdbQuit):
             raise
         except BaseException as error:  # A Rust panic and SystemExit are no `Exception`.
-            self.examples += counts
-            self.failure = self._failure(error, pickle.loads(snapshot) if snapshot else case)
+            if not self._watch.calls and not isinstance(error, Discrepancy):
+                raise  # The backend has had no part in it.
+            failure = self._failure(error, pickle.loads(snapshot) if snapshot else case)
             # Its frames would keep a state alive, and a backend may allow only one.
             traceback.clear_frames(error.__traceback__)
-            self._watch.notify(replace(self.failure, examples=self.examples, skipped=self.skipped))
-            return False
-        self.examples += counts
-        return True
+        self._watch.survey.finish()
+        self._examples += counts
+        self._drawn += counts and self._drawing
+        if failure is not None:
+            self.failure = failure
+            self._watch.notify(self.counted(failure))
+        return failure is None
 
     def _failure(self, error: BaseException, case: object) -> Verdict:
         verdict = Verdict(outcome="failed", message=str(error), case=(case,), error=error)

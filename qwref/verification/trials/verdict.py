@@ -1,11 +1,23 @@
 """What trying a claim showed."""
 
-from dataclasses import dataclass
-from typing import Any
+import pickle
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from ...claims import Program
 from ...ops import Op
+from ..reach import Reach
 from ..results import Outcome
+
+
+class Step(NamedTuple):
+    """A case that ran. It has no property if it is a program to check against the op model."""
+
+    property: str | None
+    snapshot: bytes
+
+    def case(self) -> Any:
+        return pickle.loads(self.snapshot)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,9 +28,13 @@ class Verdict:
     message: str = ""
     examples: int = 0
     """Cases that ran to a result, apart from those tried while shrinking."""
+    drawn: int = 0
     skipped: int = 0
+    reach: Reach = field(default_factory=Reach)
     case: tuple[Any, ...] = ()
     """The failing case, if there is one. It is in a tuple because None may be a case."""
+    earlier: tuple[Step, ...] = ()
+    """The cases that must run before it, on the same backend object."""
     error: BaseException | None = None
     cause: str = ""
     """What went wrong, in words that other failures with this cause share."""

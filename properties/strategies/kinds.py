@@ -1,0 +1,38 @@
+"""The kinds of op, sorted by what their definitions say."""
+
+import re
+
+from qwref import Op, ops
+from qwref.ops.base import Container, slots_of
+from qwref.ops.slots import Wire
+
+Kinds = tuple[type[Op], ...]
+
+# The simplest come first, since shrinking ends there.
+_ALL = sorted(ops.OP_TYPES.values(), key=lambda kind: (kind is not ops.Xor, len(slots_of(kind))))
+
+
+def wires_of(op: Op | type[Op]) -> dict[str, Wire]:
+    return {name: slot for name, slot in slots_of(op).items() if isinstance(slot, Wire)}
+
+
+def _with_role(*roles: str) -> Kinds:
+    return tuple(kind for kind in KINDS if any(w.role in roles for w in wires_of(kind).values()))
+
+
+def snake_name(kind: type[Op]) -> str:
+    return re.sub(r"(?<!^)(?=[A-Z])", "_", kind.__name__).lower()
+
+
+KINDS: Kinds = tuple(
+    kind
+    for kind in _ALL
+    if issubclass(kind, ops.Controllable)
+    and (kind is ops.ArccosSqrt or not issubclass(kind, ops.Composite))
+)
+"""Every op that the model defines directly, but for `Allocate` and `Release`."""
+XORING, MIXING = _with_role("xor"), _with_role("mix")
+CONTAINERS: Kinds = tuple(kind for kind in _ALL if issubclass(kind, Container))
+WALKS: Kinds = tuple(kind for kind in _ALL if "matrix" in slots_of(kind))
+ORACLES: Kinds = tuple(kind for kind in _ALL if "sparsity" in slots_of(kind))
+CIRCUITS: Kinds = (ops.BinarySearch, *ORACLES, *WALKS)
