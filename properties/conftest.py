@@ -1,13 +1,24 @@
 """Makes pytest collect the claims in this folder's `test_<group>.py` files."""
 
+from collections.abc import Generator
 from pathlib import Path
 
 import pytest
 
 from qwref.verification.pytest.collection import ClaimFile
 
+_Found = list[pytest.Collector]
 
-def pytest_pycollect_makemodule(module_path: Path, parent: pytest.Collector) -> ClaimFile | None:
-    if not module_path.parent.samefile(Path(__file__).parent):
-        return None  # The benchmarks are ordinary tests.
-    return ClaimFile.from_parent(parent, path=module_path)
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collect_file(
+    file_path: Path, parent: pytest.Collector
+) -> Generator[None, _Found, _Found]:
+    """By name alone: a project's own `python_files` is about its own tests."""
+    found = yield
+    is_test = file_path.match("test_*.py")
+    if file_path.parent.samefile(Path(__file__).parent):
+        return [ClaimFile.from_parent(parent, path=file_path)] if is_test else []
+    if is_test and not found:  # The benchmarks are ordinary tests.
+        return [pytest.Module.from_parent(parent, path=file_path)]
+    return found

@@ -57,7 +57,13 @@ def whole_file(path: str | Path) -> Iterator[BinaryIO]:
 def write_text(path: str | Path, text: str) -> None:
     """Write UTF-8 text to a file, or to standard output for `-`."""
     if path == STANDARD_OUTPUT:
-        sys.stdout.write(text)
+        # A page or a report says that it is UTF-8, whatever the terminal's encoding.
+        if (raw := getattr(sys.stdout, "buffer", None)) is None:
+            sys.stdout.write(text)
+        else:
+            sys.stdout.flush()
+            raw.write(text.encode(errors="backslashreplace"))
+            raw.flush()
         return
     with whole_file(path) as stream:
         stream.write(text.encode(errors="backslashreplace"))

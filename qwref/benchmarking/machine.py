@@ -28,6 +28,14 @@ def describe_machine() -> dict[str, str]:
     return facts
 
 
+def keep_to_one_core() -> None:
+    """Some simulators start a thread for each core, whatever the environment says."""
+    process = psutil.Process()
+    with suppress(AttributeError, OSError, psutil.Error):  # macOS has no affinity.
+        core = process.cpu_num() if sys.platform == "linux" else process.cpu_affinity()[-1]
+        process.cpu_affinity([core])
+
+
 class MemoryWatch:
     """The peak resident memory from now on, which sees compiled code's allocations too.
 

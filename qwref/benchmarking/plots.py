@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from ..errors import InputError
-from ..output import check_writable, printable, whole_file
+from ..output import check_writable, whole_file
 from ..solver import plot_solve
 from .reproduction import BranchCount, PaperReport
 from .results import BenchReport
@@ -50,7 +50,7 @@ def bench_figure(report: BenchReport) -> Figure:
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.set_xlabel("time of one call, or of one step of a walk or a solve")
     axes.grid(alpha=0.25)
-    labels = [printable(backend) for backend in report.backends]
+    labels = [report.titled(backend) for backend in report.backends]
     legend = figure.legend(marks, labels, loc="outside upper center", ncols=4, frameon=False)
     for text in legend.get_texts():
         text.set_parse_math(False)  # A backend's name is text, not TeX.

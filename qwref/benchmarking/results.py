@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..output import write_report
+from ..matrices.content import text_of
+from ..output import printable, write_report
 
 VERSION = 1
 OUTCOMES = ("measured", "unsupported", "failed", "crashed", "timed-out")
@@ -57,6 +58,11 @@ class BenchReport:
     def backends(self) -> list[str]:
         return list(dict.fromkeys(result.backend for result in self.results))
 
+    def titled(self, backend: str) -> str:
+        """A backend's name, with the version of the simulator behind it."""
+        version = self.machine.get(backend.partition("-")[0])
+        return printable(f"{backend} {version}" if version else backend)
+
     def find(self, benchmark: str, backend: str) -> Measurement | None:
         wanted = (benchmark, backend)
         return next((r for r in self.results if (r.benchmark, r.backend) == wanted), None)
@@ -68,9 +74,11 @@ class BenchReport:
     def load(cls, path: str | Path) -> "BenchReport":
         """Open what `save` wrote, in this release or an earlier one."""
         try:
-            saved = json.loads(Path(path).read_bytes())
+            saved = json.loads(text_of(Path(path)))
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
         except (ValueError, RecursionError) as error:
             raise InputError(f"{path} is not JSON: {error}.") from None
         if not isinstance(saved, dict) or saved.get("format") != "qwref-bench":

@@ -11,7 +11,7 @@ from typing import Any
 from ..errors import CapacityError, InputError, QwrefError, UnsupportedError, describe
 from ..processes.child import Child, Lost
 from ..protocol.discovery import load_backend
-from .machine import describe_machine
+from .machine import describe_machine, keep_to_one_core
 from .results import BenchReport, Measurement
 from .timing import Stopwatch, Workload, measure
 
@@ -42,7 +42,7 @@ def bench(
     timeout: float = 600,
     progress: Callable[[Measurement], object] | None = None,
 ) -> BenchReport:
-    """Time a suite on each backend, on one thread. The options are those of `qwref bench`.
+    """Time a suite on each backend, on one core. The options are those of `qwref bench`.
 
     A wrong result, a crash or `timeout` seconds cost one benchmark, and the run goes on.
     """
@@ -98,7 +98,7 @@ def _run(
     """Yield the benchmarks that one process gets through: at least one, or an error."""
     with closing(Child(_ONE_THREAD)) as child:
         try:
-            child.call(_import, module, patience=lambda _: max(timeout, _SECONDS_TO_START))
+            child.call(_start, module, patience=lambda _: max(timeout, _SECONDS_TO_START))
         except Lost as loss:
             raise QwrefError(f"The benchmarks could not start:\n{loss.output[-2000:]}") from None
         for name in names:
@@ -111,7 +111,8 @@ def _run(
                 return
 
 
-def _import(module: str) -> None:
+def _start(module: str) -> None:
+    keep_to_one_core()
     workloads_of(module)
 
 

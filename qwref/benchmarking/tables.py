@@ -24,14 +24,14 @@ def bench_table(report: BenchReport) -> str:
     first = report.backends[0]
     rows = [["benchmark"], [""]]
     for backend in report.backends:
-        rows[0] += ["|", printable(backend), "", "", ""]
+        rows[0] += ["|", report.titled(backend), "", "", ""]
         rows[1] += ["|", "time", "" if backend == first else "ratio", "memory", "branches"]
     for benchmark in report.benchmarks:
         reference = report.find(benchmark, first)
         rows.append([benchmark])
         for backend in report.backends:
             rows[-1] += ["|", *_cells(report.find(benchmark, backend), reference)]
-    notes = [f"A ratio is that backend's time over {printable(first)}'s."] * (len(rows[0]) > 6)
+    notes = [f"A ratio is that backend's time over {report.titled(first)}'s."] * (len(rows[0]) > 6)
     return "\n".join([*_aligned(rows), "", *notes, *_problems(report)]).rstrip()
 
 
@@ -60,7 +60,7 @@ def comparison_table(report: BenchReport, saved: BenchReport) -> str:
         if then is not None and (then.seconds or now.seconds):
             times = [seconds_text(r.seconds) if r.seconds else r.outcome for r in (then, now)]
             ratio = ratio_text(now.seconds / then.seconds) if now.seconds and then.seconds else ""
-            rows.append([now.benchmark, printable(now.backend), *times, ratio])
+            rows.append([now.benchmark, report.titled(now.backend), *times, ratio])
     if len(rows) == 1:
         return "The saved run has no benchmark and backend in common with this one."
     changes = [

@@ -1,5 +1,9 @@
 """The `qwref` command. Each subcommand is a thin layer over a public function."""
 
+import io
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -11,7 +15,7 @@ from ..processes.signals import interrupted_status, sigterm_as_interrupt
 
 # Each is a module here that defines `command`, imported only when it is asked for.
 _COMMANDS = ("verify", "walk", "solve", "bench", "paper", "cost", "export", "backends")
-_BAD_INPUT = (InputError, BackendError, UnsupportedError, CapacityError, OSError)
+_BAD_INPUT = (InputError, BackendError, UnsupportedError, CapacityError, OSError, MemoryError)
 
 
 class _Commands(click.Group):
@@ -24,17 +28,32 @@ class _Commands(click.Group):
         command: click.Command = import_module(f".{cmd_name}", __name__).command
         return command
 
+    def make_context(self, *arguments: Any, **options: Any) -> click.Context:
+        # A pipe on Windows has a code page, which lacks most mathematical symbols.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        with _exit_statuses():  # --help imports every command.
+            return super().make_context(*arguments, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            with sigterm_as_interrupt():
-                return super().invoke(ctx)
-        except KeyboardInterrupt:
-            ctx.exit(interrupted_status())
-        except BrokenPipeError:
-            raise  # click ends quietly on it.
-        except (QwrefError, OSError) as error:
-            click.echo(f"Error: {error}", err=True)
-            ctx.exit(2 if isinstance(error, _BAD_INPUT) else 1)
+        with _exit_statuses():
+            return super().invoke(ctx)
+
+
+@contextmanager
+def _exit_statuses() -> Iterator[None]:
+    try:
+        with sigterm_as_interrupt():
+            yield
+    except KeyboardInterrupt:
+        raise click.exceptions.Exit(interrupted_status()) from None
+    except BrokenPipeError:
+        raise  # click ends quietly on it.
+    except (QwrefError, OSError, MemoryError) as error:
+        exhausted = "The input is too large for the memory available. "
+        click.echo(f"Error: {exhausted * isinstance(error, MemoryError)}{error}".strip(), err=True)
+        raise click.exceptions.Exit(2 if isinstance(error, _BAD_INPUT) else 1) from None
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,6 +1,7 @@
 """What the commands that run a matrix share: options, warnings, progress and output."""
 
 import sys
+import traceback
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -9,20 +10,25 @@ from time import monotonic
 from typing import Any, TypeVar
 
 import click
-import numpy as np
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 
-from ..errors import InputError
+from ..errors import InputError, QwrefError
+from ..errors import describe as describe_error
+from ..limits import gigabytes
 from ..matrices import Embedding, InputWarning
-from ..matrices.arrays import Vector, gigabytes
-from ..output import STANDARD_OUTPUT, check_writable, whole_file
+from ..matrices.ambiguity import READINGS
+from ..matrices.arrays import Vector
+from ..matrices.reading import Source
+from ..matrices.writing import VECTOR_FORMATS, check_vector_format
+from ..output import STANDARD_OUTPUT, check_writable, printable
 from ..solver import Forecast
+from ..solver.walker import Walker
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
 MATRIX_HELP = (
-    "MATRIX is a file (Matrix Market, .npz, .npy, MATLAB .mat, or CSV or whitespace text), or "
+    "MATRIX is a file (Matrix Market, Harwell-Boeing, NumPy, MATLAB, a spreadsheet, or text), or "
     "band:ROWS,BANDWIDTH[,SEED[,WORD]] for one of the paper's random band matrices."
 )
 _SECONDS_A_REDRAW = 0.2
@@ -30,8 +36,66 @@ _SECONDS_A_LOG_LINE = 5
 _ENTRIES_SHOWN = 6
 
 
+read_as_option = click.option(
+    "--read-as",
+    type=click.Choice(READINGS),
+    metavar="READING",
+    help=f"Settle a file that has several readings: {', '.join(READINGS)}.",
+)
+
+
+def max_memory_option(text: str) -> Callable[[_Command], _Command]:
+    return click.option(
+        "--max-memory",
+        type=click.FloatRange(0, min_open=True),
+        metavar="GB",
+        callback=lambda context, option, value: value and value * 1e9,
+        help=text,
+    )
+
+
+def source(path: str, read_as: str | None = None) -> Source:
+    marked = Source(path)
+    marked.read_as = read_as
+    return marked
+
+
+def show_read(*sources: Source | None) -> None:
+    """Give the shape and the corner of each file that was read, so that a misreading shows."""
+    for each in sources:
+        if each is not None and each.account is not None:
+            click.echo(printable(each.account), err=True)
+
+
+@contextmanager
+def backend_errors(backend: str) -> Iterator[None]:
+    """Put what a backend raises in a line. An error elsewhere keeps its traceback."""
+    try:
+        yield
+    except (QwrefError, KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as error:  # A Rust panic is no `Exception`.
+        frames = traceback.extract_tb(error.__traceback__)
+        if all(frame.filename != Walker.advance.__code__.co_filename for frame in frames):
+            raise
+        raise QwrefError(
+            printable(
+                f"The backend {backend} failed with {describe_error(error).rstrip('.')} (at "
+                f"{frames[-1].filename}, line {frames[-1].lineno}). To narrow it down, run: qwref "
+                f"verify --backend {backend}"
+            )
+        ) from None
+
+
+def _vector_file(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+    if path is not None:
+        check_vector_format(path)
+    return path
+
+
 def run_options(command: _Command) -> _Command:
     options = [
+        read_as_option,
         click.option(
             "--word-length",
             type=int,
@@ -45,15 +109,12 @@ def run_options(command: _Command) -> _Command:
             metavar="B",
             help="A backend's name, or module:Class.",
         ),
+        max_memory_option("Refuse a run that needs more.  [default: what is available]"),
         click.option(
-            "--max-memory",
-            type=click.FloatRange(0, min_open=True),
-            metavar="GB",
-            callback=lambda context, option, value: value and value * 1e9,
-            help="Refuse a run that needs more.  [default: what is available]",
-        ),
-        click.option(
-            "--out", metavar="X.npy", help="Save the vector; as text if it ends in .csv or .txt."
+            "--out",
+            metavar="FILE",
+            callback=_vector_file,
+            help=f"Save the vector, as its name says: {VECTOR_FORMATS}.",
         ),
         click.option(
             "--json", "json_path", metavar="FILE", help="Write a report; - for standard output."
@@ -95,9 +156,10 @@ def shown_warnings() -> Iterator[list[str]]:
 
 
 class Narrator:
-    """Tells the cost of a run and then its progress, on standard error."""
+    """Tells the cost of a run, what it read and then its progress, on standard error."""
 
-    def __init__(self) -> None:
+    def __init__(self, *sources: Source | None) -> None:
+        self._sources = sources
         self._bar: Progress | None = None
         self._began = self._due = monotonic()
         self._last_line = self._began, 0
@@ -115,6 +177,7 @@ class Narrator:
             f"{cost.branches:,} branches in {gigabytes(cost.memory)}.",
             err=True,
         )
+        show_read(*self._sources)
         self._began = monotonic()
         self._due = self._began + _SECONDS_A_LOG_LINE
         self._last_line = self._began, 0
@@ -187,17 +250,6 @@ def preview(vector: Vector) -> str:
 
 def print_summary(lines: Mapping[str, str], json_path: str | None) -> None:
     """Standard output is kept for the report, if that goes there."""
-    err = json_path == STANDARD_OUTPUT
-    encoding = getattr(sys.stderr if err else sys.stdout, "encoding", None) or "utf-8"
     width = max(map(len, lines)) + 2
     for label, text in lines.items():
-        line = f"{label:<{width}}{text}"
-        click.echo(line.encode(encoding, "backslashreplace").decode(encoding), err=err)
-
-
-def save_vector(path: str, vector: Vector) -> None:
-    with whole_file(path) as stream:
-        if Path(path).suffix.lower() in (".csv", ".txt"):
-            np.savetxt(stream, vector, "%.17g%+.17gj" if np.iscomplexobj(vector) else "%.17g")
-        else:
-            np.save(stream, vector)
+        click.echo(f"{label:<{width}}{text}", err=json_path == STANDARD_OUTPUT)

@@ -9,6 +9,7 @@ from ..benchmarking import BenchReport, Measurement, bench
 from ..benchmarking.running import SUITES
 from ..benchmarking.tables import bench_table, comparison_table, seconds_text
 from ..output import STANDARD_OUTPUT, printable
+from ..protocol.discovery import pip_command
 from ._running import check_destinations
 
 
@@ -44,7 +45,7 @@ def command(
     compare: str | None,
     **options: Any,
 ) -> None:
-    """Time backends side by side, on one thread. Each result is checked before its time counts."""
+    """Time backends side by side, on one core. Each result is checked before its time counts."""
     from ..benchmarking import plots  # matplotlib is slow to import, and --help needs none of it.
 
     check_destinations({"--json": json_path, "--plot": plot}, compare)
@@ -52,7 +53,8 @@ def command(
         plots.picture_format(plot)
     saved = None if compare is None else BenchReport.load(compare)
     if options["suite"] == "headline" and find_spec("pysparq") is None:
-        click.echo("For the comparison with PySparQ, first run: pip install pysparq", err=True)
+        command = pip_command(["pysparq"])
+        click.echo(f"For the comparison with PySparQ, first run: {command}", err=True)
     report = bench(progress=_tell, **options)
     if json_path is not None:
         report.save(json_path)

@@ -43,12 +43,15 @@ _NO_KAPPA = "kappa is out of quick reach for this matrix. Give --kappa to count 
     metavar="D",
     help="The error that all of a circuit's rotations may add up to.  [default: epsilon]",
 )
+@running.read_as_option
+@running.max_memory_option("Refuse a layout that needs more, and allow any that needs less.")
 @click.option("--json", "json_path", metavar="FILE", help="Write a report; - for standard output.")
-def command(matrix: str, json_path: str | None, **options: Any) -> None:
+def command(matrix: str, read_as: str | None, json_path: str | None, **options: Any) -> None:
     """Count the qubits and gates of one walk step on MATRIX, and of a whole solve."""
     running.check_destinations({"--json": json_path}, matrix)
     with running.shown_warnings() as warnings:
-        result = cost(matrix, **options)
+        result = cost(source := running.source(matrix, read_as), **options)
+    running.show_read(source)
     if json_path is not None:
         report = {"matrix": matrix, **asdict(result), "warnings": warnings}
         write_report(json_path, "cost", _REPORT_VERSION, report)

@@ -33,9 +33,12 @@ angle_length_option = click.option(
     help="Fraction bits of an entry.  [default: the shortest that is exact, at most 8]",
 )
 @angle_length_option
+@running.read_as_option
 @click.option("--out", metavar="FILE", help="Write the circuit here.  [default: standard output]")
 @click.option("--json", "json_path", metavar="FILE", help="Write a report; - for standard output.")
-def command(matrix: str, out: str | None, json_path: str | None, **options: Any) -> None:
+def command(
+    matrix: str, read_as: str | None, out: str | None, json_path: str | None, **options: Any
+) -> None:
     """Write one of the paper's circuits for MATRIX as OpenQASM 3.
 
     The file's header says what the circuit does, what was rounded, and the bit order.
@@ -45,7 +48,8 @@ def command(matrix: str, out: str | None, json_path: str | None, **options: Any)
     if out is None and json_path == STANDARD_OUTPUT:
         raise InputError("With --json on standard output, the circuit needs a file: give --out.")
     with running.shown_warnings() as warnings:
-        result = export(matrix, **options)
+        result = export(source := running.source(matrix, read_as), **options)
+    running.show_read(source)
     write_text(out or STANDARD_OUTPUT, result.text)
     if json_path is not None:
         report = {"matrix": matrix, "circuit": options["circuit"], **_report(result)}

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from ..errors import InputError
+from ..matrices.writing import write_vector
 from ..output import whole_file, write_report
 from ..solver import Curves, SolveInterrupted, SolveResult, plot_solve, solve
 from ..solver.planning import DEFAULT_EPSILON
@@ -46,6 +47,8 @@ def command(
     context: click.Context,
     /,
     matrix: str,
+    rhs: str | None,
+    read_as: str | None,
     out: str | None,
     json_path: str | None,
     plot: str | None,
@@ -57,18 +60,23 @@ def command(
     far, marked as partial.
     """
     outputs = {"--out": out, "--json": json_path, "--plot": plot}
-    running.check_destinations(outputs, matrix, options["rhs"])
+    running.check_destinations(outputs, matrix, rhs)
     plot_format = _plot_format(plot or "")
+    files = running.source(matrix, read_as), None if rhs is None else running.source(rhs)
     try:
-        with running.shown_warnings() as warnings, running.Narrator() as narrator:
-            result = solve(matrix, on_start=narrator.start, progress=narrator.advance, **options)
+        with (
+            running.shown_warnings() as warnings,
+            running.Narrator(*files) as narrator,
+            running.backend_errors(options["backend"]),
+        ):
+            result = solve(*files, on_start=narrator.start, progress=narrator.advance, **options)
     except SolveInterrupted as interruption:
         result = interruption.result
     except KeyboardInterrupt:
         click.echo("Interrupted before the first step. Nothing was written.", err=True)
         raise
     if out is not None:
-        running.save_vector(out, result.x)
+        write_vector(out, result.x)
     if json_path is not None:
         write_report(json_path, "solve", _REPORT_VERSION, _report(matrix, result, warnings))
     running.print_summary(_summary(result), json_path)
@@ -111,6 +119,7 @@ def _summary(result: SolveResult) -> dict[str, str]:
             "Outcome": f"success probability {result.success_probability:.6g}, fidelity {fidelity}",
             "Error": f"{result.error:.2g} relative to the classical solution, {within} epsilon",
         }
+    lines["Residual"] = f"|A x - b| / |b| = {result.residual:.2g}"
     return {**lines, "x": running.preview(result.x)}
 
 
@@ -128,6 +137,7 @@ def _report(matrix: str, result: SolveResult, warnings: list[str]) -> dict[str, 
         "fidelity": result.fidelity,
         "success_probability": result.success_probability,
         "error": result.error,
+        "residual": result.residual,
         "deviation": result.deviation,
         "tolerance": result.tolerance,
         "matches_theory": result.matches_theory,

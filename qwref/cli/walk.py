@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from ..matrices.writing import write_vector
 from ..output import write_report
 from ..solver import WalkResult, walk
 from . import _running as running
@@ -19,22 +20,40 @@ _ROUNDING_WORTH_TELLING = 1e-10
 @running.run_options
 @click.pass_context
 def command(
-    context: click.Context, /, matrix: str, out: str | None, json_path: str | None, **options: Any
+    context: click.Context,
+    /,
+    matrix: str,
+    vector: str | None,
+    read_as: str | None,
+    out: str | None,
+    json_path: str | None,
+    **options: Any,
 ) -> None:
     """Run the quantum walk on a matrix, and check it against theory.
 
     The result is T_N(A / (sparsity·scale)) b/‖b‖. A matrix that is not Hermitian walks as its
     dilation, with one entry for each row and each column.
     """
-    running.check_destinations({"--out": out, "--json": json_path}, matrix, options["vector"])
+    running.check_destinations({"--out": out, "--json": json_path}, matrix, vector)
+    files = running.source(matrix, read_as), None if vector is None else running.source(vector)
     try:
-        with running.shown_warnings() as warnings, running.Narrator() as narrator:
-            result = walk(matrix, on_start=narrator.start, progress=narrator.advance, **options)
+        with (
+            running.shown_warnings() as warnings,
+            running.Narrator(*files) as narrator,
+            running.backend_errors(options["backend"]),
+        ):
+            result = walk(
+                files[0],
+                vector=files[1],
+                on_start=narrator.start,
+                progress=narrator.advance,
+                **options,
+            )
     except KeyboardInterrupt:
         click.echo("Interrupted. Nothing was written.", err=True)
         raise
     if out is not None:
-        running.save_vector(out, result.vector)
+        write_vector(out, result.vector)
     if json_path is not None:
         write_report(json_path, "walk", _REPORT_VERSION, _report(matrix, result, warnings))
     running.print_summary(_summary(result), json_path)

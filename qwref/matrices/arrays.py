@@ -4,16 +4,17 @@ import warnings
 from typing import Any
 
 import numpy as np
-import psutil
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..limits import ALLOWED_ROWS, MOST_GROWTH, out_of_proportion, require_memory
 
 Vector = NDArray[Any]
 """One-dimensional, of real or complex doubles."""
 
 _LEAST_BYTES_A_ROW = 256
+_BYTES_AN_ENTRY = 48
 
 
 class InputWarning(UserWarning):
@@ -22,20 +23,6 @@ class InputWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=3)
-
-
-def gigabytes(count: float) -> str:
-    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{max(count / 1e6, 1):.0f} MB"
-
-
-def require_memory(needed: float, what: str) -> None:
-    """Refuse what this machine could never hold, before anything is allocated."""
-    total = psutil.virtual_memory().total
-    if needed > total:
-        raise InputError(
-            f"{what} is too large: it needs {gigabytes(min(needed, 1e30))} or more, and this "
-            f"machine has {gigabytes(total)} of memory."
-        )
 
 
 def check_shape(rows: int, columns: int) -> None:
@@ -53,6 +40,14 @@ def as_matrix(matrix: Any) -> "sp.csr_array[Any]":
     if given.ndim != 2:
         raise InputError(f"A matrix has two dimensions, and this one has the shape {given.shape}.")
     check_shape(*given.shape)
+    count = int(np.count_nonzero(given) if isinstance(given, np.ndarray) else given.nnz)
+    require_memory(8 * given.size + _BYTES_AN_ENTRY * count, "The matrix")
+    if out_of_proportion(max(given.shape), count, ALLOWED_ROWS):
+        raise InputError(
+            f"A size of {given.shape[0]}×{given.shape[1]} is too large for its entries, which "
+            f"number {count:,}. Past {ALLOWED_ROWS:,} rows or columns, a matrix needs an entry "
+            f"for every {MOST_GROWTH} of them."
+        )
     single = given.dtype in (np.float32, np.complex64)
     entries = sp.csr_array(given.astype(given.dtype.type if single else _double(given)))
     entries.sum_duplicates()

@@ -8,8 +8,9 @@ import scipy.sparse as sp
 
 from .._checks import whole_number
 from ..errors import InputError
+from ..limits import require_memory
 from ..ops.circuits.layout import MAX_WORD_LENGTH
-from .arrays import check_shape, require_memory
+from .arrays import check_shape
 
 BAND_PREFIX = "band:"
 _BYTES_AN_ENTRY = 40

@@ -3,7 +3,7 @@
 import io
 import math
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,7 +11,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..errors import InputError
-from .arrays import check_shape, require_memory
+from ..limits import require_memory
+from .ambiguity import Reading, Variable, choose
+from .arrays import check_shape
 
 
 def read_npy(content: bytes) -> Any:
@@ -34,32 +36,14 @@ def read_npy(content: bytes) -> Any:
         return np.load(io.BytesIO(content), allow_pickle=False)
 
 
-def read_npz(content: bytes, variable: str) -> Any:
+def read_npz(content: bytes, variable: Variable) -> Reading:
     with damage_reported(".npz"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = [each for each in archive.infolist() if each.filename.endswith(".npy")]
-        if not members:
-            raise InputError(
-                "This is a zip archive or a spreadsheet, with no NumPy array in it. Unpack the "
-                "archive, or save the sheet as CSV."
-            )
-        require_memory(2 * sum(each.file_size for each in members), "The unpacked file")
+        require_memory(3 * sum(each.file_size for each in members), "The unpacked file")
         arrays = {each.filename[:-4]: read_npy(archive.read(each)) for each in members}
         if {"format", "shape", "data"} <= arrays.keys():
-            return sound(sp.load_npz(io.BytesIO(content)))
-    return choose(arrays, variable)
-
-
-def choose(arrays: Mapping[str, Any], variable: str) -> Any:
-    """The array called `variable` (A or b), or else the only one of the right form."""
-    numeric = {name: each for name, each in arrays.items() if each.dtype.kind in "biufc"}
-    named = [name for name in numeric if name.rpartition(".")[2] == variable]
-    long_axes = 2 if variable == "A" else 1
-    fitting = [name for name, a in numeric.items() if sum(n > 1 for n in a.shape) == long_axes]
-    for candidates in (named, fitting, list(numeric)):
-        if len(candidates) == 1:
-            return numeric[candidates[0]]
-    held = f"the arrays {', '.join(map(repr, numeric))}" if numeric else "no array of numbers"
-    raise InputError(f"It holds {held}. Save just one, or name the one to use {variable}.")
+            return Reading(sound(sp.load_npz(io.BytesIO(content))), "SciPy sparse matrix")
+    return choose(arrays, variable, "NumPy array")
 
 
 def sound(matrix: Any) -> Any:
@@ -79,7 +63,7 @@ def damage_reported(kind: str) -> Iterator[None]:
     except InputError:
         raise
     except MemoryError:
-        raise InputError(f"The {kind} file declares a size too large for this machine.") from None
+        raise InputError(f"The {kind} file is too large for the memory available.") from None
     except Exception as error:  # The loaders raise a dozen types on damaged files.
         reason = str(error).rstrip(".") or type(error).__name__
         raise InputError(f"The {kind} file is damaged or cut short: {reason}.") from None

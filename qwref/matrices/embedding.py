@@ -9,15 +9,17 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._checks import whole_number
+from ..limits import require_memory
 from ..ops.circuits.layout import DEFAULT_WORD_LENGTH, MAX_WORD_LENGTH, QramMatrix
 from ..state.registers import MAX_FIXED_WIDTH
-from .arrays import as_matrix, divided, require_memory
+from .arrays import as_matrix, divided
 from .reading import matrix_from
 
 # The asymmetry that counts as rounding, relative to the largest entry.
 _DOUBLE_ROUNDING = 1e-12
 _SINGLE_ROUNDING = 1e-6
-_LAYOUT_BYTES_A_SLOT = 64
+LAYOUT_BYTES_A_SLOT = 64
+_BYTES_AN_ENTRY = 100
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -58,7 +60,7 @@ class Embedding:
     def qram(self) -> QramMatrix:
         """The tables, rounded and padded. They hold N·s words each, so they are built on use."""
         require_memory(
-            self.size * self.sparsity * _LAYOUT_BYTES_A_SLOT,
+            self.size * self.sparsity * LAYOUT_BYTES_A_SLOT,
             f"The QRAM layout of {self.size} rows, each padded to {self.sparsity} entries,",
         )
         return QramMatrix.from_matrix(
@@ -87,6 +89,7 @@ def embed(
     """
     word_length = whole_number("The word length", word_length, 1, MAX_WORD_LENGTH)
     entries = matrix_from(matrix)
+    require_memory(entries.nnz * _BYTES_AN_ENTRY, "The matrix")
     single = entries.dtype in (np.float32, np.complex64)
     entries.data = entries.data.astype(np.result_type(entries.dtype, np.float64), copy=False)
     largest = float(np.abs(entries.data).max(initial=0))

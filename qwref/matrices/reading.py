@@ -1,120 +1,143 @@
-"""Reading a matrix or a vector from a file, whose format its content tells."""
+"""Reading a matrix, a vector or both: recognise the form, parse it, and settle what is in doubt."""
 
-import bz2
-import gzip
-import io
-import lzma
+import math
 import os
-import re
-import zlib
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
+import numpy as np
 import scipy.sparse as sp
 
 from ..errors import InputError
-from .arrays import Vector, as_matrix, as_vector, require_memory
+from .ambiguity import READINGS, Reading, Variable, contenders, is_vector, narrowed, settle
+from .arrays import Vector, as_matrix, as_vector, warn
 from .band import BAND_PREFIX, band_from_spec
-from .binary import read_npy, read_npz
-from .market import has_banner, read_market
-from .matlab import read_mat
-from .table import read_table
-from .text import decode
+from .content import content_of
+from .recognition import readings_of
 
-_Result = TypeVar("_Result")
-
-_FORMATS = "Matrix Market, .npz, .npy, MATLAB .mat, or CSV or whitespace text"
-_COMPRESSED: dict[bytes, Callable[[io.BytesIO], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ\x00": lzma.open,
-}
-_CHUNK_BYTES = 1 << 24
-_BYTES_TO_PARSE_A_BYTE = 8
-# The third line gives the type, such as RUA for real, unsymmetric and assembled, and the size.
-_HARWELL_BOEING = re.compile(r".*\n[ \d]+\n *[RCPIQ][SUHZR][AE] +\d+ +\d+ +\d+", re.IGNORECASE)
+_CORNER = 4
 
 
-def read_matrix(path: str | os.PathLike[str]) -> "sp.csr_array[Any]":
+class Source(str):
+    """A path from the command line. It brings `--read-as` along, and takes back what was read."""
+
+    read_as: str | None = None
+    account: str | None = None
+
+
+def read_matrix(path: str | os.PathLike[str], *, read_as: str | None = None) -> "sp.csr_array[Any]":
     """Read a matrix from a file, or build the one that `band:ROWS,BANDWIDTH[,SEED[,WORD]]` names.
 
-    The file is Matrix Market, .npz, .npy, MATLAB .mat, or CSV or whitespace text, compressed or
-    not. Whatever is wrong with it raises `InputError`; what is doubtful gives an `InputWarning`.
+    The content tells the format. Whatever is wrong with it raises `InputError`; what is doubtful
+    gives an `InputWarning`. `read_as` settles a file with several readings, as `--read-as` does.
     """
-    if isinstance(path, str) and path.startswith(BAND_PREFIX):
-        return band_from_spec(path)
-    return _read(Path(path), "A", as_matrix)
+    return _matrix(path, _contenders(path, "A", _readings(path, "A"), read_as or _asked(path)))
 
 
-def read_vector(path: str | os.PathLike[str]) -> Vector:
+def read_vector(path: str | os.PathLike[str], *, read_as: str | None = None) -> Vector:
     """Read one row or one column, in any format that `read_matrix` reads."""
-    return _read(Path(path), "b", as_vector)
+    return _vector(path, _contenders(path, "b", _readings(path, "b"), read_as), "vector")
 
 
 def matrix_from(source: Any) -> "sp.csr_array[Any]":
     """Return a matrix of the caller's own, from an array, a file or a band spec."""
-    return read_matrix(source) if isinstance(source, str | os.PathLike) else as_matrix(source)
+    return read_matrix(source) if _is_path(source) else as_matrix(source)
 
 
-def vector_from(source: Any, what: str) -> Vector:
-    return read_vector(source) if isinstance(source, str | os.PathLike) else as_vector(source, what)
+def matrix_and_vector(
+    matrix: Any, vector: Any, what: str, *, may_dilate: bool = False
+) -> tuple["sp.csr_array[Any]", Vector | None]:
+    """Return both, from arrays or files. Each one's size settles any doubt about the other."""
+    if vector is None:
+        return matrix_from(matrix), None
+
+    def fit(a: Reading, b: Reading) -> bool:
+        shape = a.array.shape
+        return math.prod(b.array.shape) in (sum(shape[:1]), sum(shape) * may_dilate)
+
+    name = _asked(matrix)
+    matrices = _readings(matrix, "A") if _is_path(matrix) else [Reading(as_matrix(matrix), "")]
+    vectors = _readings(vector, "b") if _is_path(vector) else [Reading(as_vector(vector, what), "")]
+    for_vector = _offers(vectors, name) and not _offers(matrices, name)
+    matrices = _contenders(matrix, "A", matrices, None if for_vector else name)
+    vectors = _contenders(vector, "b", vectors, name if for_vector else None)
+    matrices = narrowed(matrices, lambda a: any(fit(a, b) for b in vectors))
+    vectors = narrowed(vectors, lambda b: any(fit(a, b) for a in matrices))
+    entries = _matrix(matrix, matrices)
+    vectors = narrowed(vectors, lambda b: fit(Reading(entries, ""), b))
+    return entries, _vector(vector, narrowed(vectors, lambda b: b.name == name), what)
 
 
-def _read(path: Path, variable: str, check: Callable[[Any], _Result]) -> _Result:
+def _is_path(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def _asked(source: Any) -> str | None:
+    return source.read_as if isinstance(source, Source) else None
+
+
+def _offers(readings: list[Reading], name: str | None) -> bool:
+    return any(each.name == name for each in readings)
+
+
+def _readings(path: str | os.PathLike[str], variable: Variable) -> list[Reading]:
+    if variable == "A" and isinstance(path, str) and path.startswith(BAND_PREFIX):
+        return [Reading(band_from_spec(path), "random band matrix")]
+    with _naming(path):
+        return readings_of(content_of(Path(path)), Path(path).name, variable)
+
+
+def _contenders(
+    source: Any, variable: Variable, readings: list[Reading], read_as: str | None
+) -> list[Reading]:
+    if read_as not in (None, *READINGS):
+        raise InputError(f"There is no reading {read_as!r}. Choose from {', '.join(READINGS)}.")
+    with _naming(source):
+        found = contenders(readings, read_as)
+    return narrowed(found, lambda each: is_vector(each.array)) if variable == "b" else found
+
+
+def _matrix(source: Any, readings: list[Reading]) -> "sp.csr_array[Any]":
+    with _naming(source):
+        reading = settle(readings)
+        matrix = as_matrix(reading.array)
+    rows = [_preview(row, matrix.shape[1]) for row in matrix[:_CORNER, :_CORNER].toarray()]
+    _tell(source, reading, f"[{', '.join(rows + ['...'] * (matrix.shape[0] > _CORNER))}]")
+    return matrix
+
+
+def _vector(source: Any, readings: list[Reading], what: str) -> Vector:
+    with _naming(source):
+        reading = settle(readings) if is_vector(readings[0].array) else readings[0]
+        vector = as_vector(reading.array, what)
+    _tell(source, reading, _preview(vector[:_CORNER], len(vector)))
+    return vector
+
+
+def _preview(first: Vector, length: int) -> str:
+    """The first entries of a row that has `length` in all."""
+    entries = [f"{value if np.imag(value) else np.real(value):.6g}" for value in first]
+    return f"[{', '.join(entries + ['...'] * (length > len(first)))}]"
+
+
+def _tell(source: Any, reading: Reading, corner: str) -> None:
+    for message in reading.warnings:
+        warn(f"{os.fspath(source)}: {message}")
+    if isinstance(source, Source):
+        source.account = f"Read {source} as {reading}: {corner}"
+
+
+@contextmanager
+def _naming(source: Any) -> Iterator[None]:
     try:
-        return check(_parse(_content(path), path, variable))
+        yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        if not _is_path(source):
+            raise
+        raise InputError(f"{Path(source)}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{source}: It is too large for the memory available.") from None
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from None
-
-
-def _content(path: Path) -> bytes:
-    with path.open("rb") as stream:
-        content = _drain(stream)
-    for magic, unpack in _COMPRESSED.items():
-        if content.startswith(magic):
-            try:
-                return _drain(unpack(io.BytesIO(content)))
-            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-                raise InputError(f"The compressed file is damaged or cut short: {error}.") from None
-    return content
-
-
-def _drain(stream: Any) -> bytes:
-    chunks: list[bytes] = []
-    while chunk := stream.read(_CHUNK_BYTES):
-        require_memory(len(chunks) * _CHUNK_BYTES * _BYTES_TO_PARSE_A_BYTE, "The file")
-        chunks.append(chunk)
-    return b"".join(chunks)
-
-
-def _parse(content: bytes, path: Path, variable: str) -> Any:
-    if content.startswith(b"\x93NUMPY"):
-        return read_npy(content)
-    if content.startswith(b"PK"):
-        return read_npz(content, variable)
-    if content[257:262] == b"ustar":
-        raise InputError("This is a tar archive. Unpack it, and give the .mtx file inside.")
-    if content[:1] == b"\x80" and content[1:2] <= b"\x05":
-        raise InputError(f"This is a pickle, which could run code when loaded. Use {_FORMATS}.")
-    text = decode(content)
-    suffixes = {suffix.lower() for suffix in path.suffixes[-2:]}
-    if content[124:128] in (b"\x00\x01IM", b"\x01\x00MI", b"\x00\x02IM") or (
-        text is None and ".mat" in suffixes
-    ):
-        return read_mat(content, variable)
-    if text is None:
-        raise InputError(f"This binary format is not one that qwref reads. Use {_FORMATS}.")
-    if not text or text.isspace():
-        raise InputError("The file is empty.")
-    if _HARWELL_BOEING.match(text):
-        raise InputError(
-            "This is a Harwell-Boeing or Rutherford-Boeing file. Use the matrix's Matrix Market "
-            "(.mtx) or MATLAB (.mat) form, which the collections also offer, or convert it: "
-            "scipy.sparse.save_npz('A.npz', scipy.io.hb_read(FILE))."
-        )
-    if has_banner(text) or ".mtx" in suffixes:
-        return read_market(text, str(path))
-    return read_table(text, str(path), vector=variable == "b")
+        raise InputError(f"Cannot read {Path(source)}: {error.strerror or error}.") from None

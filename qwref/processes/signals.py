@@ -5,29 +5,42 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_received = signal.SIGINT
+_received: int | None = None
 
 
 @contextmanager
 def sigterm_as_interrupt() -> Iterator[None]:
+    """Either signal ends in `KeyboardInterrupt`, even if it is made into another error on the way.
+
+    Compiled modules turn an interrupt during their import into an `ImportError`.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield  # Only the main thread gets signals.
         return
     global _received
-    _received, previous = signal.SIGINT, signal.signal(signal.SIGTERM, _interrupt)
+    _received = None
+    previous = {signal.SIGTERM: signal.signal(signal.SIGTERM, _interrupt)}
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        previous[signal.SIGINT] = signal.signal(signal.SIGINT, _interrupt)
     try:
         yield
+    except Exception as error:
+        if _received is None or isinstance(error, OSError):  # A file not written must be told.
+            raise
+        raise KeyboardInterrupt from None
     finally:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL if previous is None else previous)
+        for number, handler in previous.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
 
 def interrupted_status() -> int:
     """The exit status after an interrupt, as shells give it: 130, or 143 for SIGTERM."""
-    return 128 + _received
+    return 128 + (_received or signal.SIGINT)
 
 
-def _interrupt(*_: object) -> None:
+def _interrupt(number: int, _frame: object) -> None:
     global _received
-    _received = signal.SIGTERM
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # A second one must not cut the files short.
+    _received = number
+    if number == signal.SIGTERM:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # A second one must not cut the files short.
     raise KeyboardInterrupt

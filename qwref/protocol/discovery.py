@@ -1,8 +1,9 @@
 """Finding a backend by entry-point name or as `module:Class`."""
 
 import inspect
+import re
 import sys
-from importlib.metadata import EntryPoint, entry_points
+from importlib.metadata import EntryPoint, entry_points, requires
 from importlib.util import find_spec
 from pathlib import Path
 from pkgutil import resolve_name
@@ -23,7 +24,14 @@ def install_command(point: EntryPoint) -> str | None:
     Each such extra is named after the package it brings.
     """
     missing = [extra for extra in point.extras if find_spec(extra) is None]
-    return f"pip install {' '.join(missing)}" if missing else None
+    return pip_command(missing) if missing else None
+
+
+def pip_command(packages: list[str]) -> str:
+    """With qwref's own bounds on a package whose newer versions it has not been tested with."""
+    declared = [each.partition(";")[0].strip() for each in requires("qwref") or []]
+    bounded = {re.split(r"[<>=!~ ]", each)[0]: f'"{each}"' for each in declared if "<" in each}
+    return f"pip install {' '.join(bounded.get(name, name) for name in packages)}"
 
 
 def load_backend(backend: str | Backend) -> Backend:

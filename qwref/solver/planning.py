@@ -9,10 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..limits import ALLOWED_SLOTS, MOST_GROWTH, gigabytes, out_of_proportion, require_memory
 from ..matrices import Embedding, embed
+from ..matrices.arrays import warn
+from ..matrices.embedding import LAYOUT_BYTES_A_SLOT
+from ..matrices.reading import matrix_from
 from ..ops.circuits.layout import DEFAULT_WORD_LENGTH, QramMatrix
 from .polynomials import coefficients, series_orders
 from .precision import Precision
+from .scaling import require_resolved
 from .spectrum import Iterated, Spectrum, spectrum_of
 
 DEFAULT_EPSILON = 1e-3
@@ -62,20 +67,32 @@ def plan_solve(
     word_length: int = DEFAULT_WORD_LENGTH,
 ) -> SolvePlan:
     """Return what `solve` would do, however many steps that is, without running anything."""
+    matrix = matrix_from(matrix)
     embedding = embed_system(matrix, epsilon, kappa, Precision(word_length))
     if kappa is None:
-        kappa = kappa_of(embedding, spectrum_of(embedding.hermitian))
+        kappa = kappa_of(embedding, checked_spectrum(matrix, embedding))
     return SolvePlan(embedding=embedding, epsilon=float(epsilon), kappa=float(kappa))
 
 
 def outline_solve(
-    matrix: Any, epsilon: float, kappa: float | None, word_length: int, angle_length: int
+    matrix: Any,
+    epsilon: float,
+    kappa: float | None,
+    word_length: int,
+    angle_length: int,
+    max_memory: float | None = None,
 ) -> tuple[Embedding, float | None]:
     """Return a solve's embedding, and its kappa unless that would take long to find."""
+    matrix = matrix_from(matrix)
     embedding = embed_system(matrix, epsilon, kappa, Precision(word_length, angle_length))
+    _check_layout(embedding, max_memory)
     if kappa is not None:
         return embedding, float(kappa)
-    spectrum = spectrum_of(embedding.hermitian)
+    try:
+        spectrum = checked_spectrum(matrix, embedding)
+    except InputError as error:  # One step can still be counted.
+        warn(str(error))
+        return embedding, None
     if not isinstance(spectrum, Iterated):
         return embedding, kappa_of(embedding, spectrum)
     rounds = _MOST_ENTRIES_VISITED / (embedding.hermitian.nnz + 10 * embedding.dimension)
@@ -101,9 +118,33 @@ def embed_system(
     return replace(embedding, angle_length=precision.angle_length)
 
 
+def checked_spectrum(matrix: Any, embedding: Embedding) -> Spectrum:
+    spectrum = spectrum_of(embedding.hermitian)
+    require_resolved(matrix, embedding, spectrum)
+    return spectrum
+
+
 def kappa_of(embedding: Embedding, spectrum: Spectrum, enough: float = math.inf) -> float:
     """Return kappa, or a lower bound on it that exceeds `enough`."""
     return max(1.0, embedding.sparsity / spectrum.smallest(embedding.sparsity / enough))
+
+
+def _check_layout(embedding: Embedding, max_memory: float | None) -> None:
+    """One long row pads all the others, so a small file can ask for gigabytes."""
+    slots = embedding.size * embedding.sparsity
+    needed = slots * LAYOUT_BYTES_A_SLOT
+    if max_memory is None and out_of_proportion(slots, embedding.hermitian.nnz, ALLOWED_SLOTS):
+        excess = f"that is over {MOST_GROWTH} times its entries"
+    elif max_memory is not None and not needed <= max_memory:
+        excess = f"{gigabytes(max_memory)} is allowed"
+    else:
+        require_memory(needed, f"The QRAM layout of {slots:,} words")
+        return
+    raise InputError(
+        f"The QRAM layout is too large: it needs about {gigabytes(needed)} of memory, for "
+        f"{embedding.size:,} rows padded to {embedding.sparsity:,} entries each, and {excess}. To "
+        "count it anyway, raise --max-memory (max_memory in Python)."
+    )
 
 
 def _within(value: Any, low: float, high: float) -> bool:

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-import psutil
 import scipy.sparse as sp
 
 from ..errors import InputError
+from ..limits import available_memory, gigabytes
 from ..matrices import Embedding
-from ..matrices.arrays import gigabytes
 from ..ops import WalkStep
 from ..ops.circuits.layout import QramMatrix
 from ..ops.footprint import qubits_of
@@ -53,12 +52,12 @@ def check_memory(embedding: Embedding, max_memory: float | None) -> None:
 def _require(needed: int, embedding: Embedding, max_memory: float | None) -> None:
     if max_memory is not None and not max_memory > 0:
         raise InputError(f"The memory limit must be positive, not {max_memory}.")
-    limit = psutil.virtual_memory().available if max_memory is None else max_memory
+    limit, bound = available_memory() if max_memory is None else (max_memory, "allowed")
     if needed > limit:
         raise InputError(
             f"This run needs about {gigabytes(needed)} of memory, for {embedding.size:,} rows "
             f"padded to {embedding.sparsity:,} entries each, and "
-            f"{gigabytes(limit)} is {'available' if max_memory is None else 'allowed'}. "
+            f"{gigabytes(limit)} is {bound}. "
             "To run it anyway, raise --max-memory (max_memory in Python)."
         )
 

@@ -50,6 +50,8 @@ class SolveResult:
     qubits: int
     branches: int
     seconds: float
+    residual: float = math.nan
+    """‖A x − b‖ / ‖b‖. It stays large if b is not in the range of A."""
 
     @property
     def kappa(self) -> float:
@@ -144,6 +146,7 @@ def _result(
         simulated=simulated,
         theory=theory,
         error=float(np.linalg.norm(y - system.exact) / (np.linalg.norm(system.exact) or 1)),
+        residual=system.residual(y),
         attainable=system.attainable,
         deviation=deviation,
         tolerance=tolerance(backend.capabilities, system.plan.embedding.angle_length, steps),

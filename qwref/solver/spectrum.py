@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee, structural_rank
 from scipy.sparse.linalg import LinearOperator, eigsh, lsqr, splu
 
 from ..errors import InputError
+from ..limits import require_memory
 from ..matrices.arrays import Vector
 
 EPS = float(np.finfo(float).eps)
@@ -23,6 +24,9 @@ _LARGEST_DENSE = 1500
 _MOST_FACTORISATION_WORK = 5e9
 _MOST_ITERATIONS = 2**16
 _SHIFT = 1e-7
+# SuperLU's work space and the Lanczos vectors.
+_BYTES_A_ROW = 700
+_BYTES_AN_ENTRY = 60
 
 
 class Spectrum(Protocol):
@@ -39,6 +43,8 @@ class Spectrum(Protocol):
 def spectrum_of(hermitian: Any) -> Spectrum:
     if hermitian.shape[0] <= _LARGEST_DENSE:
         return Diagonalised(hermitian)
+    needed = hermitian.shape[0] * _BYTES_A_ROW + hermitian.nnz * _BYTES_AN_ENTRY
+    require_memory(needed, "Finding the smallest eigenvalue of this matrix")
     if _factorisation_work(hermitian) <= _MOST_FACTORISATION_WORK:
         return Factorised(hermitian)
     return Iterated(hermitian)
@@ -49,15 +55,16 @@ def norm_bound(matrix: Any) -> float:
     return float(abs(matrix).sum(axis=1).max())
 
 
-def _zero_below(dimension: int, norm: float) -> float:
+def zero_below(dimension: int, norm: float) -> float:
     return max(dimension, 16) * EPS * norm
 
 
 class Diagonalised:
     def __init__(self, hermitian: Any) -> None:
         values, vectors = scipy.linalg.eigh(hermitian.toarray(), driver="evd")
-        kept = np.abs(values) > _zero_below(len(values), np.abs(values).max())
+        kept = np.abs(values) > zero_below(len(values), np.abs(values).max())
         self._values, self._vectors = values[kept], vectors[:, kept]
+        self.rank = int(kept.sum())
         self.singular: bool | None = not kept.all()
 
     def smallest(self, floor: float = 0) -> float:
@@ -79,7 +86,7 @@ class Factorised:
             self._factors = splu(hermitian.tocsc()) if _may_be_regular(hermitian) else None
         except RuntimeError:
             self._factors = None
-        if self._factors is None or not self._probe() > _zero_below(size, norm):
+        if self._factors is None or not self._probe() > zero_below(size, norm):
             self._shift = _SHIFT * norm
             identity: Any = sp.eye_array(size)
             self._factors = splu((hermitian - 1j * self._shift * identity).tocsc())

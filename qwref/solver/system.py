@@ -9,11 +9,13 @@ import numpy as np
 from .._checks import whole_number
 from ..errors import InputError
 from ..matrices.arrays import Vector, warn
+from ..matrices.reading import matrix_and_vector
 from ..ops.circuits.layout import DEFAULT_WORD_LENGTH
-from .planning import SolvePlan, embed_system, kappa_of
+from .planning import SolvePlan, checked_spectrum, embed_system, kappa_of
 from .precision import Precision, angle_rounding
 from .resources import Forecast, check_memory, forecast
-from .spectrum import EPS, Diagonalised, norm_bound, spectrum_of
+from .scaling import scaling_advice
+from .spectrum import EPS, Diagonalised, norm_bound
 from .vectors import UnitVector, padded, unit_vector
 
 # A solve takes more steps than this many times kappa, once kappa is large enough to matter.
@@ -31,9 +33,18 @@ class System:
     exact: Vector
     """The pseudo-inverse solution; all zero if b has nothing in the range."""
     rhs: UnitVector
+    share: float
+    """The part of b's norm that `start` stands for: 1, unless b was projected on the range."""
     notes: tuple[str, ...]
     attainable: bool
     """False if the word length or a given kappa may keep the result from meeting epsilon."""
+
+    def residual(self, y: Vector) -> float:
+        """‖A x − b‖ / ‖b‖, in the walk's units, where nothing overflows."""
+        embedding = self.plan.embedding
+        y = y if np.iscomplexobj(self.exact) else y.real
+        reached = embedding.hermitian @ y[: embedding.dimension] * (self.share / embedding.sparsity)
+        return float(np.linalg.norm(reached[: embedding.shape[0]] - self.rhs.direction))
 
     def in_user_units(self, y: Vector) -> Vector:
         embedding = self.plan.embedding
@@ -58,11 +69,12 @@ def set_up(
 ) -> System:
     """Plan a solve, and refuse it if it is too long or too large. The cheap checks come first."""
     limit = math.inf if max_steps is None else whole_number("The step limit", max_steps, 1)
+    matrix, rhs = matrix_and_vector(matrix, rhs, "right-hand side")
     embedding = embed_system(matrix, epsilon, kappa, precision)
     hermitian, s = embedding.hermitian, embedding.sparsity
     given = unit_vector(rhs, embedding.shape[0], "right-hand side", "one for each row")
     check_memory(embedding, max_memory)
-    spectrum = spectrum_of(hermitian)
+    spectrum = checked_spectrum(matrix, embedding)
     if kappa is None:
         enough = max(1e4, min(limit, 1e300) / _LEAST_STEPS_A_KAPPA)
         kappa = actual = kappa_of(embedding, spectrum, enough)
@@ -73,7 +85,7 @@ def set_up(
         raise InputError(
             f"This solve needs {plan.steps:,} walk steps or more (kappa {kappa:.3g}, epsilon "
             f"{epsilon:g}), and the limit is {limit:,}. To run it anyway, raise --max-steps "
-            "(max_steps in Python)."
+            f"(max_steps in Python). {scaling_advice(matrix)}".rstrip()
         )
 
     start = padded(given.direction, embedding.dimension)
@@ -82,7 +94,7 @@ def set_up(
     inside, outside = float(np.linalg.norm(reached)), float(np.linalg.norm(start - reached))
     noise = EPS * (embedding.dimension + 4 * actual)
     rows, columns = embedding.shape
-    notes = list(embedding.notes)
+    notes, share = list(embedding.notes), 1.0
     if rows != columns or spectrum.singular or outside > 1e-8 + 1e3 * noise:
         notes.append(f"least squares (it is {'singular' if rows == columns else 'rectangular'})")
     else:
@@ -93,7 +105,7 @@ def set_up(
     elif outside > inside and _leak(plan, outside, exact) * _BEST_ROUNDING > epsilon / 10:
         notes.append(f"b projected on the range of A, which holds only {inside:.2g} of its norm")
         given = UnitVector(given.direction, given.length * inside, given.exponent)
-        start, exact, outside = reached / inside, exact / inside, 0
+        start, exact, outside, share = reached / inside, exact / inside, 0, inside
 
     cost = forecast(embedding, plan.steps if exact.any() else 0, max_memory)
     attainable = _kappa_suffices(plan, actual)
@@ -104,6 +116,7 @@ def set_up(
         start=padded(start, embedding.size),
         exact=padded(exact, embedding.size),
         rhs=given,
+        share=share,
         notes=tuple(notes),
         attainable=attainable,
     )

@@ -2,13 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..matrices.arrays import Vector, divided
-from ..matrices.reading import vector_from
 
 
 @dataclass(frozen=True)
@@ -20,9 +18,9 @@ class UnitVector:
     exponent: int
 
 
-def unit_vector(source: Any, entries: int, what: str, why: str) -> UnitVector:
+def unit_vector(given: Vector | None, entries: int, what: str, why: str) -> UnitVector:
     """Check and normalise a user's vector, all ones by default. `why` explains `entries`."""
-    vector = np.ones(entries) if source is None else vector_from(source, what)
+    vector = np.ones(entries) if given is None else given
     if len(vector) != entries:
         raise InputError(f"The {what} has {len(vector)} entries and needs {entries}, {why}.")
     largest = float(np.abs(vector).max())

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._checks import whole_number
+from ..limits import MOST_WALK_STEPS
 from ..matrices import Embedding, embed
 from ..matrices.arrays import Vector
+from ..matrices.reading import matrix_and_vector
 from ..protocol.contract import Backend
 from ..protocol.discovery import load_backend
 from .polynomials import chebyshev
@@ -75,10 +77,12 @@ def walk(
     Both may be arrays or files. A run that needs more than `max_memory` bytes, by default what is
     available, is refused. `on_start` is told the cost before the first step.
     """
-    steps = whole_number("The number of steps", steps, 0)
+    steps = whole_number("The number of steps", steps, 0, MOST_WALK_STEPS)
     backend = load_backend(backend)
     precision = precision_for(backend, word_length)
+    matrix, vector = matrix_and_vector(matrix, vector, "vector", may_dilate=True)
     embedding = replace(embed(matrix, precision.word_length), angle_length=precision.angle_length)
+    del matrix
     why = "one for each row" + " and each column of a dilated matrix" * embedding.dilated
     start = unit_vector(vector, embedding.dimension, "vector", why).direction
     cost = forecast(embedding, steps, max_memory)

@@ -13,6 +13,7 @@ import qwref
 
 from .. import claims, ops
 from ..errors import InputError
+from ..limits import too_deep
 
 _WIDTH = 96
 _INDENT = "    "
@@ -124,7 +125,9 @@ def parse(text: str, types: Mapping[str, type]) -> Any:
         return _value(ast.parse(text.strip(), mode="eval").body, types)
     except InputError:
         raise
-    except (SyntaxError, TypeError, ValueError, AttributeError, RecursionError) as error:
+    except (RecursionError, MemoryError):  # Python's parser raises the latter on deep input.
+        raise too_deep() from None
+    except (SyntaxError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         raise InputError(f"{textwrap.shorten(text, 60)!r} is not a value: {error}.") from None
 
 

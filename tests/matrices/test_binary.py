@@ -115,10 +115,11 @@ def _tar(stream):
         (lambda s: np.save(s, np.ones((0, 0))), "empty"),
         (lambda s: np.save(s, [["a"]]), "must hold numbers"),
         (lambda s: np.save(s, [[1, 2], [np.nan, 3]]), "NaN in row 2, column 1"),
-        (lambda s: s.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM"), "-v7"),
+        (lambda s: s.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM"), "damaged|-v7"),
+        (lambda s: s.write(b"Octave-1-L\0"), "-text or -v7"),
         (lambda s: s.write(b"\x89PNG\r\n\0\0\0\rIHDR"), "binary format"),
         (_wrong_type_code, "damaged"),
-        (_tar, "tar archive"),
+        (_tar, "a/a.mtx: The file is empty"),
     ],
 )
 def test_a_wrong_file_is_refused_with_its_cause(tmp_path, save, cause):

@@ -8,15 +8,6 @@ MATRIX = [[1.5, -2], [0, 1250.25]]
 VECTOR = [1.5, -2, 0.25]
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def saved(text, encoding="utf-8"):
-        (path := tmp_path / "table.csv").write_bytes(text.encode(encoding))
-        return path
-
-    return saved
-
-
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize(
@@ -42,6 +33,22 @@ def saved(tmp_path):
         ",,\n,1.5,-2\n,0,1250.25\n",
         "[[1.5, -2],\n [0, 1250.25]]\n",
         "[1.5 -2;\n 0 1250.25];\n",
+        "id,u,v\n0,1.5,-2\n1,0,1250.25\n",
+        "index,0,1\n7,1.5,-2\n3,0,1250.25\n",
+        ",00,11\n00,1.5,-2\n11,0,1250.25\n",
+        ",0.5,2.5\n0.5,1.5,-2\n2.5,0,1250.25\n",
+        ",u,v\n20,1.5,-2\n10,0,1250.25\n",
+        ",|0>,|1>\n|0>,1.5,-2\n|1>,0,1250.25\n",
+        ",,u,v\np,q,1.5,-2\np,r,0,1250.25\n",
+        "day,u,v\n2024-01-01,1.5,-2\n2024-01-02,0,1250.25\n",
+        "i,j\n1.5,-2\n0,1250.25\n",
+        "i,1.5,-2\nj,0,1250.25\n",
+        "[m],[kg]\n1.5,-2\n0,1250.25\n",
+        "|  u  |  v  |\n|----:|----:|\n| 1.5 | -2 |\n| 0 | 1250.25 |\n",
+        "1.5\t\t-2\n0\t\t1250.25\n",
+        "row,col,value\n0,0,1.5\n0,1,-2\n1,1,1250.25\n",
+        "x j i\n1.5 1 1\n-2 2 1\n1250.25 2 2\n",
+        '"","i","j","x"\n"1",1,1,1.5\n"2",1,2,-2\n"3",2,2,1250.25\n',
         "```\n1.5,-2\n0,1250.25\n```\n",
     ],
 )
@@ -50,7 +57,17 @@ def test_ordinary_tables_give_the_same_matrix(saved, text, encoding):
 
 
 @pytest.mark.parametrize(
-    "text", ["1+2j,-3j\n4,5-1j", " (1+2j)  (0-3j)\n (4+0j)  (5-1j)", "1 + 2i,-3i\n4,5 - 1i"]
+    "text",
+    [
+        "1+2j,-3j\n4,5-1j",
+        " (1+2j)  (0-3j)\n (4+0j)  (5-1j)",
+        "1 + 2i,-3i\n4,5 - 1i",
+        "1 + 2i -3i\n4 5 - i",
+        "1.0 + 2.0im\t-0.0 - 3.0im\n4.0 + 0.0im\t5.0 - 1.0im",
+        "1.0f0 + 0.2f1im,-3im\n4,5-im",
+        '"1 + 2*I","-3*I"\n4,"5 - I"',
+        "1+2,0i;-3i\n4;5-1i",
+    ],
 )
 def test_complex_entries(saved, text):
     assert read_matrix(saved(text)).toarray().tolist() == [[1 + 2j, -3j], [4, 5 - 1j]]
@@ -73,13 +90,38 @@ def test_a_vector_is_a_row_or_a_column(saved, text):
     assert read_vector(saved(text)).tolist() == VECTOR
 
 
+def test_a_lone_imaginary_unit_is_an_entry(saved):
+    assert read_matrix(saved("i,5\n-i,7\n")).toarray().tolist() == [[1j, 5], [-1j, 7]]
+    assert read_matrix(saved("0,-i\ni,0\n")).toarray().tolist() == [[0, -1j], [1j, 0]]
+    assert read_matrix(saved("i,i\ni,2\n")).toarray().tolist() == [[1j, 1j], [1j, 2]]
+
+
+def test_spaces_in_a_complex_column_part_no_cells(saved):
+    assert read_vector(saved("2.0 + 1.0im\n-0.0 - 4.5im\n")).tolist() == [2 + 1j, -4.5j]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "k,u,v\nu,1.5,-2\nv,0,1250.25\nTotal,1.5,1248.25\n",
+        "u,v,Sum\n1.5,-2,-0.5\n0,1250.25,1250.25\n",
+        ",u,v,All\nu,1.5,-2,-0.5\nv,0,1250.25,1250.25\nAll,1.5,1248.25,1249.75\n",
+        ",u,v\n1,1.5,-2\n2,0,1250.25\nSumme,1.5,1248.25\nMean,0.75,624.125\n",
+    ],
+)
+def test_totals_are_skipped_with_a_warning_unless_they_are_wanted(saved, text):
+    with pytest.warns(InputWarning, match="totals .* skipped"):
+        assert read_matrix(saved(text)).toarray().tolist() == MATRIX
+    assert read_matrix(saved(text), read_as="table").shape != (2, 2)
+
+
 def test_a_column_with_decimal_commas_is_read_with_a_warning(saved):
     with pytest.warns(InputWarning, match="decimal"):
         assert read_vector(saved("1,5\n-2\n0,25\n")).tolist() == VECTOR
 
 
 def test_an_index_beside_a_vector_is_not_taken_for_its_whole_part(saved):
-    with pytest.raises(InputError, match=r"one row or one column.* 3×2"):
+    with pytest.raises(InputError, match=r"decimal-commas.* index"):
         read_vector(saved("0,5\n1,7\n2,1\n"))
 
 
@@ -99,8 +141,11 @@ def test_an_index_beside_a_vector_is_not_taken_for_its_whole_part(saved):
         ("1,250;2\n3;4\n", "line 1.* decimals or thousands"),
         ("a,b\n", "no numbers"),
         ("# nothing\n", "no numbers"),
-        ("# name: A\n# type: sparse matrix\n1 1 2\n", "Octave"),
-        ("Title KEY\n  4  1  1  2\nRUA   2  2  3  0\n(10I8)\n", r"Harwell-Boeing.*\.mtx"),
+        ("1\t\t\n\t2\t\n\t\t3\n", "Line 1 has an empty cell"),
+        ("0 1\n5 6 7\n8 9 1\n", "differ in length"),
+        ("   0  ...  99\n0  1  ...  2\n1  3  ...  4\n", "leaves entries out"),
+        ("row,col,value\n0,0.5,1\n1,1,2\n", "not whole numbers"),
+        ("1/2,1\n1/4,2\n", "Line 1 holds '1/2'"),
     ],
 )
 def test_a_wrong_table_is_refused_with_its_cause(saved, text, cause):
@@ -112,7 +157,13 @@ def test_a_wrong_table_is_refused_with_its_cause(saved, text, cause):
     ("text", "doubt", "shape"),
     [
         ("0,1\n1.5,2\n3,4\n", "header", (3, 2)),
-        ("1 1 0.5\n2 1 3\n1 2 3\n2 2 7\n", "row, column", (4, 3)),
+        ("1 1 7 0.5\n1 2 0 -1\n2 1 0 1\n2 2 -5 0\n", "2×2 matrix of row.*triplets", (4, 4)),
+        ("1,7\n2,5\n3,8\n", "--read-as index", (3, 2)),
+        ("2 1\n1 3\n\n5 6\n", "after the gap", (3, 2)),
+        (",u,v\nv,1,2\nu,3,4\n", "different orders", (2, 2)),
+        ("1,2\n3,4\nmeasured in May\n", "line 3.* notes", (2, 2)),
+        ("(1,2) (3,4)\n(5,6) (7,8)\n", "one complex number", (2, 2)),
+        ("1 0 2\n0 5 1\n7 1 1\n8 6 4\n", "--read-as totals", (4, 3)),
         ("Run number 7\n1 2\n3 4\n", "Line 1.* title", (2, 2)),
     ],
 )

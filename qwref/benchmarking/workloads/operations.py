@@ -56,6 +56,7 @@ def _running(build: Callable[[], Program]) -> SetUp:
 
     def set_up(backend: Backend) -> Trial:
         simulation = Simulation(backend, deepcopy(program().ket))
+        simulation.read()  # A lazy backend would otherwise prepare the state on the clock.
         steps = program().ops
 
         def run() -> Ket:

@@ -47,6 +47,8 @@ def walking(layout: Layout, steps: int, *, after: int | None = None) -> SetUp:
             if after:
                 simulation.apply(ops.Repeat(step, after))
                 simulation.read_after(unprepare, in_block)
+            elif after is not None:
+                simulation.read()  # A lazy backend would otherwise run T~ on the clock.
             return simulation
 
         ready = None if after is None else begin()

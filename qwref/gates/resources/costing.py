@@ -92,12 +92,13 @@ def cost(
     word_length: int | None = None,
     angle_length: int = MAX_FIXED_WIDTH,
     synthesis_error: float | None = None,
+    max_memory: float | None = None,
 ) -> Cost:
     """Count the gates of one walk step and of a whole solve, without lowering them.
 
     `matrix` is a NumPy or SciPy matrix, a file or a band spec. The word length defaults to the
     shortest that holds it exactly, but at most 48 bits. `synthesis_error`, by default `epsilon`,
-    is shared out among a circuit's rotations.
+    is shared out among a circuit's rotations. `max_memory` bounds the layout, in bytes.
     """
     if synthesis_error is not None and not (
         isinstance(synthesis_error, Real) and 0 < synthesis_error < 1
@@ -107,7 +108,7 @@ def cost(
         )
     error = epsilon if synthesis_error is None else synthesis_error
     longest = DEFAULT_WORD_LENGTH if word_length is None else word_length
-    embedding, kappa = outline_solve(matrix, epsilon, kappa, longest, angle_length)
+    embedding, kappa = outline_solve(matrix, epsilon, kappa, longest, angle_length, max_memory)
     storage = store(embedding, shorten=word_length is None)
     qram = storage.qram
     counter = Counter(_name_of, _estimated_angle)

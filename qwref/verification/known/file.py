@@ -9,6 +9,8 @@ from typing import Any
 
 from ...claims import Claim, Program
 from ...errors import InputError
+from ...limits import too_deep
+from ...matrices.content import text_of
 from ...ops import Block, Op
 from ...protocol.contract import Backend
 from ...state.ket import Ket
@@ -53,10 +55,14 @@ def check_program(backend: Backend, program: Program) -> None:
 
 def read_known_failures(path: str | Path, suite: str = SUITE) -> tuple[KnownFailure, ...]:
     try:
-        document = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+        document = tomllib.loads(text_of(Path(path)))
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path}: {too_deep()}") from None
+    except ValueError as error:
         raise InputError(f"{path} is not a TOML file: {error}.") from None
     version = document.get("version")
     if type(version) is not int or version < 1:

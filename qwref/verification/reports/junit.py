@@ -1,4 +1,4 @@
-"""A report as JUnit XML."""
+"""A report as JUnit XML, within the schema of Jenkins' xUnit plugin."""
 
 from pathlib import Path
 from xml.etree import ElementTree
@@ -32,6 +32,7 @@ def write_junit(report: Report, path: str | Path) -> None:
         tags = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
         for attribute, tag in tags.items():
             parent.set(attribute, str(len(list(parent.iter(tag)))))
+    del root.attrib["skipped"]
     ElementTree.indent(root)
     text = ElementTree.tostring(root, encoding="unicode")
     write_text(path, f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n')
@@ -57,11 +58,12 @@ def _add_case(suite: ElementTree.Element, result: Result) -> None:
         name=result.property,
         time=f"{result.seconds:.3f}",
     )
-    _add_properties(case, {"examples": result.examples, "skipped_cases": result.skipped})
     if result.outcome in _JUNIT_TAGS:
         first_line = result.message.partition("\n")[0]
         tag = _element(case, _JUNIT_TAGS[result.outcome], type=result.outcome, message=first_line)
         tag.text = printable("\n\n".join(filter(None, [result.message, result.repro])))
+    counts = f"examples: {result.examples}\nskipped_cases: {result.skipped}"
+    _element(case, "system-out").text = counts
 
 
 def _add_properties(parent: ElementTree.Element, facts: dict[str, object]) -> None:

@@ -13,14 +13,17 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from .arrays import check_shape, warn
-from .text import numbered_lines, parse_rows, shown
+from ...errors import InputError
+from ...limits import require_memory
+from ..ambiguity import Reading
+from ..arrays import check_shape
+from .numbers import numbered_lines, parse_rows, require_room_for_cells, shown
 
 Indices = NDArray[np.int64]
 
-_BANNER = re.compile(r"^[ \t]*%+[ \t]*Matrix[ ]?Market[ \t]+(?:matrix|vector)\b(.*)", re.I | re.M)
+BANNER = re.compile(r"^[ \t]*%+[ \t]*Matrix[ ]?Market[ \t]+(?:matrix|vector)\b(.*)", re.I | re.M)
 _BANNER_WITHIN = 1 << 16
+_BYTES_AN_ENTRY = 120
 _COMMENT = re.compile("[%#]")
 _EXAMPLE = "'%%MatrixMarket matrix coordinate real general'"
 _VALUES = {
@@ -55,6 +58,7 @@ class _Body:
                 return table
         except ValueError:
             pass  # Line by line is slower, but knows more spellings and can name the line.
+        require_room_for_cells(self.text)
         lines = numbered_lines(self.text, _COMMENT, self.first_line)
         rows = [(number, line.split()) for number, line in lines]
         for number, cells in rows:
@@ -63,7 +67,7 @@ class _Body:
                     f"Line {number} holds {shown(' '.join(cells))}, but the banner says {kind}, "
                     f"so each line is just '{' '.join(parts)}'. Correct the line or the banner."
                 )
-        table = np.array(parse_rows(rows))
+        table = parse_rows(rows)
         if (imaginary := table.imag.any(axis=1)).any():
             raise InputError(
                 f"Line {rows[imaginary.argmax()][0]} holds a complex literal. Write its two parts "
@@ -72,17 +76,14 @@ class _Body:
         return table.real
 
 
-def has_banner(text: str) -> bool:
-    return _BANNER.search(text, 0, _BANNER_WITHIN) is not None
-
-
-def read_market(text: str, source: str) -> Any:
-    """Return the sparse matrix in `text`. Warnings name `source`."""
+def read_market(text: str) -> Reading:
+    warnings: list[str] = []
     layout, field, symmetry = _banner(text)
     size_line, sizes = _sizes(text, layout, symmetry)
     shape = sizes[0], sizes[1]
     body = _Body("".join(text.split("\n", size_line)[size_line:]), size_line + 1)
     position = ("ROW", "COLUMN") if layout == "coordinate" else ()
+    require_memory(body.text.count("\n") * _BYTES_AN_ENTRY, "The file")
     table = body.numbers(position + _VALUES[field], f"{layout} {field}")
     declared = sizes[2] if position else _array_length(shape, symmetry)
     if len(table) != declared:
@@ -94,28 +95,34 @@ def read_market(text: str, source: str) -> Any:
     if field == "complex":
         values = values + 1j * table[:, -1]
     if "integer" in field and (fractional := values % 1 != 0).any():
-        warn(
-            f"{source}: The banner says integer, but line {body.line_of(fractional.argmax())} "
+        warnings.append(
+            f"The banner says integer, but line {body.line_of(fractional.argmax())} "
             "holds a fraction. The values are read as real."
         )
     if position:
         rows, columns = _positions(table[:, :2], shape, body)
-        kept = _without_repeats(rows, columns, shape, field, body, source)
+        kept = _without_repeats(rows, columns, shape, field, body, warnings)
         rows, columns, values = rows[kept], columns[kept], values[kept]
     else:
         rows, columns = _array_positions(shape, symmetry)
         kept = np.arange(len(values))
-    matrix = sp.csr_array((values, (rows, columns)), shape=shape)
+    if symmetry != "general":
+        _check_one_triangle(rows, columns, values, symmetry, body, kept)
+    matrix = mirrored(sp.coo_array((values, (rows, columns)), shape=shape), symmetry)
+    return Reading(matrix, "Matrix Market matrix", warnings=tuple(warnings))
+
+
+def mirrored(given: Any, symmetry: str) -> Any:
+    """The whole matrix, from the coordinates of one triangle."""
     if symmetry == "general":
-        return matrix
-    _check_one_triangle(rows, columns, values, symmetry, body, kept)
-    beside = rows != columns
-    mirrored = _mirror(values[beside], symmetry)
-    return matrix + sp.csr_array((mirrored, (columns[beside], rows[beside])), shape=shape)
+        return given
+    beside = given.row != given.col
+    values = _mirror(given.data[beside], symmetry)
+    return given + sp.coo_array((values, (given.col[beside], given.row[beside])), shape=given.shape)
 
 
 def _banner(text: str) -> tuple[str, str, str]:
-    found = _BANNER.search(text, 0, _BANNER_WITHIN)
+    found = BANNER.search(text, 0, _BANNER_WITHIN)
     if found is None:
         start = shown(text.lstrip().partition("\n")[0])
         raise InputError(f"Line 1 must be a Matrix Market banner such as {_EXAMPLE}, not {start}.")
@@ -190,7 +197,12 @@ def _positions(
 
 
 def _without_repeats(
-    rows: Indices, columns: Indices, shape: tuple[int, int], field: str, body: _Body, source: str
+    rows: Indices,
+    columns: Indices,
+    shape: tuple[int, int],
+    field: str,
+    body: _Body,
+    warnings: list[str],
 ) -> Indices:
     """The entries to keep: values at one position add up, but a pattern has each only once."""
     every = np.arange(len(rows))
@@ -198,8 +210,8 @@ def _without_repeats(
     if len(firsts) == len(rows):
         return every
     repeat = np.setdiff1d(every, firsts)[0]
-    warn(
-        f"{source}: Line {body.line_of(repeat)} repeats the position ({rows[repeat] + 1}, "
+    warnings.append(
+        f"Line {body.line_of(repeat)} repeats the position ({rows[repeat] + 1}, "
         f"{columns[repeat] + 1}). Repeated entries "
         + ("count once." if field == "pattern" else "are added up.")
     )

@@ -1,22 +1,23 @@
-"""Text as people and programs really save it: encodings, line ends and spellings of numbers."""
+"""Lines and numbers, as people and programs really spell them."""
 
 import cmath
-import codecs
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
-from ..errors import InputError
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import InputError
+from ...limits import require_memory
 
 Row = tuple[int, list[str]]
 """A line's number, and its cells."""
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+UNIT = r"(?:im|[ijIJ])"
+"""The imaginary unit, in each program's spelling."""
+
 _PLAIN: dict[int, str | None] = {
     **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)},  # Full-width forms.
     **dict.fromkeys(map(ord, "\u2212\u2013"), "-"),
@@ -24,6 +25,10 @@ _PLAIN: dict[int, str | None] = {
     **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"), None),
 }
 _LONGEST_CELL_SHOWN = 40
+_LONGEST_NUMBER = 1200
+_BYTES_A_CELL = 120
+_ELISIONS = ("...", "..", ":", "…", "⋮", "⋱")
+_SPACED_COMPLEX = re.compile(rf"(?<=[\d.]) *([+-]) +(?=(?:[\d.,]+(?:[eEf][+-]?\d+)?\*?)?{UNIT}\b)")
 # Fortran drops the letter before an exponent of three digits.
 _BARE_EXPONENT = re.compile(r"([+-]?\d*\.\d+)([+-]\d{3})")
 _GROUPED = {
@@ -32,23 +37,15 @@ _GROUPED = {
 }
 
 
-def decode(content: bytes) -> str | None:
-    """Return the text, with plain line ends, spaces and minus signs, or None if it is no text."""
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content[:2]:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding is not None:
-            return None
-        # Code pages differ only in labels and comments, which are not read.
-        text = content.decode("cp1252", errors="replace")
-    text = text.rstrip("\0\x1a")
-    if "\0" in text:
-        return None
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+def plain(text: str) -> str:
+    """The text with plain digits, spaces and minus signs."""
     return text if text.isascii() else text.translate(_PLAIN)
+
+
+def require_room_for_cells(text: str) -> None:
+    """Cell by cell, a text takes many times its size."""
+    breaks = sum(map(text.count, ",;\t|")) + min(text.count(" "), len(text) // 4)
+    require_memory(_BYTES_A_CELL * (breaks + 3 * text.count("\n")), "The file")
 
 
 def numbered_lines(
@@ -65,8 +62,19 @@ def shown(cell: str) -> str:
     return repr(cell[:_LONGEST_CELL_SHOWN] + "..." * (len(cell) > _LONGEST_CELL_SHOWN))
 
 
+def joined_complex(line: str) -> str:
+    """Close up `1 + 2i`, so that spaces can part the cells. `1 -2i` stays two, as in MATLAB."""
+    return _SPACED_COMPLEX.sub(r"\1", line) if "+ " in line or "- " in line else line
+
+
+def is_number(cell: str) -> bool:
+    return parse_number(cell) is not None or parse_number(cell, ",") is not None
+
+
 def parse_number(cell: str, mark: str = ".") -> complex | None:
     """Return the number in a cell whose decimal mark is `mark`, or None if it holds none."""
+    if len(cell) > _LONGEST_NUMBER:
+        return None
     if _GROUPED[mark].fullmatch(cell):
         cell = re.sub(rf"[^\d+\-{mark}]", "", cell)
     if "_" in cell or ("," if mark == "." else ".") in cell:
@@ -80,15 +88,16 @@ def parse_number(cell: str, mark: str = ".") -> complex | None:
         pass
     if bare := _BARE_EXPONENT.fullmatch(cell):
         return float("e".join(bare.groups()))
-    cell = re.sub(r"(?<=[\d.])[dD](?=[+-]?\d)", "e", cell)
+    cell = re.sub(r"(?<=[\d.])(?:[dDf]|\*\^)(?=[+-]?\d)", "e", cell)  # Also Julia, Mathematica.
     cell = re.sub(r"(?<=[\d.]) *([+-]) *", r"\1", cell).replace("+-", "-")
-    cell = re.sub(r"(?<=[\d.])\*?(im|[iI])(?=\)?$)", "j", cell)
+    cell = re.sub(rf"(?:(?<=[\d.])\*|(?<=[\d.]) (?=I))?{UNIT}(?=\)?$)", "j", cell)
     if "(" in cell and "j" not in cell:
         return None  # In a spreadsheet, (4) means −4.
     try:
-        return complex(cell) if any(map(str.isdigit, cell)) else None
+        value = complex(cell)
     except ValueError:
         return None
+    return value if "j" in cell else value.real
 
 
 def decimal_mark(rows: Iterable[Row]) -> str:
@@ -115,17 +124,36 @@ def decimal_mark(rows: Iterable[Row]) -> str:
     return "," if "," in evidence else "."
 
 
-def parse_rows(rows: Sequence[Row]) -> list[list[complex]]:
+def parse_rows(rows: Sequence[Row]) -> NDArray[Any]:
     """Return every cell as a finite number, or name the first that is not one."""
+    require_even(rows)
     mark = decimal_mark(rows)
-    return [[_finite(cell, mark, line) for cell in cells] for line, cells in rows]
+    return np.array([[finite(cell, line, mark) for cell in cells] for line, cells in rows])
 
 
-def _finite(cell: str, mark: str, line: int) -> complex:
+def require_even(rows: Sequence[tuple[int, Sequence[Any]]]) -> None:
+    for line, cells in rows:
+        if len(cells) != len(rows[0][1]):
+            raise InputError(
+                f"The rows differ in length: line {rows[0][0]} has {len(rows[0][1])} cells, and "
+                f"line {line} has {len(cells)}."
+            )
+
+
+def require_whole(cells: Sequence[str], line: int) -> None:
+    if any(cell in _ELISIONS for cell in cells):
+        raise InputError(
+            f"Line {line} leaves entries out, as programs do when they print a large matrix. "
+            "Save the matrix to a file instead."
+        )
+
+
+def finite(cell: str, line: int, mark: str = ".") -> complex:
     if not cell:
         raise InputError(f"Line {line} has an empty cell. Write 0 where an entry is zero.")
     value = parse_number(cell, mark)
     if value is None:
+        require_whole([cell], line)
         raise InputError(f"Line {line} holds {shown(cell)}, which is not a number.")
     if not cmath.isfinite(value):
         kind = "NaN" if cmath.isnan(value) else "infinity"

@@ -1,0 +1,108 @@
+"""The limits on memory, growth, nesting and steps. docs/reference/matrices.md lists them."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from .errors import InputError
+
+MOST_NESTING = 100
+MOST_SETTINGS_BYTES = 2**24
+MOST_WALK_STEPS = 10**9
+
+MOST_GROWTH = 100
+"""How many times larger than what was given an input may become, once it is past its allowance."""
+ALLOWED_UNPACKED_BYTES = 2**28
+ALLOWED_ROWS = 2**22
+ALLOWED_SLOTS = 2**24
+
+_DEEP_KEY = re.compile(rf"""(?:\.[ \t]*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){{{MOST_NESTING}}}""")
+_MEMBERSHIPS = Path("/proc/self/cgroup")
+_GROUPS = Path("/sys/fs/cgroup")
+# By controller, which version 2 leaves unnamed: the limit, and what cannot be reclaimed.
+_GROUP_FILES = {"": ("memory.max", "anon"), "memory": ("memory.limit_in_bytes", "total_rss")}
+# Most inputs are tiny, and asking the system takes longer than reading them.
+_SURELY_FITS = 2**22
+
+
+def gigabytes(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{max(count / 1e6, 1):.0f} MB"
+
+
+def available_memory() -> tuple[int, str]:
+    """The bytes that this process can still take, and in words what bounds them."""
+    machine = psutil.virtual_memory().available, "available"
+    return min([machine, *_under_ulimit(), *_in_container()])
+
+
+def require_memory(needed: float, what: str) -> None:
+    """Refuse what would not fit, before anything is allocated."""
+    if needed <= _SURELY_FITS:
+        return
+    room, bound = available_memory()
+    if needed > room:
+        raise InputError(
+            f"{what} is too large: it needs {gigabytes(min(needed, 1e30))} of memory or more, "
+            f"and {gigabytes(room)} is {bound}."
+        )
+
+
+def out_of_proportion(grown: int, given: int, allowance: int) -> bool:
+    return grown > max(allowance, MOST_GROWTH * given)
+
+
+def require_shallow(text: str) -> None:
+    """Refuse brackets, or TOML's dotted keys, so deep that a parser would choke on them."""
+    if _DEEP_KEY.search(text):
+        raise too_deep()
+    codes = np.frombuffer(text.encode(errors="replace"), np.uint8)
+    brackets = codes[np.isin(codes, list(b"([{}])"))]
+    if np.where(np.isin(brackets, list(b"([{")), 1, -1).cumsum().max(initial=0) > MOST_NESTING:
+        raise too_deep()
+
+
+def too_deep() -> InputError:
+    return InputError(f"It is nested more than {MOST_NESTING} levels deep, which is the limit.")
+
+
+def confine() -> None:
+    """Make this process fail to allocate what is not available, where the system can."""
+    if sys.platform == "linux":
+        process = psutil.Process()
+        _, hard = process.rlimit(psutil.RLIMIT_AS)
+        with suppress(OSError, ValueError):
+            most = process.memory_info().vms + available_memory()[0]
+            process.rlimit(psutil.RLIMIT_AS, (most, hard))
+
+
+def _under_ulimit() -> Iterator[tuple[int, str]]:
+    if sys.platform == "linux":
+        process = psutil.Process()
+        used = process.memory_info()
+        kinds = (psutil.RLIMIT_AS, used.vms, "-v"), (psutil.RLIMIT_DATA, used.data, "-d")
+        for kind, taken, flag in kinds:
+            if (limit := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
+                yield max(0, limit - taken), f"left under ulimit {flag}"
+
+
+def _in_container() -> Iterator[tuple[int, str]]:
+    """A limit may stand on this process's control group, or on any above it."""
+    with suppress(OSError, ValueError):
+        for line in _MEMBERSHIPS.read_text().splitlines():
+            _, controller, path = line.split(":", 2)
+            if controller not in _GROUP_FILES:
+                continue
+            limit_file, usage = _GROUP_FILES[controller]
+            group = Path(path.lstrip("/"))
+            for folder in (_GROUPS / controller / each for each in (group, *group.parents)):
+                with suppress(OSError, ValueError):  # No such group in here, or "max".
+                    limit, taken = int((folder / limit_file).read_text()), 0
+                    with suppress(OSError, ValueError):
+                        figures = (folder / "memory.stat").read_text().split()
+                        taken = int(figures[figures.index(usage) + 1])
+                    yield max(0, limit - taken), "left under the container's limit"

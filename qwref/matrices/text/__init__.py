@@ -1,0 +1,1 @@
+"""Matrices as text. `forms` recognises each form, and one module parses it."""
