@@ -60,7 +60,7 @@ def matrix_and_vector(
     name = _asked(matrix)
     matrices = _readings(matrix, "A") if _is_path(matrix) else [Reading(as_matrix(matrix), "")]
     vectors = _readings(vector, "b") if _is_path(vector) else [Reading(as_vector(vector, what), "")]
-    for_vector = _offers(vectors, name) and not _offers(matrices, name)
+    for_vector = _odds(vectors, name) > _odds(matrices, name)
     matrices = _contenders(matrix, "A", matrices, None if for_vector else name)
     vectors = _contenders(vector, "b", vectors, name if for_vector else None)
     matrices = narrowed(matrices, lambda a: any(fit(a, b) for b in vectors))
@@ -78,8 +78,9 @@ def _asked(source: Any) -> str | None:
     return source.read_as if isinstance(source, Source) else None
 
 
-def _offers(readings: list[Reading], name: str | None) -> bool:
-    return any(each.name == name for each in readings)
+def _odds(readings: list[Reading], name: str | None) -> int:
+    """`--read-as` is meant for the file that bears it out better."""
+    return max((each.odds for each in readings if each.name == name), default=-1)
 
 
 def _readings(path: str | os.PathLike[str], variable: Variable) -> list[Reading]:

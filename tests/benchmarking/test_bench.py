@@ -7,9 +7,10 @@ import sys
 import pytest
 from click.testing import CliRunner
 
-from qwref import InputError
+from qwref import Capabilities, InputError, load_backend
 from qwref.benchmarking import BenchReport, Measurement, bench
 from qwref.benchmarking.plots import bench_figure, save_figure
+from qwref.benchmarking.running import workloads_of
 from qwref.benchmarking.tables import bench_table, comparison_table
 from qwref.cli import main
 
@@ -23,6 +24,7 @@ class Flawed:
     name = "flawed"
     capabilities = Capabilities(native=ops.PRIMITIVES - {ops.Subtract})
     def prepare(self, ket):
+        assert not hasattr(os, "sched_getaffinity") or len(os.sched_getaffinity(0)) == 1
         self.state = load_backend("sparse-plain").prepare(ket)
         return self
     def apply(self, op):
@@ -64,6 +66,37 @@ def test_a_wrong_result_a_crash_and_a_hang_each_cost_one_benchmark(tmp_path, mon
     assert [r.benchmark for r in report.results if r.seconds] == ["Midpoint, 256 branches"]
     assert "expected" in report.results[0].message
     assert not report.ok
+
+
+class Lazy:
+    """Puts off preparing and applying until a read."""
+
+    name, capabilities = "lazy", Capabilities()
+
+    def prepare(self, ket):
+        self.waiting, self.state = [ket], load_backend("sparse-plain").prepare(ket)
+        return self
+
+    def apply(self, op):
+        self.waiting.append(op)
+        self.state.apply(op)
+
+    def read(self):
+        self.waiting = []
+        return self.state.read()
+
+
+@pytest.mark.parametrize("name", ["Hadamard, 256 branches", "first step, matrix A"])
+def test_no_preparation_is_left_for_the_timed_span(name):
+    workloads_of("operations")[name].set_up(backend := Lazy())
+    assert backend.waiting == []
+
+
+def test_a_simulator_is_named_with_its_version():
+    results = timed("sparse", 0.002), timed("pysparq-fused", 0.5)
+    report = BenchReport(suite="headline", machine={"pysparq": "0.2.9"}, results=results)
+    assert "pysparq-fused 0.2.9" in bench_table(report)
+    assert "pysparq-fused 0.2.9" in comparison_table(report, report)
 
 
 def test_the_command_saves_draws_and_compares(tmp_path):

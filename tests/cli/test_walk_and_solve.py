@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -58,6 +59,39 @@ def test_a_faulty_backend_gives_status_1(line):
     assert "NOT MATCHED" in done.stdout
 
 
+@pytest.mark.parametrize("line", ["walk a.txt --steps 2", "solve a.txt"])
+def test_what_a_backend_raises_is_one_line(line):
+    done = qwref(f"{line} --backend tests.solver.faulty:Raising")
+    assert done.exit_code == 1
+    assert "ZeroDivisionError: no such gate (at " in done.stderr.splitlines()[-1]
+    assert "faulty.py" in done.stderr
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["walk --steps 0", "solve --epsilon 0.5", "cost --word-length 2", "export --circuit search"],
+)
+def test_every_command_takes_a_reading_and_shows_what_it_read(line):
+    Path("t.txt").write_text("1 1 4\n1 2 1\n2 1 1\n2 2 -3\n")
+    assert qwref(f"{line} t.txt").exit_code == 2
+    done = qwref(f"{line} t.txt --read-as triplets")
+    assert done.exit_code == 0
+    assert re.search(r"t.txt as a 2×2 .*\[\[4, 1\], \[1, -3\]\]", done.stderr)
+
+
+def test_a_reading_may_be_meant_for_the_vector():
+    Path("b.csv").write_text("0,5\n1,7\n")
+    assert "decimal-commas" in qwref("walk a.txt --steps 0 --vector b.csv").stderr
+    assert ": [5, 7]" in qwref("walk a.txt --steps 0 --vector b.csv --read-as index").stderr
+
+
+def test_the_residual_is_given_even_if_no_step_runs():
+    Path("a.txt").write_text("1 -1\n-1 1\n")
+    done = qwref("solve a.txt --json -")
+    assert json.loads(done.stdout)["residual"] == pytest.approx(1)
+    assert "Residual" in done.stderr
+
+
 def test_a_short_word_is_a_warning():
     done = qwref("solve a.txt --word-length 1 --json -")
     assert done.exit_code == 0
@@ -83,6 +117,9 @@ def test_a_long_run_shows_the_time_left(monkeypatch):
         ("solve a.txt --out none/x.npy", "no folder"),
         ("solve a.txt --out x --json x", "overwrite"),
         ("solve a.txt --plot p.doc", ".png"),
+        ("solve a.txt --out x.xlsx", ".mtx"),
+        ("solve a.txt --read-as triplets", "cannot be read as triplets"),
+        ("walk a.txt --steps 1000000001", "1000000000"),
     ],
 )
 def test_bad_input_gives_one_line_and_writes_nothing(line, cause):

@@ -57,6 +57,11 @@ class RotateIgnoresControls(Altered):
         return [replace(op, controls=()) if isinstance(op, ops.Rotate) else op]
 
 
+class Raising(Altered):
+    def alter(self, op):
+        raise ZeroDivisionError("no such gate")
+
+
 class OpenPhase(Altered):
     """Correct: it declares that each read has a phase of its own."""
 

@@ -47,6 +47,7 @@ def test_the_result_is_within_epsilon_of_the_pseudo_inverse(name):
     assert relative_error(result.x, wanted) <= 1e-3
     assert result.x.dtype == wanted.dtype
     assert result.error == pytest.approx(relative_error(result.x, wanted), abs=1e-9)
+    assert result.residual == pytest.approx(relative_error(matrix @ result.x, rhs), abs=1e-9)
     assert result.matches_theory
     assert not result.partial
     least_squares = np.linalg.matrix_rank(matrix) < max(matrix.shape)
@@ -81,6 +82,32 @@ def test_a_right_hand_side_mostly_outside_the_range(inside):
     result = solve(matrix, 1 + part)
     assert relative_error(result.x, part / np.pi) <= 1e-3
     assert any("projected" in note for note in result.notes) == (inside < 1e-10)
+    assert result.residual == pytest.approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        [[3, -1, 0], [-1, 3, -1], [0, -1, 1e25]],
+        [[1, 1], [1e-20, -1e-20]],
+        [[1, 1e-20], [1, -1e-20]],
+        [[1e40, 1e20], [1e20, 2]],
+        [[1e30, 0, 0], [0, 0, 1], [0, -1, 0]],
+        [[1e300, 0], [0, 1e-300]],
+        [[1e20, 0, 0], [0, 1, 1], [0, 1, 1]],
+        [[1e20, 0], [0, 1], [0, 1]],
+        [[1e9, 0], [0, 1]],
+        sp.diags_array([1e30] + [1] * 1600),
+    ],
+)
+def test_a_badly_scaled_matrix_is_not_solved_as_if_singular(matrix):
+    with pytest.raises(InputError, match="badly scaled"):
+        solve(matrix)
+
+
+def test_a_small_row_that_adds_no_rank_is_no_obstacle():
+    matrix = np.array([[1, 2], [1e-20, 2e-20]])
+    assert relative_error(solve(matrix).x, pinv(matrix).sum(axis=1)) <= 1e-3
 
 
 def test_nothing_in_the_range_gives_zero_and_no_fidelity():

@@ -12,7 +12,7 @@ from .cells import LINES_SAMPLED
 from .numbers import UNIT, Row, is_number, parse_rows, require_even, require_whole, shown
 from .triplets import named_order
 
-_WORD = re.compile(r"[^\w]*[^\W\d]|\d{4}-\d\d-\d\d|\|\w+[>⟩]$")
+_WORD = re.compile(r"[^\w]*[^\W\d]|\d{4}-\d\d-\d\d|\|\w+[>⟩]$|\[\D+\]$")
 _MISSING = re.compile(r"#.*|n/?a|null|none|missing|true|false", re.IGNORECASE)
 _INDEX_NAME = re.compile(r"id|idx|index|row|node|label|name|state|n[or]\.?|unnamed: 0", re.I)
 
@@ -161,7 +161,7 @@ def _header(headings: list[Row], length: int, end: int, table: Table) -> list[st
         text = " ".join(cells)
         # A title above a table without a header may have one word fewer, like an index's header.
         title = cells is not header or (len(cells) < end and is_label(cells[0]))
-        if title and cells[0] and any(map(is_number, re.findall(r"\b[\d.]+\b", text))):
+        if title and cells[0] and any(map(is_number, text.split())):
             table.warnings.append(f"Line {line}, {shown(text)}, is skipped as a title.")
     if headings:
         table.skipped.append(f"its heading (to line {headings[-1][0]})")
@@ -184,6 +184,6 @@ def _is_index(rows: list[Row], column: int, header: list[str], short: bool, tabl
     if not short:
         return unnamed and (are_ids(cells) or not square)
     # The words of a title may happen to be one fewer than the columns.
-    if counts(cells) and square and not counts(header[1:]):
+    if counts(cells) and square and any(len(name) > 2 and name.isalpha() for name in header):
         table.warnings.append("Its first column has no name, and is skipped as an index.")
     return counts(cells)

@@ -5,6 +5,7 @@ They are parsed, and never run.
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,23 +13,28 @@ import scipy.sparse as sp
 
 from ...errors import InputError
 from ...limits import require_memory
-from ..ambiguity import Reading, Variable, choose
+from ..ambiguity import Odds, Reading, Variable, choose
 from .arithmetic import entry
 from .brackets import Group, Part, parts_of, split, without
 from .numbers import UNIT, joined_complex, require_even, require_room_for_cells, shown
-from .triplets import from_coordinates
+from .triplets import as_triplets, from_coordinates
 
 _JULIA_TYPE = r"\b(?:Complex|Float|U?Int|Rational|Bool|Any|Real|Number)\w*(?:\{[\w{}]*\})?(?=\[)"
+_PROMPT = r"Out\[\d+\][=:]"
 _WRAPPERS = ("array", "asarray", "matrix", "Matrix", "mat", "tensor", "structure")
 _FUNCTIONS = (*_WRAPPERS, "c", "sparse", "diag", "Diagonal")
 MARK = re.compile(
-    rf"^[ \t]*(?:[\w.]+[ \t]*(?:=|<-)\s*)?(?:(?:{_JULIA_TYPE})?[\[{{]|\((?=\s*[(\[])"
+    rf"^[ \t]*(?:{_PROMPT}\s*|[\w.]+[ \t]*(?:=|<-)[\s.]*)?"
+    rf"(?:(?:{_JULIA_TYPE})?[\[{{]|\((?=\s*[(\[])"
     rf"|(?:\w+\.)*(?:{'|'.join(_FUNCTIONS)})\((?:c\()?)[\[{{(\s]*"
-    rf"(?:[-+.\d\]#%]|{UNIT}\b|np\.|Complex|\w*(?:NaN|nan|[Ii]nf|null|[Ss]qrt))",
+    rf"(?:[-+(]*(?:\.?\d|{UNIT}\b|np\.|(?i:nan|inf|null|sqrt|true|false)\b)|[#%] |\.\.\.)",
     re.MULTILINE,
 )
 _NAME = re.compile(r"[\w.]+")
-_NOISE = re.compile(rf"{_JULIA_TYPE}|[#%].*|(?<!\S)//.*|^```.*|\(\*[^*\n]*\*\)|\\\n", re.MULTILINE)
+_DECIMAL_COMMAS = re.compile(r"\d,\d+ +-?\d|\d +-?\d+,\d")
+_NOISE = re.compile(
+    rf"{_JULIA_TYPE}|{_PROMPT}|[#%].*|(?<!\S)//.*|^```.*|\(\*[^*\n]*\*\)|\\\n", re.MULTILINE
+)
 _NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.(?:float|u?int|complex)\d+(?=\()")
 # NumPy pads a complex number's real part, so a space may come before the imaginary part's sign.
 _NUMPY_COMPLEX = re.compile(r"-?\d+\.\d*(?:e[+-]\d+)?( *)[+-]\d+\.\d*(?:e[+-]\d+)?j")
@@ -40,6 +46,8 @@ def read_literal(text: str, variable: Variable) -> list[Reading]:
     text = _NUMPY_SCALAR.sub("", _NOISE.sub("", text))
     if re.search("[;=]", text) and not re.search(r"\[\s*\[|array\(", text):
         text = re.sub(r"\.\.\. *\n", " ", text)  # MATLAB goes on with the row.
+    commas = bool(_DECIMAL_COMMAS.search(text)) and not re.search(r"\.|\D,|,\D", text)
+    text = text.replace(",", ".") if commas else text
     arrays: dict[str, Any] = {}
     unnamed: list[tuple[int, Any]] = []
     titles = []
@@ -65,7 +73,13 @@ def read_literal(text: str, variable: Variable) -> list[Reading]:
         arrays[""] = _stacked(unnamed) if unnamed[1:] else unnamed[0][1]
     arrays = {name: _two_dimensional(each) for name, each in arrays.items()}
     form = "literal" + (f" below the words on line {titles[-1]}" if titles else "")
-    return [choose(arrays, variable, form)]
+    warnings = ("Spaces part its entries, so its commas are read as decimal marks.",) * commas
+    chosen = replace(choose(arrays, variable, form), warnings=warnings)
+    if sp.issparse(chosen.array) or chosen.array.ndim != 2:
+        return [chosen]
+    # Brackets speak for the shape, so triplets are a step less likely than in a table.
+    others = as_triplets(chosen.array, [], variable)
+    return [chosen, *(replace(each, odds=Odds(max(0, each.odds - 1))) for each in others)]
 
 
 def _two_dimensional(value: Any) -> Any:

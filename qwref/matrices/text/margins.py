@@ -33,7 +33,10 @@ def without_margins(table: Table, variable: Variable) -> Iterator[Reading]:
             odds = max(odds, Odds.LIKELY if unnamed else Odds.REMOTE)
         yield Reading(values[:, 1:], "table beside an index column", "index", odds)
     if rows > 1 and columns > 1:
-        odds = Odds.LIKELY if np.isnan(values[0, 0]) else Odds.REMOTE
+        inner = [cell for line in cells[1:] for cell in line[1:]]
+        framed = counts(cells[0][1:]) and counts([line[0] for line in cells[1:]])
+        odds = Odds.POSSIBLE if framed and rows > 2 and not any(_whole(inner)) else Odds.REMOTE
+        odds = Odds.LIKELY if np.isnan(values[0, 0]) else odds
         yield Reading(values[1:, 1:], "table with a header and an index", "header-and-index", odds)
     yield from _without_totals(table)
 
@@ -46,7 +49,7 @@ def _odds(lines: list[list[str]], values: NDArray[Any], variable: Variable, acro
         return _odds_above_a_column(edge[0], others, variable)
     if length == 1 or not are_ids(edge):
         return Odds.REMOTE
-    whole = [cell.lstrip("+-").isdecimal() for cell in others]
+    whole = _whole(others)
     typed = not any(whole)  # Only the edge is written as integers.
     if not all(whole) and len(set(map(len, edge))) == 1 and any(c[0] == "0" != c for c in edge):
         return Odds.LIKELY  # Bit strings: no program writes its numbers with leading zeros.
@@ -63,11 +66,15 @@ def _odds(lines: list[list[str]], values: NDArray[Any], variable: Variable, acro
     return Odds.POSSIBLE if length > 2 or (fits and first == 0) else Odds.REMOTE
 
 
+def _whole(cells: list[str]) -> list[bool]:
+    return [cell.lstrip("+-").isdecimal() for cell in cells]
+
+
 def _odds_above_a_column(cell: str, below: list[str], variable: Variable) -> Odds:
     """pandas heads a series with 0, and then writes all floats or all integers."""
     if re.fullmatch(UNIT, cell):
         return Odds.REMOTE if any(re.search(UNIT, each) for each in below) else Odds.LIKELY
-    whole = {each.lstrip("+-").isdecimal() for each in below}
+    whole = set(_whole(below))
     if cell != "0" or len(whole) > 1:
         return Odds.REMOTE
     if whole == {False}:

@@ -44,6 +44,8 @@ def _table(text: str) -> Table:
     table = without_labels(split_cells(numbered_lines(text, COMMENT)))
     if np.iscomplexobj(table.values) and PAIR.search(text):
         table.warnings.append("Each pair in parentheses is read as one complex number.")
+    if len(table.values) == 1 and ";" in text and any("," in each for each in table.sample[0][1]):
+        table.warnings.append("It is read as one row with decimal commas, since it lacks brackets.")
     return table
 
 

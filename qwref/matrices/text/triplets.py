@@ -71,7 +71,7 @@ def as_triplets(table: NDArray[Any], header: list[str], variable: Variable) -> I
         matrix = sp.coo_array((values, tuple((pairs - first).T)), shape=tuple(shape))
         form = f"matrix of row, column and value, counted from {first}{sized}"
         if first == lowest:
-            odds = Odds.CERTAIN if order else _odds(matrix, table.shape, repeated, variable)
+            odds = Odds.CERTAIN if order else _odds(matrix, table.shape, variable)
             yield Reading(matrix, form, "triplets", odds, warnings)
         if first == 0:
             yield Reading(matrix, form, "triplets-from-0", Odds.REMOTE, warnings)
@@ -82,23 +82,26 @@ def _are_indices(values: NDArray[Any]) -> bool:
     return bool(((values == np.rint(real)) & (real >= 0) & (real < _LARGEST_INDEX)).all())
 
 
-def _odds(matrix: Any, table: tuple[int, ...], repeated: bool, variable: Variable) -> Odds:
-    """Triplets tend to reach every row and column, in order, with values unlike indices."""
-    kept = matrix.data != 0
-    rows, columns = matrix.row[kept].astype(np.int64), matrix.col[kept].astype(np.int64)
-    covered = (len(np.unique(rows)), len(np.unique(columns))) == matrix.shape
-    if variable == "b":
-        return Odds.LIKELY if table[0] > 1 and covered and not repeated else Odds.REMOTE
-    if min(matrix.shape) == 1:
-        return Odds.POSSIBLE if table[0] > table[1] and not repeated else Odds.REMOTE
-    if repeated:  # As in an assembly of elements, which fills the diagonal.
-        assembled = len(np.unique(rows[rows == columns])) == max(matrix.shape) > 2
-        return Odds.LIKELY if assembled and table[0] > table[1] else Odds.REMOTE
-    keys = rows * matrix.shape[1] + columns, columns * matrix.shape[0] + rows
+def _odds(matrix: Any, table: tuple[int, ...], variable: Variable) -> Odds:
+    """Triplets tend to reach every row and column once, in order, with values unlike indices."""
+    count = matrix.nnz - int(matrix.data[-1] == 0)  # A last 0 only sets the size.
+    rows, columns, values = (each[:count] for each in (matrix.row, matrix.col, matrix.data))
+    keys = rows.astype(np.int64) << 32 | columns, columns.astype(np.int64) << 32 | rows
     ordered = any((np.diff(each) > 0).all() for each in keys)
-    unlike = not _are_indices(matrix.data)
+    distinct = len(np.unique(keys[0])) == count
+    covered = (len(np.unique(rows)), len(np.unique(columns))) == matrix.shape
+    unlike = not _are_indices(values)
+    # A sparse matrix lists no zeros, and a dense one lists its entries in order.
+    plausible = distinct and (values.all() or (ordered and count > 3))
+    if variable == "b":
+        return Odds.LIKELY if table[0] > 1 and distinct and covered else Odds.REMOTE
     if table[0] == table[1]:
-        return Odds.POSSIBLE if covered or (ordered and unlike and kept.all()) else Odds.REMOTE
-    if covered or (len(rows) >= max(matrix.shape) and (ordered or unlike)):
+        signs = int(covered) + ordered + unlike
+        return Odds.POSSIBLE if plausible and signs > 1 else Odds.REMOTE
+    if not distinct:  # As in an assembly of elements, which fills the diagonal.
+        assembled = len(np.unique(rows[rows == columns])) == max(matrix.shape) > 2
+        return Odds.LIKELY if assembled and (unlike or count > 12) else Odds.REMOTE
+    spread = covered or (count >= max(matrix.shape) and (ordered or unlike))
+    if min(matrix.shape) > 1 and spread and (plausible or unlike):
         return Odds.LIKELY
     return Odds.POSSIBLE if table[0] > table[1] else Odds.REMOTE

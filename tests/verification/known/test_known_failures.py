@@ -144,3 +144,11 @@ def test_a_value_is_read_back_from_its_source_with_just_its_imports():
     for module, name in imports_of(program):
         exec(f"from {module} import {name}", names)
     assert repr(eval(source, names)) == repr(program)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("end", ["\r\n", "\r"])
+def test_the_file_may_have_any_encoding_and_line_ends(project, encoding, end):
+    text = ENTRY.replace('reason = "', 'reason = "Müller – ').replace("\n", end)
+    Path("known.toml").write_bytes(text.encode(encoding))
+    assert read_known_failures("known.toml", "mini")[0].reason.startswith("Müller – ")

@@ -24,8 +24,15 @@ def test_the_plugin_leaves_other_runs_alone(project):
     assert "qwref" not in run.stdout
 
 
-def test_the_shipped_suite_runs_through_pyargs(project):
-    selection = ["-k", "primitives and swap", "--qwref-backend", "sparse-plain"]
+def test_the_shipped_suite_runs_through_pyargs_whatever_a_project_calls_its_tests(project):
+    selection = [
+        "-o",
+        "python_files=check_*.py",
+        "-k",
+        "primitives and swap",
+        "--qwref-backend",
+        "sparse-plain",
+    ]
     run = project.python(*PYTEST, "--pyargs", "qwref.properties", *selection, "-rp")
     assert run.returncode == 0, run.stdout
     assert re.search(r"PASSED .*swap\w*\[sparse-plain\]", run.stdout)

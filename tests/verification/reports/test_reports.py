@@ -33,8 +33,14 @@ def test_json_records_what_ran(report):
 def test_junit_is_well_formed_and_adds_up(report):
     write_junit(report, "junit.xml")
     root = ElementTree.parse("junit.xml").getroot()
-    counts = [root.get(each) for each in ("tests", "failures", "errors", "skipped")]
-    assert counts == ["8", "2", "0", "3"]
+    counts = [root.get(each) for each in ("tests", "failures", "errors")]
+    assert counts == ["8", "2", "0"]
+    assert sum(int(suite.get("skipped")) for suite in root) == 3
+    # What the schema of Jenkins' xUnit plugin allows.
+    assert set(root.attrib) <= {"name", "time", "tests", "failures", "errors"}
+    inside = {each.tag for case in root.iter("testcase") for each in case}
+    assert inside <= {"skipped", "error", "failure", "system-out", "system-err"}
+    assert "examples: 1" in root.find(".//system-out").text
     assert root[0].get("name").startswith("<script>alert(1)</script>")
     assert root.find(".//property[@name='seed']").get("value") == "42"
     assert "assert_agrees_with_model" in root.find(".//failure").text
