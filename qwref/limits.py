@@ -18,7 +18,7 @@ MOST_WALK_STEPS = 10**9
 MOST_GROWTH = 100
 """How many times larger than what was given an input may become, once it is past its allowance."""
 ALLOWED_UNPACKED_BYTES = 2**28
-ALLOWED_ROWS = 2**22
+ALLOWED_ROWS = 2**20
 ALLOWED_SLOTS = 2**24
 
 _DEEP_KEY = re.compile(rf"""(?:\.[ \t]*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){{{MOST_NESTING}}}""")

@@ -17,13 +17,13 @@ from ..errors import InputError, QwrefError
 from ..errors import describe as describe_error
 from ..limits import gigabytes
 from ..matrices import Embedding, InputWarning
-from ..matrices.ambiguity import READINGS
+from ..matrices.ambiguity import Source
 from ..matrices.arrays import Vector
-from ..matrices.reading import Source
 from ..matrices.writing import VECTOR_FORMATS, check_vector_format
 from ..output import STANDARD_OUTPUT, check_writable, printable
 from ..solver import Forecast
 from ..solver.walker import Walker
+from ._sources import read_as_option, show_read
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -36,14 +36,6 @@ _SECONDS_A_LOG_LINE = 5
 _ENTRIES_SHOWN = 6
 
 
-read_as_option = click.option(
-    "--read-as",
-    type=click.Choice(READINGS),
-    metavar="READING",
-    help=f"Settle a file that has several readings: {', '.join(READINGS)}.",
-)
-
-
 def max_memory_option(text: str) -> Callable[[_Command], _Command]:
     return click.option(
         "--max-memory",
@@ -52,19 +44,6 @@ def max_memory_option(text: str) -> Callable[[_Command], _Command]:
         callback=lambda context, option, value: value and value * 1e9,
         help=text,
     )
-
-
-def source(path: str, read_as: str | None = None) -> Source:
-    marked = Source(path)
-    marked.read_as = read_as
-    return marked
-
-
-def show_read(*sources: Source | None) -> None:
-    """Give the shape and the corner of each file that was read, so that a misreading shows."""
-    for each in sources:
-        if each is not None and each.account is not None:
-            click.echo(printable(each.account), err=True)
 
 
 @contextmanager

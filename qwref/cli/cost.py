@@ -12,6 +12,7 @@ from ..gates.resources.costing import Breakdown, Resources
 from ..output import STANDARD_OUTPUT, write_report
 from ..solver import DEFAULT_EPSILON
 from . import _running as running
+from ._sources import read_as_option, show_read, source
 from .export import angle_length_option
 
 _REPORT_VERSION = 1
@@ -43,15 +44,15 @@ _NO_KAPPA = "kappa is out of quick reach for this matrix. Give --kappa to count 
     metavar="D",
     help="The error that all of a circuit's rotations may add up to.  [default: epsilon]",
 )
-@running.read_as_option
+@read_as_option
 @running.max_memory_option("Refuse a layout that needs more, and allow any that needs less.")
 @click.option("--json", "json_path", metavar="FILE", help="Write a report; - for standard output.")
 def command(matrix: str, read_as: str | None, json_path: str | None, **options: Any) -> None:
     """Count the qubits and gates of one walk step on MATRIX, and of a whole solve."""
     running.check_destinations({"--json": json_path}, matrix)
     with running.shown_warnings() as warnings:
-        result = cost(source := running.source(matrix, read_as), **options)
-    running.show_read(source)
+        result = cost(file := source(matrix, read_as), **options)
+    show_read(file)
     if json_path is not None:
         report = {"matrix": matrix, **asdict(result), "warnings": warnings}
         write_report(json_path, "cost", _REPORT_VERSION, report)

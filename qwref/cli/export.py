@@ -10,6 +10,7 @@ from ..gates.exporting import CIRCUITS
 from ..output import STANDARD_OUTPUT, write_report, write_text
 from ..state.registers import MAX_FIXED_WIDTH
 from . import _running as running
+from ._sources import read_as_option, show_read, source
 
 _REPORT_VERSION = 1
 
@@ -33,7 +34,7 @@ angle_length_option = click.option(
     help="Fraction bits of an entry.  [default: the shortest that is exact, at most 8]",
 )
 @angle_length_option
-@running.read_as_option
+@read_as_option
 @click.option("--out", metavar="FILE", help="Write the circuit here.  [default: standard output]")
 @click.option("--json", "json_path", metavar="FILE", help="Write a report; - for standard output.")
 def command(
@@ -48,8 +49,8 @@ def command(
     if out is None and json_path == STANDARD_OUTPUT:
         raise InputError("With --json on standard output, the circuit needs a file: give --out.")
     with running.shown_warnings() as warnings:
-        result = export(source := running.source(matrix, read_as), **options)
-    running.show_read(source)
+        result = export(file := source(matrix, read_as), **options)
+    show_read(file)
     write_text(out or STANDARD_OUTPUT, result.text)
     if json_path is not None:
         report = {"matrix": matrix, "circuit": options["circuit"], **_report(result)}

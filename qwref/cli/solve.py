@@ -12,6 +12,7 @@ from ..solver import Curves, SolveInterrupted, SolveResult, plot_solve, solve
 from ..solver.planning import DEFAULT_EPSILON
 from ..solver.solving import DEFAULT_MAX_STEPS
 from . import _running as running
+from ._sources import source
 
 _REPORT_VERSION = 1
 _PLOT_FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg")
@@ -62,7 +63,7 @@ def command(
     outputs = {"--out": out, "--json": json_path, "--plot": plot}
     running.check_destinations(outputs, matrix, rhs)
     plot_format = _plot_format(plot or "")
-    files = running.source(matrix, read_as), None if rhs is None else running.source(rhs)
+    files = source(matrix, read_as), None if rhs is None else source(rhs)
     try:
         with (
             running.shown_warnings() as warnings,

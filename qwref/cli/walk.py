@@ -8,6 +8,7 @@ from ..matrices.writing import write_vector
 from ..output import write_report
 from ..solver import WalkResult, walk
 from . import _running as running
+from ._sources import source
 
 _REPORT_VERSION = 1
 _ROUNDING_WORTH_TELLING = 1e-10
@@ -35,7 +36,7 @@ def command(
     dilation, with one entry for each row and each column.
     """
     running.check_destinations({"--out": out, "--json": json_path}, matrix, vector)
-    files = running.source(matrix, read_as), None if vector is None else running.source(vector)
+    files = source(matrix, read_as), None if vector is None else source(vector)
     try:
         with (
             running.shown_warnings() as warnings,

@@ -22,6 +22,13 @@ READINGS = (
 )
 
 
+class Source(str):
+    """A path from the command line. It brings `--read-as` along, and takes back what was read."""
+
+    read_as: str | None = None
+    account: str | None = None
+
+
 class Odds(IntEnum):
     """How well a file bears a reading out."""
 

@@ -11,20 +11,13 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..errors import InputError
-from .ambiguity import READINGS, Reading, Variable, contenders, is_vector, narrowed, settle
+from .ambiguity import READINGS, Reading, Source, Variable, contenders, is_vector, narrowed, settle
 from .arrays import Vector, as_matrix, as_vector, warn
 from .band import BAND_PREFIX, band_from_spec
 from .content import content_of
 from .recognition import readings_of
 
 _CORNER = 4
-
-
-class Source(str):
-    """A path from the command line. It brings `--read-as` along, and takes back what was read."""
-
-    read_as: str | None = None
-    account: str | None = None
 
 
 def read_matrix(path: str | os.PathLike[str], *, read_as: str | None = None) -> "sp.csr_array[Any]":

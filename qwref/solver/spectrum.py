@@ -83,13 +83,13 @@ class Factorised:
         self._shift = 0.0
         size, norm = hermitian.shape[0], norm_bound(hermitian)
         try:
-            self._factors = splu(hermitian.tocsc()) if _may_be_regular(hermitian) else None
+            self._factors = _factors(hermitian) if _may_be_regular(hermitian) else None
         except RuntimeError:
             self._factors = None
         if self._factors is None or not self._probe() > zero_below(size, norm):
             self._shift = _SHIFT * norm
             identity: Any = sp.eye_array(size)
-            self._factors = splu((hermitian - 1j * self._shift * identity).tocsc())
+            self._factors = _factors(hermitian - 1j * self._shift * identity)
         self.singular: bool | None = bool(self._shift)
 
     def smallest(self, floor: float = 0) -> float:
@@ -183,6 +183,16 @@ def _least_singular(couplings: list[float]) -> float:
 def _random_vector(matrix: Any) -> Vector:
     vector: Vector = np.random.default_rng(0).standard_normal(matrix.shape[0]).astype(matrix.dtype)
     return vector
+
+
+def _factors(matrix: Any) -> Any:
+    """SuperLU raises one kind of error both for a singular matrix and for want of memory."""
+    try:
+        return splu(matrix.tocsc())
+    except (RuntimeError, MemoryError) as error:
+        if isinstance(error, RuntimeError) and "alloc" not in str(error).lower():
+            raise
+        raise InputError("The matrix is too large to factorise in the memory available.") from None
 
 
 def _may_be_regular(hermitian: Any) -> bool:

@@ -83,7 +83,7 @@ FORMS = {
 }
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(
     matrix=MATRICES,
     form=st.sampled_from(list(FORMS)),

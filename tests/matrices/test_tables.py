@@ -163,6 +163,7 @@ def test_a_wrong_table_is_refused_with_its_cause(saved, text, cause):
         ("5,1;1,7", "one row with decimal commas", (1, 2)),
         ("[(0, 0, 1.5), (1, 1, 2), (0, 1, 3), (1, 0, 3)]", "--read-as triplets", (4, 3)),
         ("0,1,2\n1,0.5,0.5\n2,1.5,2.0\n", "--read-as header-and-index", (3, 3)),
+        ("rhs\nabout 4\n2\n3\n", "Line 2.* title", (2, 1)),
         ("1,7\n2,5\n3,8\n", "--read-as index", (3, 2)),
         ("2 1\n1 3\n\n5 6\n", "after the gap", (3, 2)),
         (",u,v\nv,1,2\nu,3,4\n", "different orders", (2, 2)),

@@ -8,7 +8,7 @@ from ...errors import InputError
 from .numbers import Row, is_number, joined_complex
 
 SPREADSHEET_ERROR = r"#(?:[A-Z/0]+[!?]|N/A)"
-COMMENT = re.compile(rf"(?:^|(?<=\s))(?:%|//|(?!{SPREADSHEET_ERROR})#)|^sep=.$|^```")
+COMMENT = re.compile(rf"(?:^|(?<=\s))(?:%|//|(?!{SPREADSHEET_ERROR})#)|^sep=.$")
 LINES_SAMPLED = 50
 
 _REAL = r"([-+]?[\d.]+(?:[eEdD][-+]?\d+)?)"

@@ -1,5 +1,7 @@
 """Recognising the form of a text. Each has a mark of its own; what has none is a table."""
 
+import re
+
 from ...errors import InputError
 from ..ambiguity import Reading, Variable
 from . import display, harwell_boeing, json_data, literal, octave
@@ -21,6 +23,8 @@ _FORMS = (
 def read_text(text: str, variable: Variable, *, market: bool = False) -> list[Reading]:
     """Return the readings of a text. With `market`, its name says that it is Matrix Market."""
     text = plain(text)
+    if "```" in text:  # Copied from a page, with its code fence.
+        text = re.sub(r"^```.*", "", text, flags=re.MULTILINE)
     if not text or text.isspace():
         raise InputError("The file is empty.")
     if market:

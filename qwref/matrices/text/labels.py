@@ -159,8 +159,8 @@ def _header(headings: list[Row], length: int, end: int, table: Table) -> list[st
     header = spanning[-1] if spanning else []
     for line, cells in headings:
         text = " ".join(cells)
-        # A title above a table without a header may have one word fewer, like an index's header.
-        title = cells is not header or (len(cells) < end and is_label(cells[0]))
+        # What passes for a header may be a title if it has one cell, or one too few.
+        title = cells is not header or (len(cells) < max(end, 2) and is_label(cells[0]))
         if title and cells[0] and any(map(is_number, text.split())):
             table.warnings.append(f"Line {line}, {shown(text)}, is skipped as a title.")
     if headings:

@@ -27,13 +27,13 @@ MARK = re.compile(
     rf"^[ \t]*(?:{_PROMPT}\s*|[\w.]+[ \t]*(?:=|<-)[\s.]*)?"
     rf"(?:(?:{_JULIA_TYPE})?[\[{{]|\((?=\s*[(\[])"
     rf"|(?:\w+\.)*(?:{'|'.join(_FUNCTIONS)})\((?:c\()?)[\[{{(\s]*"
-    rf"(?:[-+(]*(?:\.?\d|{UNIT}\b|np\.|(?i:nan|inf|null|sqrt|true|false)\b)|[#%] |\.\.\.)",
+    rf"(?!\d+ rows x )(?:[-+(]*(?:\.?\d|{UNIT}\b|np\.|(?i:nan|inf|null|sqrt|true|false)\b)|[#%] |\.\.\.)",
     re.MULTILINE,
 )
 _NAME = re.compile(r"[\w.]+")
 _DECIMAL_COMMAS = re.compile(r"\d,\d+ +-?\d|\d +-?\d+,\d")
 _NOISE = re.compile(
-    rf"{_JULIA_TYPE}|{_PROMPT}|[#%].*|(?<!\S)//.*|^```.*|\(\*[^*\n]*\*\)|\\\n", re.MULTILINE
+    rf"{_JULIA_TYPE}|{_PROMPT}|[#%].*|(?<!\S)//.*|\(\*[^*\n]*\*\)|\\\n", re.MULTILINE
 )
 _NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.(?:float|u?int|complex)\d+(?=\()")
 # NumPy pads a complex number's real part, so a space may come before the imaginary part's sign.
