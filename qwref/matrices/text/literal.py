@@ -27,7 +27,8 @@ MARK = re.compile(
     rf"^[ \t]*(?:{_PROMPT}\s*|[\w.]+[ \t]*(?:=|<-)[\s.]*)?"
     rf"(?:(?:{_JULIA_TYPE})?[\[{{]|\((?=\s*[(\[])"
     rf"|(?:\w+\.)*(?:{'|'.join(_FUNCTIONS)})\((?:c\()?)[\[{{(\s]*"
-    rf"(?!\d+ rows x )(?:[-+(]*(?:\.?\d|{UNIT}\b|np\.|(?i:nan|inf|null|sqrt|true|false)\b)|[#%] |\.\.\.)",
+    r"(?!\d+ rows x )"  # The last line of a printed data frame.
+    rf"(?:[-+(]*(?:\.?\d|{UNIT}\b|np\.|(?i:nan|inf|null|sqrt|true|false)\b)|[#%] |\.\.\.)",
     re.MULTILINE,
 )
 _NAME = re.compile(r"[\w.]+")
