@@ -179,7 +179,7 @@ def _pinned(examples: Callable[[], Sequence[Any]], circuit: Any, setting: Settin
 
 
 def _is_slow(limits: Capabilities) -> bool:
-    """A backend that holds few branches is taken to pay much for each op, as a gate-level one does."""
+    """A backend that holds few branches is taken to be slow, as a gate-level one is."""
     return (limits.max_branches or math.inf) <= _FEW_BRANCHES
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from qwref import ops
 
 from .claiming import Cases, along, follows_the_model, programs
-from .strategies import axes
+from .strategies import large
 from .strategies.kinds import KINDS
 from .strategies.swarm import CORE, ECHOES
 
@@ -42,8 +42,8 @@ def near_twin_ops_are_told_apart() -> Iterator[Cases]:
 def random_programs_agree_with_model() -> Iterator[Cases]:
     """Programs of nested blocks, controls, inverses, scratch and repeats give the model's state."""
     yield programs(200, wide=False, length=16)
-    yield along(axes.full_space, 24, 8, 9, may=ECHOES, moves=("riff", "mirror"), length=24)
-    yield along(axes.full_space, 3, 8, 10, tour=True, moves=("riff",))
+    yield along(large.full_space, 24, 8, 9, may=ECHOES, moves=("riff", "mirror"), length=24)
+    yield along(large.full_space, 3, 8, 10, tour=True, moves=("riff",))
 
 
 @follows_the_model

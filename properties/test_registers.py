@@ -50,7 +50,7 @@ def scratch_starts_at_zero_and_leaves_no_trace() -> Iterator[Any]:
 
 @follows_the_model
 def a_dirty_release_is_refused() -> Iterator[Any]:
-    """Releasing a register that is not 0 on every branch raises DirtyAncillaError by the next read."""
+    """Releasing a register that is not 0 everywhere raises DirtyAncillaError by the next read."""
     yield Program(Ket([_X, _SCRATCH], [[1], [2]], [1]), (ops.Release(_SCRATCH),))
     yield programs(120, moves=("release",), may=LIFE, careless=True, length=4)
     yield programs(160, about=KINDS, moves=("soil",), careless=True, length=4, others=1)

@@ -32,7 +32,7 @@ def _assert_near_theory(
 
 @claim(matrix=stored_matrices(), examples=EXTREMES, circuit=ops.StatePreparation)
 def state_preparation_gives_psi(backend: Backend, matrix: Hermitian) -> None:
-    """T~ takes |j> to ψ_j, with the square roots of row j as amplitudes, and its adjoint goes back."""
+    """T~ takes |j> to ψ_j, with the square roots of row j as amplitudes, and T~† goes back."""
     vector, prepare = distinct_amplitudes(matrix.qram.size), ops.StatePreparation(matrix.qram)
     start, psi = matrix.qram.embed(vector), matrix.psi(vector)
     _assert_near_theory(backend, Program(start, (prepare,)), psi, matrix.slack)
@@ -41,7 +41,7 @@ def state_preparation_gives_psi(backend: Backend, matrix: Hermitian) -> None:
 
 @claim(matrix=stored_matrices(), examples=EXTREMES[:3], circuit=ops.Reflection)
 def reflection_keeps_the_block_and_negates_the_rest(backend: Backend, matrix: Hermitian) -> None:
-    """P is 2Π − 1: it keeps the branches on which every register but j is 0, and negates the rest."""
+    """P is 2Π − 1: it keeps the branches where every register but j is 0, and negates the rest."""
     registers = matrix.qram.registers
     alone = np.eye(len(registers), dtype=int).tolist()
     arbitrary = arbitrary_state(matrix.qram, backend.capabilities).branches(registers)

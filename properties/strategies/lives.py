@@ -75,9 +75,7 @@ class _Run:
             self.places[state] = program, done + 1
             return self.events.append(events.Apply(state, program.ops[done]))
         happening = choices.pick(self._happenings)
-        if done == len(program.ops) and choices.one_in(
-            2
-        ):  # Its work is done, and another's starts.
+        if done == len(program.ops) and choices.one_in(2):
             happening = "prepare"
         return self._happen(happening, state)
 

@@ -32,7 +32,7 @@ def start_state(
     faint: bool = False,
     shape: str | None = None,
 ) -> Ket:
-    """A unit ket of at most `most` branches, on which the controls in `tests` hold and just fail."""
+    """A unit ket of up to `most` branches, on which the controls in `tests` hold and just fail."""
     shape = shape or choices.deal("shape", _SHAPES)
     generator = choices.generator()
     count = {"one": 1, "whole": most}.get(shape) or choices.pick(

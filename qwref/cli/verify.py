@@ -21,6 +21,7 @@ from ..verification.engine.run import execute
 from ..verification.events import at_the_end
 from ..verification.plan import DEFAULT_BACKENDS, make_plan
 from ..verification.reports.terminal import Terminal, make_console
+from ._sources import read_as_option, show_read, source
 
 _WRITERS: dict[str, Callable[..., object]] = {
     "json": verification.write_json,
@@ -50,6 +51,7 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
     help="An entry-point name or module:Class. May be repeated. Default: dense and sparse.",
 )
 @click.option("--matrix", metavar="FILE", help="Run just the matrix properties, on this matrix.")
+@read_as_option
 @click.option(
     "--profile",
     type=click.Choice(get_args(Profile)),
@@ -96,7 +98,7 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
 @click.option("--suggest", metavar="FILE", help="Write the failures as a known-failures file.")
 @click.option("--list", "listing", is_flag=True, help="List the properties, and run nothing.")
 @click.option("--suite", default=SUITE, hidden=True)
-def command(scripts: str | None, listing: bool, **options: Any) -> None:
+def command(scripts: str | None, listing: bool, read_as: str | None, **options: Any) -> None:
     """Check backends against the suite of properties."""
     files = {kind: path for kind in _WRITERS if (path := options.pop(kind)) is not None}
     if listing:
@@ -108,7 +110,9 @@ def command(scripts: str | None, listing: bool, **options: Any) -> None:
     options["workers"] = options["workers"] or _default_workers(options)
     piped = STANDARD_OUTPUT in files.values()
     backends = options.pop("backends")
+    options["matrix"] = options["matrix"] and source(options["matrix"], read_as)
     plan = make_plan(**options)
+    show_read(options["matrix"])
     writers: list[Callable[..., object]] = [
         partial(_WRITERS[kind], path=path) for kind, path in files.items()
     ]
@@ -128,13 +132,9 @@ def _default_workers(options: dict[str, Any]) -> int:
     cores = psutil.cpu_count() or 1
     if options["isolate"] is False or options["suite"] != SUITE:
         return 1
-    return (
-        cores
-        if options["explore"]
-        else 1
-        if narrowed
-        else min(len(set(options["backends"])), cores)
-    )
+    if options["explore"]:
+        return cores
+    return 1 if narrowed else min(len(set(options["backends"])), cores)
 
 
 def _check_destinations(

@@ -8,6 +8,7 @@ from ..results import Report, Result, Subject
 
 _JUNIT_TAGS = {
     "failed": "failure",
+    "error": "error",
     "crashed": "error",
     "timed-out": "error",
     "unsupported": "skipped",
@@ -62,7 +63,7 @@ def _add_case(suite: ElementTree.Element, result: Result) -> None:
         first_line = result.message.partition("\n")[0]
         tag = _element(case, _JUNIT_TAGS[result.outcome], type=result.outcome, message=first_line)
         tag.text = printable("\n\n".join(filter(None, [result.message, result.repro])))
-    counts = f"examples: {result.examples}\nskipped_cases: {result.skipped}"
+    counts = f"examples: {result.examples}\ndrawn: {result.drawn}\nskipped_cases: {result.skipped}"
     _element(case, "system-out").text = counts
 
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from ..simulator import MIXING, Simulator, controls_of, merged, natively, signed
 
 import qwref
 from qwref import Bool, Fixed, Int, Ket, Memory, QramMatrix, Register, Simulation, UInt, ops
+
+from ..simulator import MIXING, Simulator, controls_of, merged, natively, signed
 
 _A, _B, _OUT = UInt("a", 4), UInt("b", 4), UInt("out", 4)
 _C, _T = Bool("c"), Bool("t")
@@ -126,6 +127,7 @@ class CarryLostBetweenKeyWords(_Ordered):
         values = ket.values.copy()
         values[ket.registers.index(op.out)] = np.where(_holding(ket, op.controls), new, old)
         self.ket = Ket(ket.registers, values, ket.amplitudes)
+        return None
 
     @staticmethod
     def shown(backend):
@@ -192,6 +194,7 @@ class RecycledAncillaGoesUnchecked(_Deferring):
             self.pending.append(op)
         else:
             self.run(op)
+        return None
 
     @staticmethod
     def shown(backend):
@@ -209,6 +212,7 @@ class MidpointPromotesToSigned(Simulator):
             if full and any(isinstance(each, Int) for each in pair):
                 return self.write(op, op.out, self.midpoint, *pair)
         self.run(op)
+        return None
 
     @staticmethod
     def midpoint(a, b):
@@ -287,6 +291,7 @@ class DiagonalBatchPassesAngleUpdate(_Deferring):
         if self.pending and not self.commutes(op):
             self.flush()
         self.run(op)
+        return None
 
     def commutes(self, op):
         tested = {register for phase in self.pending for register, _ in phase.controls}
@@ -368,6 +373,7 @@ class LaterTilesReadFirstTilesAngles(Simulator):
         turns = np.resize(ket.column(op.angle)[: 2**14], len(ket.amplitudes)) / 2**op.angle.fraction
         turns = turns % 1 * _holding(ket, op.controls) * (-1 if op.adjoint else 1)
         self.ket = ket.with_amplitudes(ket.amplitudes * np.exp(2j * np.pi * turns))
+        return None
 
     @staticmethod
     def shown(backend):
@@ -388,6 +394,7 @@ class FusedRotationJudgedByItsDiagonal(_Deferring):
                 return self.pending.clear()
         self.flush()
         self.pending.append(op)
+        return None
 
     @staticmethod
     def shown(backend):
@@ -490,6 +497,7 @@ class HotMidpointTruncates(Simulator):
             if self.runs[op] > 100:
                 return self.write(op, op.out, self.midpoint, op.a, op.b)
         self.run(op)
+        return None
 
     @staticmethod
     def midpoint(a, b):
@@ -578,6 +586,7 @@ class ReflectionTestsBystanders(Simulator):
         kept = _holding(ket, [(each, 0) for each in ket.registers if each not in free])
         flipped = _holding(ket, op.controls) & ~kept
         self.ket = ket.with_amplitudes(np.where(flipped, -ket.amplitudes, ket.amplitudes))
+        return None
 
     @staticmethod
     def shown(backend):
