@@ -21,19 +21,20 @@ from .simulator import Fault
 MATRIX = sp.diags_array([-0.5, 0.75, -0.5], offsets=[-1, 0, 1], shape=(12, 12)).tocsr()
 
 
-def verdict_on(backend, claim, seed=0):
+def verdict_on(backend, claim, seed=0, profile="standard"):
     with briefly():
-        setting = Setting(backend.capabilities, seed=seed, matrix=MATRIX)
+        setting = Setting(backend.capabilities, profile, seed, MATRIX)
         return run_claim(claim, backend, setting, shrink=False)
 
 
-def first_catch(backend, seed, *, pinned=True, first=(), only=False):
+def first_catch(backend, seed, *, pinned=True, first=(), only=False, profile="standard"):
     """The property that fails first, trying those named `first` before the others."""
     claims = [each.claim for each in all_claims()]
     named = [claim for claim in claims if claim.name in first]
     others = [claim for claim in claims if not only and claim not in named]
     for claim in (claim for claim in named + others if not claim.needs_matrix or claim in named):
-        verdict = verdict_on(backend, claim if pinned else replace(claim, pinned=None), seed)
+        tried = claim if pinned else replace(claim, pinned=None)
+        verdict = verdict_on(backend, tried, seed, profile)
         assert verdict.outcome != "error", verdict.message
         if verdict.outcome in BAD_OUTCOMES:
             return claim.name

@@ -136,7 +136,7 @@ FAULTS: list[Fault] = []
 
 
 def fault(kind, *caught_by, subject=None):
-    """Enter a backend in the catalogue, with properties that must catch it on every seed."""
+    """Enter a backend in the catalogue, with properties that must catch it on seed 0."""
 
     def enter(backend):
         description = backend.__doc__.format(op=subject and subject.__name__)

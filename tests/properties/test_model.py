@@ -98,3 +98,15 @@ def test_limits_and_missing_registers_are_refused():
         predict(Program(ket, (ops.Fourier(A),)), max_branches=7)
     with pytest.raises(InputError, match="lacks"):
         predict(Program(ket, (ops.Xor(A, OUT),)))
+
+
+@pytest.mark.parametrize("bits", [7, 11])
+def test_transforms_too_large_for_one_matrix(bits):
+    x, vector, values = UInt("x", bits), distinct_amplitudes(2**bits), [range(2**bits)]
+    for op, image in (
+        (ops.Hadamard(x, bits), hadamard(2**bits, np.int8) @ vector / 2 ** (bits / 2)),
+        (ops.Fourier(x), np.fft.ifft(vector, norm="ortho")),
+        (ops.Fourier(x, adjoint=True), np.fft.fft(vector, norm="ortho")),
+    ):
+        result = predict(Program(Ket([x], values, vector), (op,))).ket
+        assert_kets_close(result, Ket([x], values, image), atol=1e-14)

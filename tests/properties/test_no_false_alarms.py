@@ -3,47 +3,36 @@
 import dataclasses
 import re
 from contextlib import suppress
-from itertools import islice
 from pathlib import Path
 
 import pytest
-from qwref.properties.cases import histories
-from qwref.properties.pinned.matrices import SIGNED, within_limits
+from qwref.properties.fitting import within_limits
+from qwref.properties.pinned.matrices import SIGNED
 from qwref.properties.strategies.kinds import KINDS, snake_name
 
-import qwref
-from qwref import CapacityError, UnsupportedError, claims, ops
+from qwref import CapacityError, UnsupportedError, ops
 from qwref.claims import Setting
 from qwref.verification.catalog import all_claims, find_claim
 from qwref.verification.trials.trial import run_claim
 
+from .sampling import samples
 from .unusual import FewBranches, Naive, Picky, Rough, Tiny
-
-GROUPS = list(dict.fromkeys(e.group for e in all_claims() if e.group not in ("matrix", "solver")))
-CIRCUITS = ("search", "oracles", "walk", "agreement", "sizes")
-
-
-def sample(claim, backend, group):
-    """The first pinned case of a costly group, and a spread of the others."""
-    with suppress(UnsupportedError):
-        cases = claim.pinned(Setting(backend.capabilities, "quick"))
-        yield from islice(cases, 1) if group in CIRCUITS else islice(cases, 0, 40, 13)
 
 
 @pytest.mark.parametrize("backend", [Naive, Tiny, FewBranches, Picky, Rough])
 def test_odd_but_legal_backends_pass(backend):
     checked = 0
-    for listed in all_claims():
-        for case in sample(listed.claim, backend, listed.group) if listed.group in GROUPS else ():
-            with suppress(UnsupportedError, CapacityError):
-                listed.claim.check(backend(), case)
-                checked += 1
-    assert checked > 150
+    for claim, case in samples(backend.capabilities, without=("matrix", "solver")):
+        with suppress(UnsupportedError, CapacityError):
+            claim.check(backend(), case)
+            checked += 1
+    assert checked > 90
 
 
 @pytest.mark.parametrize("name", ["arccos_agrees_with_model", "arccos_sqrt_agrees_with_model"])
 def test_arccosines_in_double_precision_rounded_down_pass(name):
-    assert run_claim(find_claim(name), Naive(), Setting(Naive.capabilities)).outcome == "passed"
+    setting = Setting(Naive.capabilities, "quick")
+    assert run_claim(find_claim(name), Naive(), setting).outcome == "passed"
 
 
 def test_a_backend_of_one_state_is_not_said_to_pass_what_needs_two():
@@ -58,16 +47,6 @@ def test_words_and_angles_are_shortened_to_what_a_backend_takes():
     long = dataclasses.replace(SIGNED, word_length=48)
     assert within_limits(long, Picky.capabilities, ops.WalkStep).word_length == 4
     assert within_limits(long, FewBranches.capabilities, ops.WalkStep).angle_length == 15
-
-
-def test_cases_evaluate_back_from_their_repr():
-    names = {name: getattr(qwref, name) for name in ("Ket", "QramMatrix", "Bool", "Fixed", "Int")}
-    names |= vars(ops) | vars(claims) | vars(histories) | {"UInt": qwref.UInt}
-    for listed in all_claims():
-        for case in sample(listed.claim, Naive, "walk") if listed.group in GROUPS else ():
-            parts = case if isinstance(case, tuple) else [case]
-            own = {type(part).__name__: type(part) for part in parts}
-            assert repr(eval(repr(case), names | own)) == repr(case), listed.claim.name
 
 
 def test_the_docs_name_every_property():

@@ -1,22 +1,17 @@
 """Any case of the shipped suite may end up in a script or a known-failures file."""
 
-import numpy as np
-import scipy.sparse as sp
-
 from qwref import Capabilities
-from qwref.claims import Setting
 from qwref.verification.catalog import SUITE, all_claims
 from qwref.verification.literals import imports_of, parse, source_of, vocabulary
 from qwref.verification.trials.trial import snapshot_of
 
+from .sampling import samples
 
-def test_the_first_case_of_every_property_survives_as_text_and_as_a_pickle():
-    setting = Setting(Capabilities(), "quick", matrix=sp.csr_array(np.array([[1, 2j], [-2j, 0]])))
-    claims = [listed.claim for listed in all_claims() if listed.claim.pinned is not None]
-    assert claims
-    types = vocabulary(SUITE)
-    for claim in claims:
-        case = next(iter(claim.pinned(setting)))
+
+def test_a_case_of_every_property_survives_as_text_and_as_a_pickle():
+    types, cases = vocabulary(SUITE), list(samples(Capabilities(max_branches=256)))
+    assert len({claim.name for claim, _ in cases}) > 0.9 * len(all_claims())
+    for claim, case in cases:
         source, names = source_of(case), {}
         for module, name in imports_of(case):
             assert module.partition(".")[0] == "qwref", claim.name

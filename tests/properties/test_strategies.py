@@ -1,7 +1,5 @@
 """The strategies reach what they promise, stay valid, and shrink to plain values."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, Phase, find, given, settings
@@ -9,17 +7,18 @@ from qwref.backends.dense import Dense
 from qwref.properties import strategies
 from qwref.properties.assertions import assert_kets_close
 from qwref.properties.cases import histories
-from qwref.properties.cases.shapes import narrow_shapes
 from qwref.properties.limits import refusal
 from qwref.properties.model import predict
 from qwref.properties.pinned.boundaries import on_whole_space
 from qwref.properties.strategies.choices import Choices
-from qwref.properties.strategies.circuits import random_program
-from qwref.properties.strategies.kinds import KINDS
+from qwref.properties.strategies.kinds import CIRCUITS, KINDS
+from qwref.properties.strategies.script import Script
+from qwref.properties.strategies.swarm import NESTINGS, Theme
 
 import qwref
 from qwref import Bool, Fixed, InputError, Int, UInt, ops
 from qwref.ops import OP_TYPES
+from qwref.sources import Seeded
 
 from .unusual import FewBranches, Picky, Tiny
 
@@ -28,6 +27,11 @@ SEEDED = settings(
 )
 REACHING = settings(SEEDED, max_examples=600, phases=[Phase.generate])
 FEW = settings(SEEDED, max_examples=20)
+
+
+def programs(count, limits=qwref.Capabilities(), **theme):  # noqa: B008
+    choices = Choices(Seeded(0))
+    return [Script(choices, Theme(**theme), limits).write().program() for _ in range(count)]
 
 
 def nested(op):
@@ -41,26 +45,21 @@ def test_every_op_has_a_model_and_a_strategy(kind):
     if kind in KINDS:
         op = find(strategies.primitives(kind), lambda op: True, settings=REACHING)
         assert type(op) is kind
-        assert type(narrow_shapes(kind)[0]) is kind
         assert np.linalg.norm(predict(on_whole_space(op)).ket.amplitudes) == pytest.approx(1)
     elif kind in (ops.Allocate, ops.Release):
         assert type(find(strategies.primitives(kind), lambda op: True, settings=REACHING)) is kind
     else:
-        # The model follows a composite through its parts, and a property must build it.
-        assert issubclass(kind, ops.Composite)
-        sources = Path(strategies.__file__).parents[1].rglob("*.py")
-        built = "".join(path.read_text(encoding="utf-8") for path in sources)
-        assert f"ops.{kind.__name__}" in built or kind is ops.Pop  # It is `Push.inverse()`.
+        program = programs(1, about=(kind if kind in CIRCUITS else "stack",), length=1)[0]
+        drawn = [program, *programs(8, about=NESTINGS, length=1)]
+        assert kind in {type(inner) for each in drawn for op in each.ops for inner in nested(op)}
 
 
-def test_random_programs_hold_every_generic_op_and_release_cleanly():
-    seen = set()
-    for seed in range(25):
-        program = random_program(Choices.seeded(seed), qwref.Capabilities(), 10, 2, 4)
-        seen |= {type(inner) for op in program.ops for inner in nested(op)}
-        dirt = predict(program).dirt
-        assert dirt is None or dirt[0] < 1e-14
-    assert seen >= {*ops.PRIMITIVES, ops.Block, ops.Repeat, ops.ComputeUncompute, ops.Push, ops.Pop}
+def test_programs_release_cleanly_unless_they_are_careless():
+    def dirt(program):
+        return (predict(program).dirt or [0])[0]
+
+    assert max(map(dirt, programs(60, about=NESTINGS, length=6, wide=False))) < 1e-12
+    assert max(map(dirt, programs(20, moves=("soil",), careless=True, wide=False))) > 0.01
 
 
 def padding_is_lopsided(matrix):
@@ -138,11 +137,10 @@ def test_programs_keep_within_what_is_declared(backend):
     fits()
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_lazy_scratch_in_the_dense_backend_equals_promoting_it_at_once(seed):
-    program = random_program(Choices.seeded(seed), qwref.Capabilities(max_qubits=12), 8, 2, 6)
-    lazy, eager = (qwref.run(Dense(lazy=lazy), program.ket, *program.ops) for lazy in (True, False))
-    assert_kets_close(lazy, eager)
+def test_lazy_scratch_in_the_dense_backend_equals_promoting_it_at_once():
+    for each in programs(20, about=("scratch", "stack"), length=4, wide=False, may=()):
+        lazy, eager = (qwref.run(Dense(lazy=lazy), each.ket, *each.ops) for lazy in (True, False))
+        assert_kets_close(lazy, eager)
 
 
 def test_impossible_requests_say_why():

@@ -43,7 +43,7 @@ def search(draws: Draws[Any], holds: Callable[[Any], bool], count: int, seed: in
     build = draws.cases
     if isinstance(build, st.SearchStrategy):
         with _test_of(build, holds) as test:
-            return _fuzz(test, count, random.Random(seed))
+            return build.is_empty or _fuzz(test, count, random.Random(seed))
     source = Seeded(seed)
     for _ in range(count):
         source.tape.clear()

@@ -2,3 +2,7 @@
 
 Each module is one set. A fault's `shown(backend)` runs a program that shows it.
 """
+
+from . import first, second
+
+SETS = first, second

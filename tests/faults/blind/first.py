@@ -649,9 +649,9 @@ class ControlledSwapWritesSharedColumn(_Editing):
                         (swapped,), (twin,) = pair & written, pair - written
                         self.overwrite({twin: self.ket.column(swapped)})
             self.shared = [pair for pair in self.shared if not pair & written]
-        if isinstance(op, ops.Xor) and not op.controls and op.out in self.fresh:
-            if isinstance(op.source, Register) and op.source.width == op.out.width:
-                self.shared.append({op.source, op.out})
+        copies = isinstance(op, ops.Xor) and not op.controls and op.out in self.fresh
+        if copies and isinstance(op.source, Register) and op.source.width == op.out.width:
+            self.shared.append({op.source, op.out})
         self.fresh -= written
 
     @staticmethod
@@ -694,9 +694,9 @@ class LongRepeatOfInvolutionsKeepsParity(Simulator):
     capabilities = natively(ops.Repeat, ops.Block)
 
     def apply(self, op):
-        if isinstance(op, ops.Repeat) and op.times > 8:
-            if all(step.inverse() == step for step in _primitives(op.op)):
-                op = replace(op, times=op.times % 2)
+        long = isinstance(op, ops.Repeat) and op.times > 8
+        if long and all(step.inverse() == step for step in _primitives(op.op)):
+            op = replace(op, times=op.times % 2)
         self.run(op)
 
     @staticmethod

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from qwref import Capabilities, UnsupportedError, load_backend
-from qwref.ops import Add
+from qwref.ops import Add, Phase
 
 HERE = Path(__file__).parent
 BROKEN = not (HERE / "mended").exists()
@@ -129,3 +129,46 @@ class Stillborn(Right):
 
 class Shapeless:
     name = "shapeless"
+
+
+class Caching(Right):
+    """Knows an Add by its output's name, so only an earlier state can lead it astray."""
+
+    def __init__(self):
+        super().__init__()
+        self.compiled = {}
+
+    def prepare(self, ket):
+        state = super().prepare(ket)
+        state.apply = lambda op: state.inner.apply(self.cached(op))
+        return state
+
+    def cached(self, op):
+        if not BROKEN or not isinstance(op, Add):
+            return op
+        return self.compiled.setdefault(op.out.name, op)
+
+
+class CachingGlobally(Caching):
+    compiled = {}  # noqa: RUF012
+
+    def __init__(self):
+        Right.__init__(self)
+
+
+class Once(Twin):
+    def wide_add(self, op):
+        if (HERE / "happened").exists():
+            return op
+        (HERE / "happened").touch()
+        return super().wide_add(op)
+
+
+class Rare(Right):
+    """Wrong on few of the inputs that `nested_add` draws."""
+
+    def prepare(self, ket):
+        state = super().prepare(ket)
+        if BROKEN and ket.values.max() % 100 == 37:
+            state.apply(Phase(0.1, controls=((ket.registers[0], 0),)))
+        return state

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import strategies as st
 
 from qwref import Bool, Capabilities, CapacityError, Ket, UnsupportedError, load_backend, run
-from qwref.claims import EXPLAIN, Claim, Discrepancy, Setting
+from qwref.claims import EXPLAIN, Claim, Discrepancy, Draws, Setting
+from qwref.sources import Seeded
 from qwref.verification.trials import trial
 from qwref.verification.trials.trial import run_claim
 
@@ -42,11 +43,13 @@ def drawn_cases(**options):
     return seen
 
 
-@pytest.mark.parametrize(("profile", "count"), [("quick", 6), ("standard", 20), ("thorough", 80)])
+@pytest.mark.parametrize(("profile", "count"), [("quick", 3), ("standard", 20), ("thorough", 80)])
 def test_the_profile_scales_the_drawn_cases_after_the_pinned(profile, count):
     seen = drawn_cases(pinned=lambda _: ["first", "second"], profile=profile)
     assert seen[:2] == ["first", "second"]
     assert len(seen) == 2 + count
+    verdict = try_claim(lambda *_: None, pinned=lambda _: [0], drawn=integers, profile=profile)
+    assert (verdict.examples, verdict.drawn) == (1 + count, count)
 
 
 def test_only_the_seed_decides_the_cases(tmp_path, monkeypatch):
@@ -66,9 +69,22 @@ def test_a_failure_is_shrunk_unless_that_is_declined():
     assert try_claim(small_only, drawn=integers, shrink=False).case[0] > 1001
 
 
+def test_a_case_from_the_plain_source_is_shrunk_by_hypothesis():
+    def build(source):
+        return source.dealt("units", 7) + source.number(5, 2**70)
+
+    verdict = try_claim(small_only, drawn=lambda _: [Draws(build, 5)], profile="thorough")
+    assert verdict.case == (1001,)
+
+
+def test_a_deck_gives_every_card_before_any_comes_again():
+    source = Seeded(0)
+    assert sorted(source.dealt("deck", 9) for _ in range(18)) == sorted([*range(9)] * 2)
+
+
 def test_shrinking_stops_when_its_time_is_up(monkeypatch):
     clock = itertools.count(step=100)
-    monkeypatch.setattr(trial, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    monkeypatch.setattr(trial, "time", SimpleNamespace(monotonic=lambda: next(clock), time=int))
     verdict = try_claim(small_only, drawn=integers)
     assert verdict.outcome == "failed"
     assert verdict.case[0] > 1001
@@ -98,8 +114,7 @@ def test_a_failure_that_does_not_recur_is_still_a_failure():
             raise Discrepancy("Once.")
 
     verdict = try_claim(check, drawn=integers)
-    assert verdict.outcome == "failed"
-    assert verdict.message.startswith("Once.\nIt passed when run again")
+    assert (verdict.outcome, verdict.message) == ("failed", "Once.")
 
 
 @pytest.mark.parametrize("limit", [UnsupportedError, CapacityError])
@@ -143,7 +158,21 @@ def test_what_a_backend_raises_is_a_failure(error, outcome):
     assert verdict.cause.endswith(", in function")
 
 
-def test_a_broken_strategy_is_a_failure():
-    verdict = try_claim(small_only, drawn=lambda _: st.integers().map(raising(KeyError("k"))))
-    assert verdict.outcome == "failed"
+@pytest.mark.parametrize(
+    "broken",
+    [
+        {"drawn": lambda _: st.integers().map(raising(KeyError("k")))},
+        {"drawn": lambda _: [Draws(raising(KeyError("k")), 1)]},
+        {"pinned": raising(KeyError("k"))},
+        {"pinned": lambda _: [1], "check": raising(KeyError("k"))},
+    ],
+)
+def test_a_fault_in_making_a_case_is_not_the_backends(broken):
+    verdict = try_claim(**{"check": small_only, **broken})
+    assert verdict.outcome == "error"
     assert "KeyError" in verdict.message
+
+
+def test_a_change_in_hypothesis_is_not_the_backends_fault(monkeypatch):
+    monkeypatch.setattr("hypothesis.given", raising(AttributeError("moved")))
+    assert try_claim(small_only, drawn=integers).outcome == "error"
