@@ -61,6 +61,7 @@ def push_and_pop_move_bits_to_the_stack_and_back() -> Iterator[Cases]:
     """Push leaves 0 and keeps the bits; Pop brings them back, and refuses a register in use."""
     yield programs(40, about=("stack",), length=2)
     yield programs(30, about=("stack",), length=1, careless=True)
+    yield programs(40, moves=("juggle",), may=(), length=4, depth=0)
     yield along(axes.stack, 8, 1, 6)
 
 

@@ -106,5 +106,5 @@ def both_sparsity_oracles_agree(backend: Backend, pattern: Pattern) -> None:
 @follows_the_model
 def oracles_obey_controls_and_follow_their_tables() -> Iterator[Cases]:
     """Each oracle and its adjoint act only where the controls hold, and tell twin tables apart."""
-    yield programs(25, about=ORACLES, moves=("twin",), length=3, depth=1)
+    yield programs(25, about=ORACLES, moves=("twin", "family"), length=3, depth=1)
     yield along(axes.controls, 6, 0, 3, about=ORACLES, length=1)

@@ -16,6 +16,8 @@ def _cases(kind: type[Op]) -> Iterator[Cases]:
     yield programs(40, **alone, length=5, wide=False, branches=64)
     yield programs(70, **alone, length=6, wide=True, pristine=True, branches=64)
     yield along(axes.widths, 15, 3, 3, **alone)
+    yield along(axes.runs_of_one_op, 8, 7, 7, **alone)
+    yield along(axes.runs_of_one_op, 1, 10, 10, **alone)
 
 
 agree_with_model = tuple(

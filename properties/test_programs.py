@@ -1,6 +1,7 @@
 """Sequences of ops, with no read between them that would flush a queue or mend a cache."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from qwref import ops
 
@@ -8,6 +9,8 @@ from .claiming import Cases, along, follows_the_model, programs
 from .strategies import large
 from .strategies.kinds import KINDS
 from .strategies.swarm import CORE, ECHOES
+
+_REVISITS: dict[str, Any] = {"moves": ("revisit",) * 9, "may": (), "length": 4, "depth": 0}
 
 
 @follows_the_model
@@ -42,6 +45,7 @@ def near_twin_ops_are_told_apart() -> Iterator[Cases]:
 def random_programs_agree_with_model() -> Iterator[Cases]:
     """Programs of nested blocks, controls, inverses, scratch and repeats give the model's state."""
     yield programs(200, wide=False, length=16)
+    yield programs(120, **_REVISITS, wide=False)
     yield along(large.full_space, 24, 8, 9, may=ECHOES, moves=("riff", "mirror"), length=24)
     yield along(large.full_space, 3, 8, 10, tour=True, moves=("riff",))
 
@@ -50,4 +54,5 @@ def random_programs_agree_with_model() -> Iterator[Cases]:
 def wide_random_programs_agree_with_model() -> Iterator[Cases]:
     """Random programs on registers of up to 64 bits give the model's state."""
     yield programs(120, wide=True)
+    yield programs(160, **_REVISITS, wide=True)
     yield programs(60, wide=True, moves=("allocate", "follow", "follow"), may=(), depth=0, length=8)

@@ -25,6 +25,7 @@ def a_prepared_state_reads_back() -> Iterator[Any]:
 @follows_the_model
 def ops_leave_idle_registers_alone() -> Iterator[Any]:
     """Wide or numerous idle registers keep their values, and keep their branches apart."""
+    yield programs(200, about=KINDS + MIXING, moves=("shift",) * 4, may=(), length=3, depth=0)
     yield along(axes.idle_registers, 70, 0, 3, about=MIXING)
     yield along(axes.idle_registers, 12, 4, 6, tour=True)
     yield along(axes.idle_registers, 3, 8, 8, tour=True)

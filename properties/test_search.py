@@ -57,5 +57,5 @@ def search_is_unitary_and_its_own_inverse(backend: Backend, whole: Program) -> N
 @follows_the_model
 def search_obeys_controls_and_follows_its_table() -> Iterator[Cases]:
     """The search acts only where its controls hold, and tells near-twin tables apart."""
-    yield programs(25, about=(ops.BinarySearch,), moves=("twin",), length=3, depth=1)
+    yield programs(25, about=(ops.BinarySearch,), moves=("twin", "family"), length=3, depth=1)
     yield along(axes.controls, 6, 0, 3, about=(ops.BinarySearch,), length=1)

@@ -185,6 +185,16 @@ def rounds(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> P
     return Program(script.start(2 if size > 500 else 6), (ops.Repeat(body, size), *after))
 
 
+def runs_of_one_op(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> Program:
+    """One op `size` times, by when it may have been recompiled, and then on other values."""
+    script = Script(choices, replace(theme, may=(), pristine=True), limits)
+    script.world.swarm.constant_odds = 4
+    op = (script.write(0).ops or [ops.Phase(0.1)])[0]
+    tested = dict(getattr(op, "controls", ()))
+    stirs = [ops.Xor(1, r) for r in script.world.live if r not in tested]
+    return Program(script.start(12), (ops.Repeat(op, size), *stirs[:1], op))
+
+
 def length(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> Program:
     """`size` ops with no read between them. Many are new, and then old ones come again."""
     about = theme.about and (choices.deal("long", theme.about),)

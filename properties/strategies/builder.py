@@ -245,7 +245,7 @@ class Builder:
             width = max(key.width - choices.one_in(3), 1, (length - 1).bit_length())
             words = [w for _ in range(2**index.width) for w in choices.increasing(length, width)]
             given = {"row": index, "sparsity": length, "slot": key}
-        world.hints += [words[0], words[-1], choices.pick(words), choices.pick(words), length - 1]
+        world.hints += [*words[:8], words[-1], choices.pick(words), length - 1]
         return {"memory": Memory(words, width), **given}
 
     def _matrix(self) -> QramMatrix:

@@ -2,7 +2,7 @@
 
 import re
 
-from qwref import Op, ops
+from qwref import Op, Register, ops
 from qwref.ops.base import Container, slots_of
 from qwref.ops.slots import Wire
 
@@ -18,6 +18,15 @@ def wires_of(op: Op | type[Op]) -> dict[str, Wire]:
 
 def _with_role(*roles: str) -> Kinds:
     return tuple(kind for kind in KINDS if any(w.role in roles for w in wires_of(kind).values()))
+
+
+def taking(register: Register, *roles: str) -> Kinds:
+    """The kinds that can use a register of this type in one of these roles."""
+    return tuple(
+        kind
+        for kind in KINDS
+        if any(w.role in roles and type(register) in w.types for w in wires_of(kind).values())
+    )
 
 
 def snake_name(kind: type[Op]) -> str:

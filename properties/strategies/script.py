@@ -1,39 +1,23 @@
 """Writing a program move by move: new ops, echoes of earlier ones, and the lives of registers."""
 
-from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
+from qwref import Bool, Op, Register, ops
 
-from qwref import Bool, Capabilities, Ket, Op, Register, ops
-from qwref.claims import Program
-
-from ..limits import easy
-from .builder import Builder, growth
-from .choices import Choices
-from .kinds import KINDS
-from .starts import start_state
-from .swarm import CORE, Move, Theme
+from .builder import growth
+from .draft import Draft
+from .kinds import KINDS, taking
+from .swarm import CORE, Move
 from .twins import near_register, rebuilt
-from .world import NoRoom, World
+from .world import NoRoom
 
-_MOST_BRANCHES_MADE = 256
 _WRITING = (ops.Xor, ops.Hadamard, ops.AddInPlace, ops.Xor, ops.Hadamard, ops.Swap, None)
-_OBSERVING = (ops.Multiply, ops.Hadamard, ops.Compare, ops.Add, ops.Xor, ops.QramLoad)
 """None stands for one of the swarm's kinds."""
+_OBSERVING = (ops.Multiply, ops.Hadamard, ops.Compare, ops.Add, ops.Xor, ops.QramLoad)
 
 
-class Script:
-    def __init__(self, choices: Choices, theme: Theme, capabilities: Capabilities) -> None:
-        self.world = World(choices, theme, easy(capabilities))
-        self.builder, self.choices = Builder(self.world), choices
-        self.ops: list[Op] = []
-        self.zero: list[Register] = []
-        """The registers of the start state that are 0 on every branch."""
-        self._allocated: set[Register] = set()
-        self._used: set[Register] = set()
-
+class Script(Draft):
     def write(self, moves: int | None = None) -> "Script":
         """Add so many moves; by default, up to the theme's length."""
         theme, choices = self.world.theme, self.choices
@@ -52,6 +36,9 @@ class Script:
         if "follow" in self.world.swarm.moves:
             for register in [r for r in self.world.live if r in self.world.written][-1:]:
                 self._probe(register)
+        if choices.every("bystander", 4):
+            with suppress(NoRoom):
+                self.world.adopt(self.world.new())
         return self
 
     def tour(self) -> "Script":
@@ -69,52 +56,6 @@ class Script:
                 getattr(self, f"_{move}")()
         else:
             self.add(self.builder.fresh())
-
-    def add(self, *steps: Op | None) -> None:
-        world = self.world
-        for op in filter(None, steps):
-            if "allocate" in world.swarm.moves and op.footprint.balanced:
-                # Much can be known of a register that starts at 0, and simulators make use of it.
-                for register in [r for r in world.initial[1:] if r in op.footprint.writes]:
-                    if (
-                        register not in self._used
-                        and not world.matrices()
-                        and self.choices.one_in(2)
-                    ):
-                        world.initial.remove(register)
-                        self.ops.append(ops.Allocate(register))
-                        self._allocated.add(register)
-            self.ops.append(op)
-            self._used |= op.footprint.uses
-            self.world.written |= op.footprint.writes
-
-    def program(self, branches: int | None = None, shape: str | None = None) -> Program:
-        program = Program(self.start(branches, shape), tuple(self.ops))
-        starts_empty = "release" in self.world.swarm.moves and len(program.ket.amplitudes) == 1
-        return self._from_nothing(program) if starts_empty and self.choices.one_in(2) else program
-
-    def start(self, branches: int | None = None, shape: str | None = None) -> Ket:
-        world, choices = self.world, self.choices
-        registers = world.initial or [world.adopt(Bool("idle"))]
-        if choices.one_in(2):
-            registers = choices.generator().sample(registers, len(registers))
-        if branches is None:
-            grown = sum(map(growth, self.ops)) if world.swarm.wide else 0
-            branches = min(world.theme.branches, max(2, _MOST_BRANCHES_MADE >> grown))
-            branches = min(branches, 4) if any(r.name == "j" for r in registers) else branches
-        # An output that starts at 0 invites a shortcut.
-        outputs = [r for r in registers if r in self.world.written] if choices.one_in(8) else []
-        ket = start_state(
-            choices,
-            registers,
-            branches,
-            hints=world.hints,
-            tests=world.tests,
-            zero=[*self.zero, *outputs[-1:]],
-            faint=world.theme.faint,
-            shape=shape or ("scatter" if world.swarm.pristine and not choices.one_in(3) else None),
-        )
-        return self._with_speck(ket) if self.zero and choices.one_in(2) else ket
 
     def _again(self) -> None:
         self.add(self.builder.again())
@@ -165,27 +106,77 @@ class Script:
         self.add(self.builder.attempt(lambda: mark, 1))
         self.add(*(self._aimed([register], choices.deal("probe", _OBSERVING)) for _ in range(2)))
 
-    def _aimed(
-        self,
-        at: Collection[Register],
-        kind: type[Op] | None = None,
-        *,
-        as_output: bool = False,
-        alone: bool = False,
-    ) -> Op | None:
-        """An op that takes one of these registers and, if `alone`, none of the others."""
-        world, swarm = self.world, self.world.swarm
-        usual = swarm.pristine, swarm.control_odds
-        world.aim = self.choices.pick([r for r in world.live if r in at] or [None])
-        world.aim_is_output, world.spared = as_output, frozenset(at if alone else ())
-        swarm.pristine = False
-        # A phase meets a register mostly through a control.
-        swarm.control_odds = 1 if kind is ops.Phase else 6 if as_output else 3 if kind else usual[1]
-        try:
-            return self.builder.fresh(kind)
-        finally:
-            world.aim, world.aim_is_output, world.spared = None, False, frozenset()
-            swarm.pristine, swarm.control_odds = usual
+    def _revisit(self) -> None:
+        """Ops that use a register, then one that changes it, and then the same ops again."""
+        world, choices = self.world, self.choices
+        recent = [r for r in world.live if r in self.ops[-1].footprint.uses]
+        register = choices.pick([*world.live, *recent * 2] or [world.new()])
+        if register not in world.live or choices.one_in(4):
+            self._allocate(register := replace(register, name=world.new_name()))
+        uses = self._uses_of(register) if choices.one_in(2) else None
+        writers = taking(register, "xor", "mix", "change")
+        for _ in range(choices.pick([1, 1, 2])):
+            self.add(self._aimed([register], choices.deal("writer", writers), as_output=True))
+        if uses is None:
+            self._uses_of(register)
+        self._redo(uses or [])
+
+    def _uses_of(self, register: Register) -> list[Op]:
+        """Add ops of several kinds that read a register, and perhaps then one that changes it."""
+        world, choices, before = self.world, self.choices, len(self.ops)
+        locked, world.locked = world.locked, world.locked | {register}
+        for _ in range(3):
+            self.add(self._aimed([register], choices.deal("reader", taking(register, "read"))))
+        if op := self.builder.fresh(choices.deal("under", CORE)):
+            bits = world.pooled(f"control {register!r}", lambda: choices.bits(register.width))
+            world.tests.append(((register, bits),))
+            self.add(self.builder.attempt(lambda: op.controlled(((register, bits),)), 1))
+        world.locked = locked
+        if choices.one_in(2):
+            kind = choices.deal("last use", taking(register, "xor", "mix", "change"))
+            self.add(self._aimed([register], kind, as_output=True))
+        return self.ops[before:]
+
+    def _redo(self, steps: list[Op]) -> None:
+        self.add(*(self.builder.attempt(lambda: op, 1) for op in steps))  # noqa: B023
+
+    def _shift(self) -> None:
+        """A register that nothing uses comes or goes, so that others move, and ops come again."""
+        world, choices, last = self.world, self.choices, self.ops[-2:]
+        used = [r for r in world.live if r in last[-1].footprint.uses] or [world.new()]
+        like = choices.pick(used)
+        if like.width > world.qubits + 4:
+            raise NoRoom
+        if choices.one_in(3):
+            self._allocate(replace(like, name=world.new_name()))
+        else:
+            leaving = replace(like, name=world.new_name())
+            world.initial.insert(choices.number(0, len(world.initial)) // 2, leaving)
+            world.qubits -= like.width
+            self.zero.append(leaving)
+            self.add(ops.Release(leaving))
+            if like.width <= world.qubits + 2:
+                world.adopt(replace(like, name=world.new_name()))
+        self._redo([op.inverse() if choices.one_in(3) else op for op in last])
+
+    def _juggle(self) -> None:
+        """Several registers are pushed, and popped in any order from any slot that fits."""
+        world, choices = self.world, self.choices
+        if not world.live or world.matrices():
+            raise NoRoom
+        first = choices.pick(world.live)
+        if 3 * first.width > world.qubits + 6:
+            raise NoRoom
+        held = [first, *[r for r in world.live if r.width == first.width and r != first][:2]]
+        held += [] if held[1:] else [world.adopt(replace(first, name=world.new_name()))]
+        slots = [replace(register, name=world.new_name()) for register in held]
+        self.add(*map(ops.Push, held, slots))
+        locked, world.locked = world.locked, world.locked | {*held}
+        world.live += slots
+        self.add(self._aimed(slots) if choices.one_in(2) else None)
+        world.locked, world.live[:] = locked, [r for r in world.live if r not in slots]
+        order = choices.generator()
+        self.add(*map(ops.Pop, order.sample(held, len(held)), order.sample(slots, len(slots))))
 
     def _mirror(self) -> None:
         """Undo or redo the last few ops, across another op or not, and perhaps not exactly."""
@@ -197,17 +188,6 @@ class Script:
         for op in last if choices.one_in(5) else [op.inverse() for op in reversed(last)]:
             twin = builder.twin(op) if op.footprint.balanced and choices.one_in(6) else None
             self.add(twin or builder.attempt(lambda: op, 1))  # noqa: B023
-
-    def _allocate(self, register: Register | None = None) -> None:
-        world = self.world
-        register = register or world.new()
-        if register.width > min(world.qubits + 2, world.limits.max_width or 64):
-            raise NoRoom
-        world.live.append(register)
-        world.qubits -= register.width
-        self.add(ops.Allocate(register))
-        self._allocated.add(register)
-        self.world.written.discard(register)
 
     def _release(self, register: Register | None = None) -> None:
         """A register that holds something hands it to a new one first, unless that is forgotten."""
@@ -267,34 +247,6 @@ class Script:
         for op in recent[-3:]:
             self.add(self.builder.attempt(lambda: retyped(op, old, new), 1))  # noqa: B023
         self._probe(new)
-
-    def _with_speck(self, ket: Ket) -> Ket:
-        """One more branch, on which a register that is released is not 0."""
-        choices, register = self.choices, self.choices.pick(self.zero)
-        size = self.world.limits.atol / 20
-        if self.world.theme.careless:
-            size = max(size, 10.0 ** -choices.deal("speck", range(12)))
-        at = choices.number(0, len(ket.amplitudes) - 1)
-        rows = np.array([ket.values[:, at]] * 2).T
-        rows[ket.registers.index(register)] = 1 << choices.deal(
-            "dirty bit", [0, register.width - 1]
-        )
-        # A second speck, where there is room for one, whose amplitude cancels the first in a sum.
-        rows[:, 1] ^= np.array([r not in self.zero for r in ket.registers], np.uint64)
-        count = 1 + (choices.one_in(2) and len(ket.registers) > len(set(self.zero)))
-        amplitudes = np.insert(ket.amplitudes, at, [size, -size][:count])
-        values = np.insert(ket.values, [at] * count, rows[:, :count], axis=1)
-        return Ket(ket.registers, values, amplitudes / np.linalg.norm(amplitudes))
-
-    def _from_nothing(self, program: Program) -> Program:
-        """The same basis state, made by ops after the state has lost its last register."""
-        ket, choices = program.ket, self.choices
-        first = choices.pick([Bool("first"), ket.registers[0]])
-        steps: list[Op] = [ops.Phase(choices.angle()), ops.Release(first), ops.Phase(0.3)]
-        steps = steps[choices.number(0, 1) : choices.number(2, 3)]
-        for register, (bits,) in zip(ket.registers, ket.values.tolist(), strict=True):
-            steps += [ops.Allocate(register), ops.Xor(bits, register)][: 1 + bool(bits)]
-        return Program(Ket([first], [[0]], ket.amplitudes), (*steps, *program.ops))
 
 
 def retyped(op: Op, old: Register, new: Register) -> Op:
