@@ -6,6 +6,7 @@ from functools import partial
 from qwref import Op
 
 from .claiming import Cases, along, model_claim, programs
+from .pinned.boundaries import controlled_boundaries
 from .strategies import axes
 from .strategies.kinds import KINDS, snake_name
 
@@ -23,6 +24,7 @@ obey_their_controls = tuple(
         f"{snake_name(kind)}_obeys_its_controls",
         f"{kind.__name__} acts where all its controls hold, and not where any one of them fails.",
         partial(_cases, kind),
+        examples=partial(controlled_boundaries, kind),
     )
     for kind in KINDS
 )

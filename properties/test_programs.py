@@ -7,7 +7,7 @@ from qwref import ops
 
 from .claiming import Cases, along, follows_the_model, programs
 from .strategies import large
-from .strategies.kinds import KINDS
+from .strategies.kinds import KINDS, MIXING
 from .strategies.swarm import CORE, ECHOES
 
 _REVISITS: dict[str, Any] = {"moves": ("revisit",) * 9, "may": (), "length": 4, "depth": 0}
@@ -16,8 +16,10 @@ _REVISITS: dict[str, Any] = {"moves": ("revisit",) * 9, "may": (), "length": 4, 
 @follows_the_model
 def ops_take_effect_in_order() -> Iterator[Cases]:
     """An op and its inverse do not cancel, merge or change places across an op between them."""
+    yield programs(126, about=KINDS, straddled=True, may=(), depth=0)
+    yield programs(168, about=KINDS, straddled=True, may=(), depth=0, controlled=True, controls=1)
     yield programs(
-        400,
+        280,
         about=KINDS + CORE,
         moves=("mirror", "mirror", "again"),
         may=("twin", "riff"),
@@ -46,7 +48,9 @@ def random_programs_agree_with_model() -> Iterator[Cases]:
     """Programs of nested blocks, controls, inverses, scratch and repeats give the model's state."""
     yield programs(200, wide=False, length=16)
     yield programs(120, **_REVISITS, wide=False)
-    yield along(large.full_space, 24, 8, 9, may=ECHOES, moves=("riff", "mirror"), length=24)
+    yield along(
+        large.full_space, 48, 8, 9, about=MIXING, may=ECHOES, moves=("riff", "mirror"), length=16
+    )
     yield along(large.full_space, 3, 8, 10, tour=True, moves=("riff",))
 
 

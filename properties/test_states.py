@@ -45,8 +45,8 @@ def a_new_state_owes_nothing_to_earlier_ones() -> Iterator[Cases]:
 @follows_the_model
 def ops_and_tables_are_known_by_content() -> Iterator[Cases]:
     """An op or a table that takes the place of a freed one in memory is not taken for it."""
-    kinds = ops.QramLoad, ops.Rotate, ops.Block, ops.Repeat
-    yield histories(30, about=kinds, others=1, moves=("twin",), length=12, states=1)
+    kinds = ops.QramLoad, ops.QramLoad, ops.Rotate, ops.Block, ops.Repeat
+    yield histories(40, about=kinds, others=0, moves=("family",) * 3, may=(), depth=1, states=1)
 
 
 @follows_the_model

@@ -1,9 +1,19 @@
 """Replaying a history on a backend, with the caller's own arrays, and judging every read."""
 
-import pickle
+from copy import copy
 from dataclasses import dataclass, replace
 
-from qwref import Backend, CapacityError, Controls, Ket, Op, Simulation, UnsupportedError, ops
+from qwref import (
+    Backend,
+    CapacityError,
+    Controls,
+    Ket,
+    Memory,
+    Op,
+    Simulation,
+    UnsupportedError,
+    ops,
+)
 from qwref.claims import EXPLAIN, Discrepancy, Program
 
 from ..branches import copied
@@ -105,7 +115,7 @@ class _Replay:
         self._given: dict[int, tuple[Ket, Ket]] = {}
         self._held: list[tuple[str, Ket, Ket]] = []
         self._spoilt: set[int] = set()
-        self._addresses: set[int] = set()
+        self._last_copy: object = None
         self.sightings: list[_Sighting] = []
         self.detours: list[Op] = []
         """Ops that stand for the error which forks and looks ahead may add."""
@@ -182,16 +192,14 @@ class _Replay:
                 self._held.clear()
 
     def _short_lived(self, op: Op) -> Op:
-        """A copy of the op, if possible at the address of an earlier one or of its table."""
-        data = pickle.dumps(op)
-        tried: list[Op] = []
-        for _ in range(_COPIES_TRIED if self._addresses else 1):
-            tried.append(pickle.loads(data))
-            address = id(getattr(tried[-1], "memory", tried[-1]))
-            if address in self._addresses:
-                break
-        self._addresses.add(address)
-        return tried[-1]
+        """A copy of the op. It or its table lies, if possible, where the last one did."""
+        original, freed = getattr(op, "memory", op), id(self._last_copy)
+        self._last_copy = None
+        tried = [copy(original)]
+        while id(tried[-1]) != freed and len(tried) < _COPIES_TRIED:
+            tried.append(copy(original))
+        self._last_copy = new = tried[-1]
+        return replace(op, memory=new) if isinstance(new, Memory) else new  # type: ignore[call-arg]
 
     def _prepare(self, state: int, ket: Ket, program: Program) -> None:
         self._states.pop(state, None)

@@ -41,6 +41,14 @@ def boundaries(kind: type[Op]) -> Iterator[Program]:
     return (on_edge_values(op) for op in found)
 
 
+def controlled_boundaries(kind: type[Op]) -> Iterator[Program]:
+    """The narrow ones under two controls: a shortcut for an extreme value may forget them."""
+    controls = (Bool("on"), 1), (Bool("off"), 0)
+    for (op,) in (program.ops for program in boundaries(kind)):
+        if all(register.width <= 2 for register in op.footprint.uses):
+            yield on_edge_values(op.controlled(controls))
+
+
 def _plain(name: str, slot: Slot, width: int, signed: bool, kind: type[Op]) -> Any:
     if not isinstance(slot, Wire):
         return (

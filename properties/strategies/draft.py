@@ -79,13 +79,13 @@ class Draft:
         kind: type[Op] | None = None,
         *,
         as_output: bool = False,
-        alone: bool = False,
+        sparing: Collection[Register] = (),
     ) -> Op | None:
-        """An op that takes one of these registers and, if `alone`, none of the others."""
+        """An op that takes one of these registers and, if it can, no other that it is `sparing`."""
         world, swarm = self.world, self.world.swarm
         usual = swarm.pristine, swarm.control_odds, swarm.constant_odds
         world.aim = self.choices.pick([r for r in world.live if r in at] or [None])
-        world.aim_is_output, world.spared = as_output, frozenset(at if alone else ())
+        world.aim_is_output, world.spared = as_output, frozenset(sparing)
         swarm.pristine = False
         swarm.constant_odds = 4 if world.aim in world.locked else usual[2]
         # A phase meets a register mostly through a control.

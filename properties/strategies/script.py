@@ -12,6 +12,7 @@ from .swarm import CORE, Move
 from .twins import near_register, rebuilt
 from .world import NoRoom
 
+_WRITES = ("xor", "mix", "change")
 _WRITING = (ops.Xor, ops.Hadamard, ops.AddInPlace, ops.Xor, ops.Hadamard, ops.Swap, None)
 """None stands for one of the swarm's kinds."""
 _OBSERVING = (ops.Multiply, ops.Hadamard, ops.Compare, ops.Add, ops.Xor, ops.QramLoad)
@@ -27,6 +28,8 @@ class Script(Draft):
                 self.ops.append(self.builder.refused)  # Running it reports the reason.
                 self.world.initial = sorted(self.ops[0].footprint.uses, key=repr)
                 return self
+        if moves is None and theme.straddled and self.ops:
+            return self.straddle()
         if moves is None and theme.tour:
             return self.tour()
         if moves is None:
@@ -46,6 +49,20 @@ class Script(Draft):
         self.world.qubits += 4  # Room for the types that some of them need.
         for kind in self.choices.generator().sample(kinds, len(kinds)):
             self.add(self.builder.fresh(kind))
+        return self
+
+    def straddle(self) -> "Script":
+        """The last op and its inverse, across an op that meets it in one role; each in turn."""
+        op, world, choices = self.ops[-1], self.world, self.choices
+        tested, written = {r for r, _ in getattr(op, "controls", ())}, op.footprint.writes
+        read = op.footprint.uses - tested - written
+        for group, writes in (tested, True), (read, True), (written, True), (written, False):
+            if registers := [r for r in world.live if r in group]:
+                register = choices.pick(registers)
+                kinds = taking(register, *(_WRITES if writes else ["read"]))
+                kind = choices.deal("across", [*kinds, *[k for k in kinds if k in CORE] * 3])
+                self.add(self._aimed([register], kind, as_output=writes, sparing=op.footprint.uses))
+                self._redo([op.inverse(), ops.Phase(0.1), op])
         return self
 
     def move(self) -> None:
@@ -114,7 +131,7 @@ class Script(Draft):
         if register not in world.live or choices.one_in(4):
             self._allocate(register := replace(register, name=world.new_name()))
         uses = self._uses_of(register) if choices.one_in(2) else None
-        writers = taking(register, "xor", "mix", "change")
+        writers = taking(register, *_WRITES)
         for _ in range(choices.pick([1, 1, 2])):
             self.add(self._aimed([register], choices.deal("writer", writers), as_output=True))
         if uses is None:
@@ -133,7 +150,7 @@ class Script(Draft):
             self.add(self.builder.attempt(lambda: op.controlled(((register, bits),)), 1))
         world.locked = locked
         if choices.one_in(2):
-            kind = choices.deal("last use", taking(register, "xor", "mix", "change"))
+            kind = choices.deal("last use", taking(register, *_WRITES))
             self.add(self._aimed([register], kind, as_output=True))
         return self.ops[before:]
 
@@ -184,7 +201,8 @@ class Script(Draft):
         last = self.ops[-choices.pick([1, 1, 1, 2, 3]) :]
         if not choices.one_in(4):
             kind = choices.deal("between", [*CORE, ops.Xor, ops.Phase, None, None, None])
-            self.add(self._aimed(last[-1].footprint.uses, kind, alone=choices.one_in(2)))
+            uses = last[-1].footprint.uses
+            self.add(self._aimed(uses, kind, sparing=uses if choices.one_in(2) else ()))
         for op in last if choices.one_in(5) else [op.inverse() for op in reversed(last)]:
             twin = builder.twin(op) if op.footprint.balanced and choices.one_in(6) else None
             self.add(twin or builder.attempt(lambda: op, 1))  # noqa: B023

@@ -58,6 +58,7 @@ def start_state(
     elif order != "as made":
         distinct.sort(reverse=order == "backwards")
     style = choices.deal(("amplitudes", faint), _FAINT if faint else _AMPLITUDES * 2 + _FAINT)
+    style = "distinct" if shape == "whole" else style  # Its few branches are dear, so all count.
     amplitudes = _amplitudes(style, len(distinct), generator)
     columns = np.array(distinct, np.uint64).T.copy()
     return Ket(registers, columns, amplitudes / np.linalg.norm(amplitudes))

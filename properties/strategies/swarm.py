@@ -64,6 +64,8 @@ class Theme:
     without: Kinds = ()
     tour: bool = False
     """Whether it has one op of every kind, as it should where cases are too dear to be many."""
+    straddled: bool = False
+    """Whether it is just its focus, undone and redone across ops that share a register with it."""
     moves: tuple[Move, ...] = ()
     """What every program does, beside making new ops."""
     may: tuple[Move, ...] = (*ECHOES, *LIFE)
