@@ -30,3 +30,4 @@ def long_programs_do_not_drift() -> Iterator[Cases]:
     yield along(axes.length, 16, 9, 9, about=KINDS, others=0)
     yield along(axes.length, 1, 11, 11, about=(ops.QramLoad,), others=1)
     yield along(axes.length, 1, 12, 12, tour=True)
+    yield along(axes.length, 1, 12, 12, without=MIXING)

@@ -15,7 +15,7 @@ from ..branches import superposition
 from ..model.rules import Mixing
 from ..strategies.choices import edge_values
 
-_CONSTANTS = (0, -1, 2**64 - 1, -(2**63))
+_CONSTANTS = (0, 1, -1, 2**64 - 1, -(2**63))
 _ANGLES = (0.0, 0.25, 0.5, 0.75, 1.0, -0.25, -0.5)
 _TABLES = (Memory([2**64 - 1, 2**63, 1], 64), Memory([], 1), Memory([1], 1))
 
@@ -27,7 +27,7 @@ def boundaries(kind: type[Op]) -> Iterator[Program]:
     for width, signed in (2, False), (1, False), (64, False), (64, True):
         plain = {name: _plain(name, slot, width, signed, kind) for name, slot in slots.items()}
         extremes = [{name: each} for name, slot in slots.items() for each in _extremes(slot)]
-        for change in [{}, *(extremes if width > 1 and not signed else [])]:
+        for change in [{}, *([] if signed else extremes)]:
             with suppress(InputError):
                 op = kind(**plain | change)
                 found |= dict.fromkeys([op, op.inverse()])
@@ -42,11 +42,11 @@ def boundaries(kind: type[Op]) -> Iterator[Program]:
 
 
 def controlled_boundaries(kind: type[Op]) -> Iterator[Program]:
-    """The narrow ones under two controls: a shortcut for an extreme value may forget them."""
-    controls = (Bool("on"), 1), (Bool("off"), 0)
+    """The narrow ones under controls, which a shortcut for an extreme value may get wrong."""
+    both, wide = ((Bool("on"), 1), (Bool("off"), 0)), ((UInt("word", 64), 2**63 + 1),)
     for (op,) in (program.ops for program in boundaries(kind)):
         if all(register.width <= 2 for register in op.footprint.uses):
-            yield on_edge_values(op.controlled(controls))
+            yield from (on_edge_values(op.controlled(controls)) for controls in (both, wide))
 
 
 def _plain(name: str, slot: Slot, width: int, signed: bool, kind: type[Op]) -> Any:
@@ -58,6 +58,8 @@ def _plain(name: str, slot: Slot, width: int, signed: bool, kind: type[Op]) -> A
     if slot.types == (Fixed,):
         width = min(width, 52)
         return Fixed(name, width, width - signed)
+    if width == 1 and Bool in slot.types:
+        return Bool(name)
     kinds = [each for each in (Int, UInt)[not signed :] if each in slot.types]
     return kinds[0](name, width) if kinds else Bool(name)
 

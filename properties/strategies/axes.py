@@ -125,7 +125,7 @@ def mixed_qubits(choices: Choices, theme: Theme, limits: Capabilities, size: int
     width = min(bits + spare, limits.max_width or 64)
     target = world.adopt(choices.register("wide", choices.pick([UInt, Int, Fixed]), width))
     world.qubits = min(world.qubits, 3) if limits.max_qubits is None else 2
-    script.write(choices.number(0, 1))
+    script.write(choices.number(0, int(bits <= 12)))
     op: Op = ops.Hadamard(target, bits) if kind is ops.Hadamard else kind(target, choices.one_in(2))
     op = op.controlled(world.controls(choices.deal("wide controls", [1, 0, 2]), [target]))
     script.add(op)
@@ -212,7 +212,7 @@ def length(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> P
         *(generator.choices(made, k=size + size // 8 - len(made)) if made else ()),
     )
     as_block = ops.Block in limits.native and choices.one_in(2)
-    return Program(script.start(6), (ops.Block("long", steps),) if as_block else steps)
+    return Program(script.start(4, "whole"), (ops.Block("long", steps),) if as_block else steps)
 
 
 def wrapped(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> Program:

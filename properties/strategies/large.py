@@ -1,11 +1,12 @@
 """The axes that count branches. A large state is kept as a recipe, so that scripts stay short."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from qwref import Bool, Capabilities, Ket, Op, UInt, ops
+from qwref import Bool, Capabilities, Ket, Op, UInt, UnsupportedError, ops
 from qwref.claims import Program
 
 from ..branches import distinct_amplitudes, superposition
@@ -13,6 +14,7 @@ from ..cases import histories as events
 from ..cases.histories import History
 from ..cases.large import LargeState
 from ..limits import is_statevector, preparable_qubits, utmost
+from ..model import predict
 from .axes import extra_qubits
 from .builder import growth
 from .choices import REGISTER_TYPES, Choices
@@ -58,18 +60,33 @@ def branches(choices: Choices, theme: Theme, limits: Capabilities, size: int) ->
     narrow = narrow or choices.deal("large and narrow", [False, True])
     theme = replace(theme, pristine=not narrow, wide=not narrow, without=() if narrow else MIXING)
     script = Script(choices, theme, limits)
-    script.world.qubits = min(script.world.qubits, 6) if narrow else script.world.qubits
-    if not narrow:
-        script.world.swarm.types = REGISTER_TYPES
-        script.world.swarm.widths = [
-            min(w, limits.max_width or 64) for w in (64, 40, 3, script.world.width())
-        ]
-    script.world.swarm.control_odds, script.world.swarm.constant_odds = 2, 3
-    script.world.swarm.reuse_odds, script.world.swarm.registers = 1, 4
-    ket = script.write(theme.length - 1).start(48, "scatter")
-    if narrow and not script.zero:
-        ket = superposition(ket.registers, np.ndindex(*(2**r.width for r in ket.registers)))
+    world, swarm = script.world, script.world.swarm
+    swarm.control_odds, swarm.constant_odds, swarm.reuse_odds, swarm.registers = 2, 3, 1, 4
+    if narrow:
+        world.qubits = min(world.qubits, 6)
+        ket = script.write(theme.length - 1).start(48, "scatter")
+        if not script.zero:
+            ket = superposition(ket.registers, np.ndindex(*(2**r.width for r in ket.registers)))
+    else:
+        swarm.types = REGISTER_TYPES
+        swarm.widths = [min(w, limits.max_width or 64) for w in (64, 40, 3, world.width())]
+        for _ in range(theme.length):  # Such cases are few, so no op may undo another.
+            script.write(int(bool(script.ops) or not swarm.focus))
+            world.locked |= world.written
+        ket = _changed_rows(Program(script.start(48, "scatter"), tuple(script.ops)))
     return among_copies(tuple(script.ops), ket, size, limits, choices)
+
+
+def _changed_rows(program: Program) -> Ket:
+    """The branches that the program does something to: on any other, a skipped op cannot show."""
+    ket = program.ket
+    with suppress(UnsupportedError):
+        after = predict(program).ket
+        if {*after.registers} == {*ket.registers}:
+            then = after.branches(ket.registers)
+            rows = [row for row, now in ket.branches().items() if then.get(row) != now]
+            return superposition(ket.registers, rows) if rows else ket
+    return ket
 
 
 def among_copies(
