@@ -100,11 +100,10 @@ class CompareCastsConstant(Simulator):
     """Compare with an immediate casts it to the register's type, so one out of range wraps."""
 
     def apply(self, op):
-        if isinstance(op, ops.Compare) and isinstance(op.a, Register):
-            if not isinstance(op.b, Register):
-                width = op.a.width
-                cast = signed(op.b, width) if isinstance(op.a, Int) else op.b % 2**width
-                op = replace(op, b=cast)
+        if isinstance(op, ops.Compare) and isinstance(op.a, Register) and isinstance(op.b, int):
+            width = op.a.width
+            cast = signed(op.b, width) if isinstance(op.a, Int) else op.b % 2**width
+            op = replace(op, b=cast)
         self.run(op)
 
     @staticmethod
@@ -186,9 +185,9 @@ class QuarterTurnLosesSign(Simulator):
     """Exact quarter turns of Phase come from a table of 4 entries, indexed by abs(quarters) % 4."""
 
     def apply(self, op):
-        if isinstance(op, ops.Phase) and not isinstance(op.angle, Register):
-            if op.angle < 0 and op.angle % 0.25 == 0:
-                op = replace(op, angle=-op.angle)
+        constant = isinstance(op, ops.Phase) and not isinstance(op.angle, Register)
+        if constant and op.angle < 0 and op.angle % 0.25 == 0:
+            op = replace(op, angle=-op.angle)
         self.run(op)
 
     @staticmethod
@@ -246,9 +245,9 @@ class HadamardsCancelWhateverTheirBits(Peephole):
     """Two Hadamards in a row on one register cancel, even if they cover different qubits."""
 
     def fused(self, first, second):
-        if isinstance(first, ops.Hadamard) and isinstance(second, ops.Hadamard):
-            if (first.register, first.controls) == (second.register, second.controls):
-                return ()
+        both = isinstance(first, ops.Hadamard) and isinstance(second, ops.Hadamard)
+        if both and (first.register, first.controls) == (second.register, second.controls):
+            return ()
         return None
 
     @staticmethod
