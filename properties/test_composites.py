@@ -39,7 +39,7 @@ def a_repeat_runs_every_round() -> Iterator[Any]:
 @follows_the_model
 def a_dirty_release_inside_a_repeat_is_refused() -> Iterator[Cases]:
     """A release that is dirty only in a later round raises then, and not before."""
-    yield along(axes.late_dirt, 40, 1, 5)
+    yield along(axes.late_dirt, 60, 1, 5)
 
 
 @follows_the_model
@@ -47,6 +47,7 @@ def compute_uncompute_undoes_its_compute() -> Iterator[Cases]:
     """The inverse of compute really runs after the action, whatever the action changed."""
     yield programs(90, about=(ops.ComputeUncompute, "scratch"), length=2)
     yield programs(50, about=("scratch",), length=1, careless=True)
+    yield along(axes.nesting, 100, 1, 2)
 
 
 @follows_the_model

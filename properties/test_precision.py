@@ -8,6 +8,8 @@ from .claiming import Cases, along, follows_the_model, programs
 from .strategies import axes
 from .strategies.kinds import KINDS, MIXING
 
+_WITH_VALUES = ops.AddInPlace, ops.Xor, ops.Phase, ops.Rotate, ops.QramLoad
+
 
 @follows_the_model
 def small_amplitudes_survive_every_op() -> Iterator[Cases]:
@@ -28,6 +30,8 @@ def long_programs_do_not_drift() -> Iterator[Cases]:
     """After thousands of ops the error is still within atol for each."""
     yield along(axes.length, 4, 6, 8)
     yield along(axes.length, 16, 9, 9, about=KINDS, others=0)
+    yield along(axes.variety, 5, 8, 8, about=_WITH_VALUES)
+    yield along(axes.variety, 1, 10, 10, about=_WITH_VALUES)
     yield along(axes.length, 1, 11, 11, about=(ops.QramLoad,), others=1)
     yield along(axes.length, 1, 12, 12, tour=True)
     yield along(axes.length, 1, 12, 12, without=MIXING)

@@ -9,7 +9,7 @@ from qwref.claims import Program
 from .claiming import along, follows_the_model, programs
 from .strategies import axes
 from .strategies.kinds import KINDS, MIXING
-from .strategies.swarm import LIFE
+from .strategies.swarm import CORE, LIFE
 
 _X, _SCRATCH = UInt("x", 2), UInt("scratch", 2)
 
@@ -25,7 +25,7 @@ def a_prepared_state_reads_back() -> Iterator[Any]:
 @follows_the_model
 def ops_leave_idle_registers_alone() -> Iterator[Any]:
     """Wide or numerous idle registers keep their values, and keep their branches apart."""
-    yield programs(200, about=KINDS + MIXING, moves=("shift",) * 4, may=(), length=3, depth=0)
+    yield programs(240, about=KINDS + CORE, moves=("shift",) * 4, may=(), length=3, depth=0)
     yield along(axes.idle_registers, 70, 0, 3, about=MIXING)
     yield along(axes.idle_registers, 12, 4, 6, tour=True)
     yield along(axes.idle_registers, 3, 8, 8, tour=True)
@@ -45,6 +45,7 @@ def scratch_starts_at_zero_and_leaves_no_trace() -> Iterator[Any]:
     yield programs(300, **episodes, wide=False)
     yield programs(150, **episodes, wide=True, branches=12)
     yield programs(80, moves=("release", "mirror"), branches=1, length=6)
+    yield programs(60, about=MIXING, moves=("again", "shift"), may=(), others=0, faint=True)
     yield along(axes.allocations, 4, 8, 10)
     yield along(axes.allocations, 1, 16, 16)
 

@@ -163,9 +163,8 @@ class _Replay:
             case events.Prepare():
                 self._prepare(event.state, event.arrays(), Program(event.written_out, ()))
             case events.PrepareAgain():
-                ket, snapshot = self._given[event.of]
-                ket = ket if _identical(ket, snapshot) else copied(snapshot)
-                self._prepare(event.state, ket, Program(snapshot, ()))
+                ket = self._refilled(*self._given[event.of])
+                self._prepare(event.state, ket, Program(copied(ket), ()))
             case events.Fork():
                 self.detours.append(ops.Phase(0))
                 program = self._programs[event.of]
@@ -190,6 +189,16 @@ class _Replay:
                         if array.flags.writeable:
                             array[...] = 1
                 self._held.clear()
+
+    def _refilled(self, ket: Ket, snapshot: Ket) -> Ket:
+        """The same object if possible: as it was or, once overwritten, with a new phase."""
+        if _identical(ket, snapshot):
+            return ket
+        writeable = ket.values.flags.writeable and ket.amplitudes.flags.writeable
+        if not writeable or any(ket is held for _, held, _ in self._held):
+            return copied(snapshot)
+        ket.values[...], ket.amplitudes[...] = snapshot.values, 1j * snapshot.amplitudes
+        return ket
 
     def _short_lived(self, op: Op) -> Op:
         """A copy of the op. It or its table lies, if possible, where the last one did."""

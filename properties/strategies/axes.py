@@ -215,6 +215,19 @@ def length(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> P
     return Program(script.start(4, "whole"), (ops.Block("long", steps),) if as_block else steps)
 
 
+def variety(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> Program:
+    """`size` constants, angles or tables that all differ, and then the first ones again."""
+    bulk = choices.in_bulk()
+    theme = replace(theme, about=(choices.deal("varied", theme.about),), wide=False, may=())
+    script = Script(bulk, replace(theme, others=0, depth=0, controls=0), limits)
+    world = script.world
+    world.swarm.constant_odds, world.swarm.reuse_odds, world.swarm.widths = 1, 1, [3]
+    world.swarm.types, world.table_length, world.qubits = (UInt,), 8, min(world.qubits, 8)
+    world.integer, world.angle = lambda: bulk.number(0, 2**30), lambda: bulk.number(0, 2**30) / 1e9
+    made = script.write(size + size // 8).ops
+    return Program(script.start(4, "whole"), (*made, *made[:8]))
+
+
 def wrapped(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> Program:
     """A whole program of `size` moves as one block, in which a backend sees all its ops at once."""
     theme = replace(theme, wide=False, depth=0, may=LIFE)
@@ -230,9 +243,10 @@ def late_dirt(choices: Choices, theme: Theme, limits: Capabilities, size: int) -
     script.world.qubits, script.zero = 3, [counter]
     flag, body = Bool("flag"), script.write(choices.number(0, 2)).ops
     at = (size + choices.deal("round", [0, 1, -1, 0])) % 2**counter.width
-    test = ((counter, at),)[choices.one_in(5) :] + script.world.controls(choices.one_in(2), ())
-    leak = ops.Allocate(flag), ops.Xor(1, flag, controls=test), ops.Release(flag)
-    step = ops.Block("round", [ops.AddInPlace(1, counter), *body, *leak])
+    test = ((counter, at),)[choices.one_in(3) :] + script.world.controls(choices.one_in(2), ())
+    parts = [ops.AddInPlace(1, counter), *body, ops.Xor(1, flag, controls=test), ops.Release(flag)]
+    parts.insert(choices.deal("allocation", [0, -2]), ops.Allocate(flag))
+    step = ops.Block("round", parts)
     steps = (ops.Repeat(step, size),) if choices.number(0, 3) else (step,) * size
     return Program(script.start(2), steps)
 
@@ -242,13 +256,19 @@ def nesting(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> 
     stock, bulk = list(script.ops), choices.in_bulk()
     gate = script.world.controls(1, ops.Block("stock", stock).footprint.writes)
     op: Op = ops.Block("core", stock)
-    kinds = choices.deal("nest", ["B", "BRC", "R", "C"])
+    kinds, runs = choices.deal("nest", ["BRCU", "RU", "B", "BRCU", "R", "C", "BRU"]), 1
     for _ in range(size):
         other, kind = bulk.pick(stock or [ops.Phase(0.1)]), bulk.pick(kinds)
+        times = bulk.pick([2, 3]) if runs < 8 else 1  # How often the core runs stays bounded.
         if kind == "B":
             op = ops.Block("level", [other, op] if bulk.one_in(2) else [op, other])
+        elif kind == "R":
+            op, runs = ops.Repeat(op, times), runs * times
+        elif kind == "U" and times > 1:
+            op, runs = ops.ComputeUncompute(op, other), runs * 2
         else:
-            op = ops.Repeat(op, 1) if kind == "R" else ops.ComputeUncompute(other, op)
+            op = ops.ComputeUncompute(other, op)
+        op = op.controlled(gate) if bulk.one_in(3 * size) else op
     op = op.controlled(gate) if choices.one_in(3) else op
     return Program(script.start(8), (op.inverse() if choices.one_in(3) else op,))
 

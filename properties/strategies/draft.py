@@ -71,7 +71,8 @@ class Draft:
             faint=world.theme.faint,
             shape=shape or ("scatter" if world.swarm.pristine and not choices.one_in(3) else None),
         )
-        return self._with_speck(ket) if self.zero and choices.one_in(2) else ket
+        specked = self.zero and (world.theme.faint or choices.one_in(2))
+        return self._with_speck(ket) if specked else ket
 
     def _aimed(
         self,
@@ -110,7 +111,7 @@ class Draft:
     def _with_speck(self, ket: Ket) -> Ket:
         """One more branch, on which a register that is released is not 0."""
         choices, register = self.choices, self.choices.pick(self.zero)
-        size = self.world.limits.atol / 20
+        size = self.world.limits.atol * choices.pick([0.05, 0.4])
         if self.world.theme.careless:
             size = max(size, 10.0 ** -choices.deal("speck", range(12)))
         at = choices.number(0, len(ket.amplitudes) - 1)

@@ -164,16 +164,18 @@ class Script(Draft):
         like = choices.pick(used)
         if like.width > world.qubits + 4:
             raise NoRoom
-        if choices.one_in(3):
-            self._allocate(replace(like, name=world.new_name()))
-        else:
+        change = choices.deal("shift", ["goes", "comes", "both", "goes", "both"])
+        if change != "comes":
             leaving = replace(like, name=world.new_name())
             world.initial.insert(choices.number(0, len(world.initial)) // 2, leaving)
             world.qubits -= like.width
             self.zero.append(leaving)
             self.add(ops.Release(leaving))
-            if like.width <= world.qubits + 2:
+            world.qubits += like.width * (change == "both")
+            if like.width <= world.qubits:
                 world.adopt(replace(like, name=world.new_name()))
+        if change != "goes":
+            self._allocate(replace(like, name=world.new_name()))
         self._redo([op.inverse() if choices.one_in(3) else op for op in last])
 
     def _juggle(self) -> None:
@@ -241,9 +243,14 @@ class Script(Draft):
         one_bit = ops.Xor(1 << choices.deal("soiled", [scratch.width - 1, 0]), scratch)
         soil = builder.controlled(one_bit) if choices.one_in(4) else None
         if write := builder.attempt(lambda: soil or retyped(op, old, scratch), 1):
-            between = builder.fresh() if choices.one_in(3) else None
-            undo = choices.pick([None, write.inverse(), builder.twin(write.inverse())])
-            self.add(write, between, builder.attempt(lambda: undo, 1) if undo else None)
+            tested = [register for register, _ in getattr(write, "controls", ())]
+            inputs = write.footprint.uses - write.footprint.writes
+            aim = choices.deal("soil", [None, None, world.live, tested, inputs])
+            writer = choices.pick(_WRITING)
+            between = aim and self._aimed(aim, writer, as_output=True, sparing=write.footprint.uses)
+            undo = choices.pick([None, builder.twin(write.inverse()), write.inverse()])
+            undo = write.inverse() if between and choices.number(0, 3) else undo
+            self.add(write, between or None, builder.attempt(lambda: undo, 1) if undo else None)
         world.live.remove(scratch)
         self.add(ops.Release(scratch))
         if choices.one_in(3):

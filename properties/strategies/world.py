@@ -42,6 +42,7 @@ class World:
         self.tests: list[Controls] = []
         self.table_length: int | None = None
         self.angle: Callable[[], float] = choices.angle
+        self.integer: Callable[[], int] = lambda: choices.constant(self.width())
         self.turn_bits = _WHOLE_TURN_BITS
         self.qubits = limits.max_qubits or _WIDE_QUBITS
         """How many more may be made."""
@@ -86,7 +87,7 @@ class World:
     def constant(self, slot: Wire) -> int | float:
         if isinstance(slot.constant, Turns):
             return self.pooled("angle", self.angle)
-        constant = self.pooled("constant", lambda: self.choices.constant(self.width()))
+        constant = self.pooled("constant", self.integer)
         self.hints.append(constant)
         return constant
 

@@ -3,6 +3,6 @@
 Each module is one set. A fault's `shown(backend)` runs a program that shows it.
 """
 
-from . import first, second, third
+from . import first, fourth, second, third
 
-SETS = first, second, third
+SETS = first, second, third, fourth
