@@ -40,6 +40,8 @@ def widths(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> P
     script = Script(choices, replace(theme, wide=True, may=(), controls=0), limits)
     world = script.world
     world.swarm.constant_odds, world.swarm.registers = 0, 64
+    if is_statevector(limits):  # Each wide register that is mixed multiplies its size.
+        world.growth = 1
     for _ in range(size):
         world.swarm.widths = [choices.deal("every width", range(1, (limits.max_width or 64) + 1))]
         world.live, world.qubits = [], world.qubits if limits.max_qubits else 600
@@ -211,7 +213,7 @@ def length(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> P
         *made[:8],
         *(generator.choices(made, k=size + size // 8 - len(made)) if made else ()),
     )
-    as_block = ops.Block in limits.native and choices.one_in(2)
+    as_block = ops.Block in limits.native and size <= 2**11 and choices.one_in(2)
     return Program(script.start(4, "whole"), (ops.Block("long", steps),) if as_block else steps)
 
 
