@@ -3,6 +3,6 @@
 Each module is one set. A fault's `shown(backend)` runs a program that shows it.
 """
 
-from . import first, fourth, second, third
+from . import fifth, first, fourth, second, third
 
-SETS = first, second, third, fourth
+SETS = first, second, third, fourth, fifth
