@@ -10,7 +10,7 @@ from qwref.gates import Gate, GateBackend
 __all__ = ["PhasedQblaze", "Qblaze"]
 
 # Each of its gates may drop amplitudes below about 4e-10, and an op is many gates.
-_ATOL = 2e-9
+ATOL = 2e-9
 _MAX_BRANCHES = 4096
 
 
@@ -73,7 +73,7 @@ class Qblaze(GateBackend):
         super().__init__(
             name,
             _Simulator,
-            atol=_ATOL,
+            atol=ATOL,
             global_phase=False,
             recover_phase=recover_phase,
             max_qubits=qblaze.Simulator.max_qubit_count(),

@@ -6,14 +6,15 @@ from functools import cache
 from itertools import groupby
 from typing import Any
 
-from qwref.gates import Gate, GateBackend
+from qwref.gates import Gate, GateBackend, QasmBackend
 
-__all__ = ["Qdk"]
+__all__ = ["Qdk", "QdkQasm"]
 
 # The package reads these once, when it is first imported.
 os.environ["QDK_PYTHON_TELEMETRY"] = os.environ["QSHARP_PYTHON_TELEMETRY"] = "none"
 
 import qdk  # type: ignore[import-untyped, import-not-found, unused-ignore]
+from qdk.openqasm import ProgramType  # type: ignore[import-untyped, unused-ignore]
 
 # Each of its gates may drop amplitudes below about 1e-10, and an op is many gates.
 _ATOL = 1e-9
@@ -156,3 +157,16 @@ def _amplitudes(dump: Any) -> dict[int, complex]:
 class Qdk(GateBackend):
     def __init__(self) -> None:
         super().__init__("qdk", _Simulator, atol=_ATOL, max_branches=_MAX_BRANCHES)
+
+
+def _run_text(text: str) -> dict[int, complex]:
+    context = qdk.Context()
+    context.import_openqasm(text, program_type=ProgramType.Fragments)
+    return _amplitudes(context.dump_machine())
+
+
+class QdkQasm(QasmBackend):
+    """The same simulator, through QDK's import of OpenQASM."""
+
+    def __init__(self) -> None:
+        super().__init__("qdk-qasm", _run_text, atol=_ATOL, max_qubits=20)

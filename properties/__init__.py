@@ -1,7 +1,16 @@
 """The shipped suite: strategies, the op model, the properties and the benchmarks."""
 
 GROUPS = (
-    *("primitives", "controls", "registers", "precision", "programs", "composites", "states"),
+    *(
+        "gates",
+        "primitives",
+        "controls",
+        "registers",
+        "precision",
+        "programs",
+        "composites",
+        "states",
+    ),
     *("sizes", "search", "oracles", "walk", "agreement", "solver", "matrix"),
 )
 """The order in which the groups run: each leans on those before it."""

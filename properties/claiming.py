@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -156,6 +156,26 @@ def model_claim(
         drawn=lambda setting: [c.draws(setting) for c in cases() if isinstance(c, Cases)],
         shrink=_shrunk,
     )
+
+
+def gate_claim(
+    name: str,
+    statement: str,
+    needs_gate: str,
+    *cases: tuple[int, Callable[[Choices, Capabilities, str], Program]],
+    examples: Callable[[], Iterable[Program]] = tuple,
+) -> Claim[Any]:
+    """A property of single gates. `cases` are counts, each with a builder that takes a profile."""
+
+    def drawn(setting: Setting) -> list[Draws[Any]]:
+        def built(build: Callable[..., Program], source: Source) -> Program:
+            return build(Choices(source), setting.capabilities, setting.profile)
+
+        declared = needs_gate in setting.capabilities.gates
+        return [Draws(partial(built, build), count) for count, build in cases if declared]
+
+    claim = model_claim(name, statement, tuple, examples=examples)
+    return replace(claim, drawn=drawn, needs_gate=needs_gate)
 
 
 def _agrees_with_model(backend: Backend, case: Any) -> None:

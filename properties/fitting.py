@@ -39,10 +39,12 @@ def fit_one(
 
 
 def fit_all(cases: Sequence[Any], limits: Capabilities, circuit: Circuit | None) -> Iterator[Any]:
-    """Pinned cases. A program is never cut short: it is split, or left out."""
+    """Pinned cases. A program is never cut short: it is split, or else it runs and is refused."""
     programs = [case for case in cases if isinstance(case, Program)]
+    refused: list[Program] = []
     with suppress(UnsupportedError):
-        yield from fitting(programs, limits)
+        yield from fitting(programs, limits, refused)
+    yield from refused
     yield from (fit_one(case, limits, circuit) for case in cases if not isinstance(case, Program))
 
 

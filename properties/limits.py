@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -67,8 +68,8 @@ class _DryRun:
     def apply(self, op: Op) -> None:
         pass
 
-    def read(self) -> Ket:
-        raise NotImplementedError
+    def read(self) -> Any:
+        pass
 
 
 def refusal(program: Program, capabilities: Capabilities) -> str | None:
@@ -78,6 +79,7 @@ def refusal(program: Program, capabilities: Capabilities) -> str | None:
         if not _takes_every_op(capabilities):
             for op in program.ops:
                 simulation.apply(replace(op, times=1) if isinstance(op, ops.Repeat) else op)
+            simulation.read()
     except UnsupportedError as error:
         return str(error)
     return None
@@ -183,10 +185,12 @@ def pieces(program: Program, capabilities: Capabilities) -> Iterator[Program]:
             yield Program(part(program.ket, slice(start, start + most)), program.ops)
 
 
-def fitting(programs: Iterable[Program], capabilities: Capabilities) -> Iterator[Program]:
+def fitting(
+    programs: Iterable[Program], capabilities: Capabilities, refused: list[Program] | None = None
+) -> Iterator[Program]:
     """Those of the programs that the backend can take, staged and split as it needs.
 
-    Raises `UnsupportedError`, with the reason for the first, if it can take none.
+    The others go to `refused`. If it can take none, `UnsupportedError` gives the first reason.
     """
     quick, most = easy(capabilities), utmost(capabilities)
     reason, found = None, False
@@ -199,8 +203,9 @@ def fitting(programs: Iterable[Program], capabilities: Capabilities) -> Iterator
                 yield program
             elif quick != most and refusal(program := staged(piece, most), most) is None:
                 strained.append(program)
-            else:
-                reason = reason or refusal(program, capabilities)
+            elif why := refusal(program, capabilities):
+                reason = reason or why
+                (refused if refused is not None else []).append(program)
     yield from strained[:: -(-len(strained) // _STRAINED_CASES) or 1]
     if not found and not strained:
         raise UnsupportedError(reason or "No case is small enough for the backend's limits.")

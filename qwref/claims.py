@@ -83,3 +83,5 @@ class Claim(Generic[Case]):
     """Whether it runs only on a user's own matrix."""
     shrink: Callable[[Case, Callable[[Case], bool]], Case] | None = None
     """Cuts a case down for as long as a function says that it still fails."""
+    needs_gate: str | None = None
+    """It is no property of a backend that does not list this among its `gates`."""

@@ -109,7 +109,8 @@ class Judge:
                     cut(f"but {outcome}") if isinstance(outcome, Raised) else "got no error",
                 ]
         expected = prediction.ket.where(where) if where else prediction.ket
-        return difference(outcome, expected, allowed, capabilities.global_phase)
+        global_phase = capabilities.global_phase and not prediction.phase_is_open
+        return difference(outcome, expected, allowed, global_phase)
 
     def _own_angles(self, op: AngleOp, sources: Collection[int]) -> Mapping[int, int]:
         op = replace(op, controls=())

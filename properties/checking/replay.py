@@ -1,10 +1,11 @@
 """Finding the first op at which a backend parts from the model, and the path down to it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qwref import CapacityError, Ket, Op, UnsupportedError, ops
 from qwref.claims import Program
+from qwref.gates.named import OPEN_PHASE
 
 from .comparison import Judge
 from .guard import Raised, observe
@@ -70,9 +71,10 @@ def _first_wrong(
     for stretch, stage, outcome in zip(stretches, stages, outcomes, strict=False):
         allowed = tolerance(judge.backend.capabilities, *earlier, *stage)
         program = Program(state, stage)
-        lines, prediction = judge.compare(
-            program, outcome, allowed, judge.predict(program, asking=True)
-        )
+        prediction = judge.predict(program, asking=True)
+        if any(getattr(op, "kind", "") in OPEN_PHASE for op in earlier):
+            prediction = replace(prediction, phase_is_open=True)
+        lines, prediction = judge.compare(program, outcome, allowed, prediction)
         if lines:
             return earlier, state, stretch, lines
         if isinstance(outcome, Raised):

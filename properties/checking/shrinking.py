@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from qwref import Ket, Op, ops
 from qwref.claims import Program
+from qwref.gates.named import DefinedGate, Modifiable
 
 from ..branches import normalised, number_branches, part
 
@@ -108,7 +109,14 @@ def _simpler(op: Op) -> Iterator[Op]:
     if isinstance(op, ops.Controllable):
         for controls in _shorter(op.controls, _FEW):
             yield replace(op, controls=tuple(controls))
-    if isinstance(op, ops.Repeat):
+    if isinstance(op, Modifiable):
+        yield from (replace(op, modifiers=kept) for kept in _shorter(op.modifiers, _FEW))
+    if isinstance(op, DefinedGate):
+        bodies: list[Any] = [*_shorter(op.gates, 2 * _FEW), *_with_one_simpler(op.gates)]
+        for body in bodies:
+            if any(gate.footprint.uses for gate in body):
+                yield replace(op, gates=body)
+    elif isinstance(op, ops.Repeat):
         for times in sorted({1, 2, op.times // 2, op.times * 7 // 8, op.times - 1}):
             if 0 < times < op.times:
                 yield replace(op, times=times)

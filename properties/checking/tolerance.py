@@ -39,7 +39,8 @@ def depth(program: Iterable[Op]) -> int:
         if isinstance(op, ops.Composite):
             total += _depth_inside(op)
         else:
-            total += isqrt(2 ** mixed_qubits(op)[1]) if isinstance(op, Mixing) else 1
+            times = max(1, abs(getattr(op, "power", 1)))
+            total += isqrt(2 ** mixed_qubits(op)[1]) if isinstance(op, Mixing) else times
     return total
 
 

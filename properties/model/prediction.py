@@ -24,6 +24,7 @@ class Prediction:
     dirt: tuple[float, Register] | None = None
     took_arccosine: bool = False
     searched_unsorted: bool = False
+    phase_is_open: bool = False
 
 
 def predict(
@@ -39,7 +40,8 @@ def predict(
         model = Model(ket, angles=angles, max_branches=limit, max_work=max_work)
         for op in program.ops:
             model.apply(op)
-        return Prediction(model.read(), model.dirt, model.took_arccosine, model.searched_unsorted)
+        notes = model.took_arccosine, model.searched_unsorted, model.phase_is_open
+        return Prediction(model.read(), model.dirt, *notes)
 
     ket = program.ket
     if len(ket.amplitudes) > _LARGE:

@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 
 from qwref import InputError, Int, Ket, Register, UnsupportedError, ops
+from qwref.gates.named import OPEN_PHASE, NamedGate
 
 from ..branches import known_valid
 from . import rules
 from .angles import AngleOp, nearest_angle
+from .gates import matrix_of
 
 AngleSource = Callable[[AngleOp, Collection[int]], Mapping[int, int]]
 """Says which of the allowed results an arccosine gives, for some of these source bits."""
@@ -48,6 +50,7 @@ class Model:
         """The largest amplitude on which a register was released while not 0, and the register."""
         self.took_arccosine = False
         self.searched_unsorted = False
+        self.phase_is_open = False
 
     def read(self) -> Ket:
         shape = len(self._columns), len(self._amplitudes)
@@ -149,31 +152,54 @@ class Model:
 
     def _mix(self, op: rules.Mixing) -> None:
         target, bits = rules.mixed_qubits(op)
+        turns = self._turns(op) if isinstance(op, ops.Rotate) else [0.0] * len(self._amplitudes)
+        self._mix_column(
+            op, target.name, bits, lambda b, rows: rules.mix(op, b, _taken(turns, rows))
+        )
+
+    def _gate(self, op: NamedGate) -> None:
+        """Its qubits are joined into one column for a while. No register's name is empty."""
+        columns, names = self._columns, [target.name for target in reversed(op.targets)]
+        joined = [0] * len(self._amplitudes)
+        for place, name in enumerate(names):
+            joined = [
+                whole | bit << place for whole, bit in zip(joined, columns[name], strict=True)
+            ]
+            columns[name] = [0] * len(joined)
+        columns[""] = joined
+        self._mix_column(op, "", len(names), lambda block, rows: block @ matrix_of(op).T)
+        joined = columns.pop("")
+        columns |= {name: [x >> place & 1 for x in joined] for place, name in enumerate(names)}
+        self.phase_is_open |= op.kind in OPEN_PHASE
+
+    def _mix_column(
+        self,
+        op: ops.Controllable,
+        target: str,
+        bits: int,
+        mix: Callable[[rules.Block, list[int]], rules.Block],
+    ) -> None:
+        """`mix` gets a row of amplitudes for each group of branches, and one branch of each."""
         size, active, columns = 2**bits, self._active(op), self._columns
         if not active:
             return
-        lows = [columns[target.name][row] % size for row in active]
+        lows = [columns[target][row] % size for row in active]
         rest = {name: _taken(column, active) for name, column in columns.items()}
-        rest[target.name] = [
-            value - low for value, low in zip(rest[target.name], lows, strict=True)
-        ]
+        rest[target] = [value - low for value, low in zip(rest[target], lows, strict=True)]
         # Branches that agree on everything else form a group, and each group is one row.
         numbers: dict[tuple[int, ...], int] = {}
         groups = [numbers.setdefault(key, len(numbers)) for key in zip(*rest.values(), strict=True)]
         idle = sorted(set(range(len(self._amplitudes))).difference(active))
         self._require_branches(len(idle) + len(numbers) * size)
-        block, turns = np.zeros((len(numbers), size), complex), [0.0] * len(numbers)
+        block = np.zeros((len(numbers), size), complex)
         block[groups, lows] = _taken(self._amplitudes, active)
-        if isinstance(op, ops.Rotate):
-            for group, angle in zip(groups, _taken(self._turns(op), active), strict=True):
-                turns[group] = angle
-        mixed = rules.mix(op, block, turns)
+        mixed = mix(block, [*dict(zip(groups, active, strict=True)).values()])
         kept = np.abs(mixed) > _CANCELLED * np.abs(block).max(axis=1, keepdims=True)
         owners, lows = (each.tolist() for each in kept.nonzero())
         for name, values in zip(rest, zip(*numbers, strict=True), strict=True):
             new = _taken(values, owners)
             columns[name] = [
-                *(map(add, new, lows) if name == target.name else new),
+                *(map(add, new, lows) if name == target else new),
                 *_taken(columns[name], idle),
             ]
         self._amplitudes = mixed[kept].tolist() + _taken(self._amplitudes, idle)
@@ -224,6 +250,7 @@ def _handler(kind: type) -> Callable[[Model, Any], None]:
         (ops.AddInPlace, Model._add_in_place),
         (ops.Phase, Model._phase),
         (rules.Mixing, Model._mix),
+        (NamedGate, Model._gate),
     ]
     return next(
         (handler for kinds, handler in handlers if issubclass(kind, kinds)), Model._by_rules

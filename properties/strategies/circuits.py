@@ -95,6 +95,7 @@ def _one_op(
         # Hypothesis would repeat its simplest choices, which the backend has refused.
         script = Script(Choices(Seeded(number)) if number else choices, theme, capabilities)
         script.world.swarm.registers += max_controls
+        script.world.qubits += max_controls * (capabilities.max_qubits is None)
         if script.write(0).ops and runs(script.ops[0], capabilities):
             return script
     raise UnsupportedError(f"The backend does not declare support for any {kind.__name__}.")

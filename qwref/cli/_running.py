@@ -27,6 +27,7 @@ from ._sources import read_as_option, show_read
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
+FOLDED = "the scratch did not fit, so the simulator ran the interference but not the search"
 MATRIX_HELP = (
     "MATRIX is a file (Matrix Market, Harwell-Boeing, NumPy, MATLAB, a spreadsheet, or text), or "
     "band:ROWS,BANDWIDTH[,SEED[,WORD]] for one of the paper's random band matrices."

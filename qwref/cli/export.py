@@ -34,6 +34,7 @@ angle_length_option = click.option(
     help="Fraction bits of an entry.  [default: the shortest that is exact, at most 8]",
 )
 @angle_length_option
+@click.option("--fold", is_flag=True, help="Fold the scratch away, to fit a statevector.")
 @read_as_option
 @click.option("--out", metavar="FILE", help="Write the circuit here.  [default: standard output]")
 @click.option("--json", "json_path", metavar="FILE", help="Write a report; - for standard output.")
@@ -54,6 +55,7 @@ def command(
     write_text(out or STANDARD_OUTPUT, result.text)
     if json_path is not None:
         report = {"matrix": matrix, "circuit": options["circuit"], **_report(result)}
+        report["folded"] = options["fold"]
         write_report(json_path, "export", _REPORT_VERSION, {**report, "warnings": warnings})
     summary = {
         "Matrix": f"N = {result.matrix.size}, s = {result.matrix.sparsity}; "

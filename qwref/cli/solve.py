@@ -116,6 +116,7 @@ def _summary(result: SolveResult) -> dict[str, str]:
             "Walk": f"{result.steps:,} steps on {result.backend} in "
             f"{running.duration(result.seconds)}, {result.qubits} qubits, "
             f"{result.branches:,} branches",
+            **({"Folded": running.FOLDED} if result.folded else {}),
             "Theory": running.against_theory(result.deviation, result.tolerance),
             "Outcome": f"success probability {result.success_probability:.6g}, fidelity {fidelity}",
             "Error": f"{result.error:.2g} relative to the classical solution, {within} epsilon",
@@ -143,6 +144,7 @@ def _report(matrix: str, result: SolveResult, warnings: list[str]) -> dict[str, 
         "tolerance": result.tolerance,
         "matches_theory": result.matches_theory,
         "qubits": result.qubits,
+        "folded": result.folded,
         "branches": result.branches,
         "seconds": result.seconds,
         "warnings": warnings,

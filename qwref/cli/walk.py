@@ -73,6 +73,8 @@ def _summary(result: WalkResult) -> dict[str, str]:
             f"{running.duration(result.first_step_seconds)} for the first step, "
             f"{running.duration(result.seconds_per_step)} a step over the whole run"
         )
+    if result.folded:
+        lines["Folded"] = running.FOLDED
     lines["Theory"] = running.against_theory(result.error, result.tolerance)
     if result.rounding_error > _ROUNDING_WORTH_TELLING:
         lines["Rounding"] = f"the word length moves the result by {result.rounding_error:.2g}"
@@ -89,6 +91,7 @@ def _report(matrix: str, result: WalkResult, warnings: list[str]) -> dict[str, A
         "matches_theory": result.matches_theory,
         "rounding_error": result.rounding_error,
         "qubits": result.qubits,
+        "folded": result.folded,
         "branches": result.branches,
         "first_step_seconds": result.first_step_seconds,
         "seconds_per_step": result.seconds_per_step,

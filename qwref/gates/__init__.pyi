@@ -1,8 +1,12 @@
 from .bridge import GateBackend as GateBackend
+from .bridge import QasmBackend as QasmBackend
 from .exporting import Export as Export
 from .exporting import export as export
 from .lowering import Circuit as Circuit
 from .lowering import lower as lower
+from .named import KINDS as KINDS
+from .named import DefinedGate as DefinedGate
+from .named import NamedGate as NamedGate
 from .record import Gate as Gate
 from .record import GateSimulator as GateSimulator
 from .resources.costing import Cost as Cost

@@ -15,6 +15,7 @@ from .counting import Counter
 from .qasm import WORK, to_qasm
 from .storage import store
 from .tables import MAX_TABLE_BITS
+from .writing import folded_gates
 
 CIRCUITS = (
     "search",
@@ -31,6 +32,7 @@ MOST_STEPS = 10_000
 _MOST_WORDS = 2**18
 _MOST_IN_PLACE_SPARSITY = 256
 _MOST_GATE_LINES = 5_000_000
+_FOLDED = "Scratch is folded away: these gates have the effect of the paper's, but not their steps."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,11 +65,13 @@ def export(
     steps: int | None = None,
     word_length: int | None = None,
     angle_length: int = MAX_FIXED_WIDTH,
+    fold: bool = False,
 ) -> Export:
     """Return one of `CIRCUITS` for a NumPy or SciPy matrix, a file or a band spec.
 
     `walk` takes `steps`, 1 by default. The word length defaults to the shortest that holds the
-    matrix exactly, but at most 8 bits; the result's notes say what was rounded.
+    matrix exactly, but at most 8 bits; the result's notes say what was rounded. With `fold`
+    the circuit has no scratch, and so is small enough for a statevector.
     """
     if circuit not in CIRCUITS:
         raise InputError(f"There is no circuit {circuit!r}. Choose from {', '.join(CIRCUITS)}.")
@@ -86,9 +90,7 @@ def export(
     storage = store(replace(embedding, angle_length=angle_length), shorten=word_length is None)
     qram = storage.qram
     registers, program, meaning = _choose(circuit, qram, steps)
-    counter = Counter()
-    gates = sum(counter.total(op).gates for op in program)
-    _require_at_most(counter.distinct_gates(), _MOST_GATE_LINES, "lines of gates")
+    gates = _folded_count(program) if fold else _count(program)
 
     source = os.fspath(matrix) if isinstance(matrix, str | os.PathLike) else "a given matrix"
     header = [
@@ -98,12 +100,13 @@ def export(
         "Row j is stored as s sorted columns, column(j, l). Those that only fill it up hold 0.",
         "",
         *meaning,
+        *[_FOLDED] * fold,
         "",
         "Bit order: r[0] is the least significant bit of each register r.",
         f"The register {WORK} must start in 0, and ends in 0. The global phase is meant.",
         "A call passes the registers in its comment, each lowest bit first, and then ancillas.",
     ]
-    text, qubits = to_qasm(registers, program, header)
+    text, qubits = to_qasm(registers, program, header, fold)
     return Export(
         text=text,
         registers=tuple(registers),
@@ -113,6 +116,19 @@ def export(
         scale=embedding.scale,
         notes=storage.notes,
     )
+
+
+def _count(program: Sequence[ops.Op]) -> int:
+    counter = Counter()
+    gates = sum(counter.total(op).gates for op in program)
+    _require_at_most(counter.distinct_gates(), _MOST_GATE_LINES, "lines of gates")
+    return gates
+
+
+def _folded_count(program: Sequence[ops.Op]) -> int:
+    rounds = [(op.op, op.times) if isinstance(op, ops.Repeat) else (op, 1) for op in program]
+    forwards = [(op.inverse() if getattr(op, "adjoint", False) else op, n) for op, n in rounds]
+    return sum(len(folded_gates(op)) * times for op, times in forwards if times)
 
 
 def _require_at_most(needed: int, most: int, what: str) -> None:

@@ -1,10 +1,11 @@
 """Recovering the global phase from a simulator that does not define it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..errors import QwrefError
+from .reading import Branches
 from .record import Gate
 
 
@@ -29,12 +30,12 @@ class PhaseReference:
             for gate in gates
         ]
 
-    def resolve(self, amplitudes: Mapping[int, complex]) -> dict[int, complex]:
+    def resolve(self, branches: Branches) -> Branches:
         """The state, turned back by the phase of the reference. Its size is left as it came."""
-        mask = 1 << self.qubit
-        others = (amplitude for index, amplitude in amplitudes.items() if not index & mask)
-        reference = max(others, key=abs, default=0)
+        inside = branches.bits[:, self.qubit] == 1
+        reference = max(branches.amplitudes[~inside], key=abs, default=0)
         if not reference:
             raise QwrefError("The simulator lost the branch that holds the reference phase.")
-        factor = math.sqrt(2) * abs(reference) / reference
-        return {index ^ mask: a * factor for index, a in amplitudes.items() if index & mask}
+        bits, amplitudes = branches.only(inside)
+        bits[:, self.qubit] = 0
+        return Branches(bits, amplitudes * (math.sqrt(2) * abs(reference) / reference))

@@ -37,6 +37,10 @@ class _Remembered:
 _REMEMBERED = _Remembered()
 
 
+def template_for(op: Op) -> Template:
+    return _REMEMBERED.get(op, None, lambda: template_of(op))
+
+
 class Placement:
     """The live registers of a circuit that is being written."""
 
@@ -70,7 +74,7 @@ class Placement:
         if isinstance(op, Allocate | Release):
             self.update(op)
             return ()
-        template = _REMEMBERED.get(op, None, lambda: template_of(op))
+        template = template_for(op)
         places = self.places(op, template.ancillas)
         return _REMEMBERED.get(
             op, places, lambda: template._replace(gates=moved(template.gates, places))
@@ -82,11 +86,14 @@ class Placement:
         except KeyError:
             raise InputError(f"{op.label} uses {register}, which the state lacks.") from None
 
-    def _allocate(self, register: Register) -> None:
+    def require_new(self, register: Register) -> None:
         if not isinstance(register, Register):
             raise InputError(f"A circuit acts on registers, and {register!r} is not one.")
         if any(other.name == register.name for other in self.registers):
             raise InputError(f"A register named {register.name!r} is already live.")
+
+    def _allocate(self, register: Register) -> None:
+        self.require_new(register)
         self.registers[register] = self.take(register.width)
 
     def _free(self, count: int) -> tuple[int, ...]:

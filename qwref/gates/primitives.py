@@ -10,11 +10,14 @@ from ..errors import UnsupportedError
 from ..state.registers import Fixed, Int, Register
 from . import arithmetic
 from .builder import Bit, Builder, as_controls
+from .named import DefinedGate, Modifiable, NamedGate
 from .record import Gate
+from .spelling import spelt
 from .tables import LookUp, TreeSize, table_of
 
 LOWERED = ops.PRIMITIVES | {ops.ArccosSqrt}
 """`ArccosSqrt` is one table over its source: its parts would pass through a 52-bit root."""
+NAMED = frozenset([NamedGate, DefinedGate])
 
 _Arithmetic = ops.Add | ops.Subtract | ops.Midpoint | ops.Multiply | ops.Compare | ops.AddInPlace
 _NO_TREE = TreeSize(0, 0, 0)
@@ -34,7 +37,7 @@ def operands_of(op: ops.Op) -> list[Register]:
 
 def template_of(op: ops.Op, *, write_tables: bool = True) -> Template:
     """Lower any op of `LOWERED` but `Allocate` and `Release`, which have no gates."""
-    if not isinstance(op, ops.Controllable) or type(op) not in LOWERED:
+    if not isinstance(op, ops.Controllable) or type(op) not in LOWERED | NAMED:
         raise UnsupportedError(f"{op.label} has no gates of its own: use qwref.run to expand it.")
     writer = _Writer(op)
     own = writer.top
@@ -103,6 +106,8 @@ class _Writer(Builder):
     def bare_gates(self, op: ops.Op) -> list[Gate]:
         """The forward gates of an op that needs no ancilla, without its controls."""
         match op:
+            case Modifiable():
+                return [spelt(op, self.qubits)]
             case ops.Xor():
                 plain = Builder(self.top)
                 source = self.number(op.source, raw=True)

@@ -10,6 +10,7 @@ from ..state.registers import Register
 from .placement import Placement
 from .primitives import LOWERED, operands_of, template_of
 from .record import Gate
+from .writing import folded_gates
 
 WORK = "work"
 
@@ -24,13 +25,13 @@ _Routine = tuple[Sequence[_Call], int]
 
 
 def to_qasm(
-    registers: Sequence[Register], program: Sequence[Op], header: Sequence[str]
+    registers: Sequence[Register], program: Sequence[Op], header: Sequence[str], fold: bool = False
 ) -> tuple[str, int]:
     """Return the text of a program that releases what it allocates, and its number of qubits.
 
     The names of `registers` must be identifiers.
     """
-    writer, placement = _Writer(), Placement(registers)
+    writer, placement = _Writer(fold), Placement(registers)
     calls = [call for op in program for call in writer.calls(op, placement)]
     sizes = {register.name: register.width for register in registers}
     sizes[WORK] = placement.qubits - qubits_of(registers)
@@ -49,7 +50,8 @@ def to_qasm(
 
 
 class _Writer:
-    def __init__(self) -> None:
+    def __init__(self, fold: bool) -> None:
+        self._fold = fold
         self.definitions: list[str] = []
         self._routines: dict[Op, _Routine] = {}
         self._names: dict[tuple[str, int, tuple[str, ...]], str] = {}
@@ -57,7 +59,7 @@ class _Writer:
     def calls(self, op: Op, placement: Placement) -> Iterator[_Call]:
         if isinstance(op, Allocate | Release):
             placement.update(op)
-        elif isinstance(op, _UNNAMED):
+        elif isinstance(op, Repeat if self._fold else _UNNAMED):
             for part in op.decompose():
                 yield from self.calls(part, placement)
         else:
@@ -73,7 +75,10 @@ class _Writer:
             backwards = getattr(op, "adjoint", False)
             forwards: Any = op.inverse() if backwards else op
             inside = Placement(operands)
-            body = [call for part in forwards.decompose() for call in self.calls(part, inside)]
+            if self._fold:
+                body = [call for gate in folded_gates(forwards) for call in _spelt(gate)]
+            else:
+                body = [call for part in forwards.decompose() for call in self.calls(part, inside)]
             ancillas = inside.qubits - qubits_of(operands)
         else:
             gates, ancillas, _ = template_of(op)

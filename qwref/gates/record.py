@@ -1,10 +1,16 @@
 """The gate record, and the protocol of a simulator that runs lists of them."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
+
+from numpy.typing import ArrayLike
+
+from .named import SHAPES
 
 Control = tuple[int, bool]
 """A qubit, and the value that it must hold."""
+Amplitudes = Mapping[int, complex] | ArrayLike
+"""Those that are not 0 by index, or all of them. Bit q of an index is the value of qubit q."""
 
 
 class Gate(NamedTuple):
@@ -12,27 +18,50 @@ class Gate(NamedTuple):
 
     `x`, `h` and `ry` have one target, and `swap` has two. `ry` is exp(−i·angle·Y / 2). `phase`
     has no target: it multiplies by exp(i·angle), so without controls it is a global phase.
-    Angles are in radians.
+    Angles are in radians. Any other kind comes only to a simulator that declares it, with its
+    targets in OpenQASM's order. If it has several angles, `angle` is a tuple of them.
     """
 
-    kind: Literal["x", "h", "ry", "phase", "swap"]
+    kind: str
     targets: tuple[int, ...] = ()
     controls: tuple[Control, ...] = ()
-    angle: float = 0.0
+    angle: Any = 0.0
+
+    @property
+    def angles(self) -> tuple[float, ...]:
+        """As many as its kind takes."""
+        if isinstance(self.angle, tuple):
+            return self.angle
+        return (self.angle,) * SHAPES[self.kind].angles
+
+    def plain(self) -> "Gate":
+        """The same gate under its plainest name: `ccx` becomes `x` with two more controls."""
+        name = {"CX": "cx", "cphase": "cp", "u1": "p", "u3": "U"}.get(self.kind, self.kind)
+        kind = name if name == "cu" else name.lstrip("c")
+        count = len(name) - len(kind)
+        more = tuple((qubit, True) for qubit in self.targets[:count])
+        return Gate(kind, self.targets[count:], self.controls + more, self.angle)
+
+    def as_p(self) -> list["Gate"]:
+        """A controlled `phase` as `p` on its last control, between X gates if that is open."""
+        *controls, (qubit, value) = self.controls
+        flip = [] if value else [Gate("x", (qubit,))]
+        return [*flip, Gate("p", (qubit,), tuple(controls), self.angle), *flip]
 
 
 class GateSimulator(Protocol):
     """A gate-level simulator. The bridge makes one instance for each state.
 
-    One more method is optional. `resume(qubits, gates)` is like `run`, but goes on from the state
-    that the last call left, with any new qubits in 0. Without it, each read runs every gate again.
+    Two more methods are optional. Without either, each read runs every gate again.
+
+    - `resume(qubits, gates)` is like `run`, but goes on from the state that the last call left,
+      with any new qubits in 0.
+    - `run_from(start, qubits, gates)` is like `run`, but first loads `start`, a unit vector of
+      2**qubits amplitudes. Superpositions are then loaded too, and not prepared by gates.
     """
 
-    def run(self, qubits: int, gates: Sequence[Gate]) -> Mapping[int, complex]:
-        """Apply `gates` to `qubits` qubits in state 0, and return the non-zero amplitudes.
-
-        Bit q of a key is the value of qubit q.
-        """
+    def run(self, qubits: int, gates: Sequence[Gate]) -> Amplitudes:
+        """Apply `gates` to `qubits` qubits in state 0, and return the amplitudes."""
 
 
 def undone(gates: Sequence[Gate]) -> list[Gate]:

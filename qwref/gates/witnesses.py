@@ -29,23 +29,28 @@ class Witnesses:
 
     def watch(self, qubits: Sequence[int], names: frozenset[str], level: int = 0) -> list[Gate]:
         """Gates that mark the branches on which any of `qubits` is 1."""
-        if level == len(self._rows):
-            self._rows.append(_Row())
-        row, gates = self._rows[level], []
-        if len(row.watched) == _ROW_LENGTH:
-            gates = self.watch(row.qubits, frozenset().union(*row.watched), level + 1)
-            row.watched = []
-        if len(row.watched) == len(row.qubits):
-            row.qubits += self._placement.take(1)
-        witness = (row.qubits[len(row.watched)],)
-        row.watched.append(names)
+        gates: list[Gate] = []
+        witness = (self.take(names, gates, level),)
         all_zero = tuple([(qubit, False) for qubit in qubits])
         return [*gates, Gate("x", witness, all_zero), Gate("x", witness)]
 
-    def suspects(self, index: int) -> frozenset[str]:
+    def take(self, names: frozenset[str], gates: list[Gate], level: int = 0) -> int:
+        """A witness for these registers. What frees it is added to `gates`."""
+        if level == len(self._rows):
+            self._rows.append(_Row())
+        row = self._rows[level]
+        if len(row.watched) == _ROW_LENGTH:
+            gates += self.watch(row.qubits, frozenset().union(*row.watched), level + 1)
+            row.watched = []
+        if len(row.watched) == len(row.qubits):
+            row.qubits += self._placement.take(1)
+        row.watched.append(names)
+        return row.qubits[len(row.watched) - 1]
+
+    def suspects(self, bits: Sequence[int]) -> frozenset[str]:
         """The registers among which is the first dirty release on a branch, if it has any."""
         for row in reversed(self._rows):
             for qubit, names in zip(row.qubits, row.watched, strict=False):
-                if index >> qubit & 1:
+                if bits[qubit]:
                     return names
         return frozenset()

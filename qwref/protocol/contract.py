@@ -37,9 +37,14 @@ class Capabilities:
     """False if `read` may return the state times a phase."""
     atol: float = 1e-12
     """The error that one op may put into an amplitude of a unit state."""
+    folds_scratch: bool = False
+    """Whether only the qubits that are live at a read count against `max_qubits`."""
+    gates: Collection[str] = ()
+    """The kinds of single gate that it takes, by their OpenQASM names. `GateBackend` sets it."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "native", frozenset(self.native))
+        object.__setattr__(self, "gates", frozenset(self.gates))
         for kind in self.native:
             if not (isinstance(kind, type) and issubclass(kind, Op)):
                 raise InputError(f"`native` lists op types, and {kind!r} is not one.")
@@ -62,7 +67,8 @@ class State(Protocol):
 
     Two more members are optional. `read_after(op, where)` returns the branches of op·state on
     which the controls `where` hold, and leaves the state as it was. `peak_branches` is the most
-    branches it has held. `Simulation` falls back on `apply` and `read` for both.
+    branches it has held. `Simulation` falls back on `apply` and `read` for both. The gate bridge
+    also has `folded`, which says whether it has folded scratch away.
     """
 
     def apply(self, op: Op) -> None:

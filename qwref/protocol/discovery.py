@@ -3,7 +3,7 @@
 import inspect
 import re
 import sys
-from importlib.metadata import EntryPoint, entry_points, requires
+from importlib.metadata import EntryPoint, PackageNotFoundError, entry_points, requires, version
 from importlib.util import find_spec
 from pathlib import Path
 from pkgutil import resolve_name
@@ -12,26 +12,47 @@ from ..errors import BackendError, describe
 from .contract import Backend, Capabilities
 
 GROUP = "qwref.backends"
+_NAME = re.compile(r"[<>=!~ ;]")
 
 
 def registered_backends() -> dict[str, EntryPoint]:
     return {point.name: point for point in sorted(entry_points(group=GROUP), key=lambda p: p.name)}
 
 
-def install_command(point: EntryPoint) -> str | None:
-    """The command that installs the simulator behind an adapter, if it is missing.
+def packages_of(point: EntryPoint) -> list[str]:
+    """The distributions that the extras of an entry point bring, the simulator first."""
+    declared = (point.dist.requires if point.dist else None) or []
+    packages = []
+    for extra in point.extras:
+        marked = [each for each in declared if re.search(rf"extra == .{re.escape(extra)}.$", each)]
+        packages += [_NAME.split(each)[0] for each in marked] or [extra]
+    return packages
 
-    Each such extra is named after the package it brings.
-    """
-    missing = [extra for extra in point.extras if find_spec(extra) is None]
+
+def installed_version(package: str) -> str | None:
+    try:
+        return version(package.partition("[")[0])
+    except PackageNotFoundError:
+        return None
+
+
+def install_command(point: EntryPoint) -> str | None:
+    """The command that installs the simulator behind an adapter, if it is missing."""
+    missing = [name for name in packages_of(point) if not _is_installed(name)]
     return pip_command(missing) if missing else None
+
+
+def _is_installed(package: str) -> bool:
+    # A simulator's author may run it from a checkout, where it has no metadata.
+    return bool(installed_version(package) or (package.isidentifier() and find_spec(package)))
 
 
 def pip_command(packages: list[str]) -> str:
     """With qwref's own bounds on a package whose newer versions it has not been tested with."""
     declared = [each.partition(";")[0].strip() for each in requires("qwref") or []]
-    bounded = {re.split(r"[<>=!~ ]", each)[0]: f'"{each}"' for each in declared if "<" in each}
-    return f"pip install {' '.join(bounded.get(name, name) for name in packages)}"
+    bounded = {_NAME.split(each)[0]: f'"{each}"' for each in declared if "<" in each}
+    words = (bounded.get(name, f'"{name}"' if "[" in name else name) for name in packages)
+    return f"pip install {' '.join(words)}"
 
 
 def load_backend(backend: str | Backend) -> Backend:

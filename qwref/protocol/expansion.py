@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
+from typing import Any
 
 from ..errors import UnsupportedError
 from ..ops import Block, Composite, ComputeUncompute, Op, Repeat
@@ -90,15 +91,18 @@ class Expander:
         return replace(op, compute=compute, action=action)
 
     def _visible_size(self, op: Op) -> tuple[int, int]:
-        """The extra qubits and the widest register of an accepted op, as the backend sees it."""
-        footprint = op.footprint
-        if isinstance(op, Block | Repeat | ComputeUncompute):
+        """The extra qubits and the widest register of an op, as the backend sees it."""
+        native = self.as_one_op(op) if isinstance(op, Composite) else op
+        if native is None or isinstance(native, Block | Repeat | ComputeUncompute):
+            whole: Any = native or op
             level = peak = 0
-            widest = max((register.width for register, _ in op.controls), default=0)
-            for part in (op.op,) if isinstance(op, Repeat) else op.decompose():
+            widest = max((register.width for register, _ in whole.controls), default=0)
+            once = replace(whole, times=min(whole.times, 1)) if type(whole) is Repeat else whole
+            for part in once.decompose():
                 extra, width = self.visible_size(part)
                 peak, widest = max(peak, level + extra), max(widest, width)
                 level += qubits_of(part.footprint.allocates) - qubits_of(part.footprint.releases)
             return peak, widest
+        footprint = op.footprint
         widths = [register.width for register in footprint.uses | footprint.allocates]
         return qubits_of(footprint.allocates), max(widths, default=0)

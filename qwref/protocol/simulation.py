@@ -37,10 +37,14 @@ class Simulation:
         """The most branches held so far: the backend's own count, or else the most read."""
         return max(self._peak_branches, int(getattr(self._state, "peak_branches", 0)))
 
+    @property
+    def folded(self) -> bool:
+        """Whether the gate bridge has folded scratch away, so that the simulator never held it."""
+        return getattr(self._state, "folded", False) is True
+
     def apply(self, op: Op) -> None:
         self._admit(op)
         for native in self._expander.expand(op):
-            self._check_native(op, native)
             self._state.apply(native)
             footprint = native.footprint
             if not footprint.balanced:
@@ -48,6 +52,7 @@ class Simulation:
                 self._qubits = qubits_of(self._live)
 
     def read(self) -> Ket:
+        self._require("max_qubits", self._qubits, "qubits")
         ket = self._state.read()
         if isinstance(ket, Ket):
             self._peak_branches = max(self._peak_branches, len(ket.amplitudes))
@@ -58,7 +63,6 @@ class Simulation:
         shortcut = getattr(self._state, "read_after", None)
         if shortcut is not None and (native := self._expander.as_one_op(op)) is not None:
             self._admit(op)
-            self._check_native(op, native)
             ket: Ket = shortcut(native, where)
             return ket
         self.apply(op)
@@ -74,13 +78,13 @@ class Simulation:
             missing = sorted(map(repr, footprint.uses - self._live))
             raise InputError(f"{op.label} uses {', '.join(missing)}, which the state lacks.")
         self._peak_qubits = max(self._peak_qubits, self._qubits + footprint.extra_qubits)
-
-    def _check_native(self, op: Op, native: Op) -> None:
         # A native composite keeps its scratch to itself, so only what it is given counts.
         limits = self._capabilities
-        if limits.max_qubits is not None or limits.max_width is not None:
-            extra_qubits, widest = self._expander.visible_size(native)
-            self._require("max_qubits", self._qubits + extra_qubits, f"qubits for {op.label}")
+        counts_scratch = limits.max_qubits is not None and not limits.folds_scratch
+        if counts_scratch or limits.max_width is not None:
+            extra_qubits, widest = self._expander.visible_size(op)
+            if counts_scratch:
+                self._require("max_qubits", self._qubits + extra_qubits, f"qubits for {op.label}")
             self._require("max_width", widest, f"bits a register for {op.label}")
 
     def _require(self, limit: str, needed: int, unit: str) -> None:

@@ -52,6 +52,8 @@ class SolveResult:
     seconds: float
     residual: float = math.nan
     """‖A x − b‖ / ‖b‖. It stays large if b is not in the range of A."""
+    folded: bool = False
+    """Whether the gate bridge folded scratch away, so that the simulator ran no search."""
 
     @property
     def kappa(self) -> float:
@@ -152,5 +154,6 @@ def _result(
         tolerance=tolerance(backend.capabilities, system.plan.embedding.angle_length, steps),
         qubits=walker.simulation.peak_qubits if walker else 0,
         branches=walker.simulation.peak_branches if walker else 0,
+        folded=walker is not None and walker.simulation.folded,
         seconds=perf_counter() - began,
     )

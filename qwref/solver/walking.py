@@ -47,6 +47,8 @@ class WalkResult:
     """The first application of W, ending with a read. None without steps."""
     seconds_per_step: float | None
     """All walking time, preparation and reads included, over the steps."""
+    folded: bool = False
+    """Whether the gate bridge folded scratch away, so that the simulator ran no search."""
 
     @property
     def sparsity(self) -> int:
@@ -95,6 +97,7 @@ def walk(
     first_step_seconds = _take_steps(walker, steps, block, progress or (lambda done, total: None))
     seconds = perf_counter() - began
     qubits, branches = walker.simulation.peak_qubits, walker.simulation.peak_branches
+    folded = walker.simulation.folded
     del walker  # Theory can use the memory that the state held.
 
     s, dimension = embedding.sparsity, embedding.dimension
@@ -111,6 +114,7 @@ def walk(
         rounding_error=float(np.linalg.norm(theory[:dimension] - unrounded)),
         qubits=qubits,
         branches=branches,
+        folded=folded,
         first_step_seconds=first_step_seconds,
         seconds_per_step=seconds / steps if steps else None,
     )

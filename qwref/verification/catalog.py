@@ -13,6 +13,7 @@ from ..claims import Claim
 from ..errors import InputError
 
 SUITE = "qwref.properties"
+PREPARATION = "a_prepared_state_reads_back"
 _PREFIX = "test_"
 _LOGIC = (ast.Expression, ast.BoolOp, ast.UnaryOp, ast.And, ast.Or, ast.Not, ast.Constant)
 

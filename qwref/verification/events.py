@@ -114,6 +114,7 @@ def _joined(first: Result, later: Result) -> Result:
         later if later.outcome in wrong and first.outcome not in wrong else first,
         examples=first.examples + later.examples,
         drawn=first.drawn + later.drawn,
+        folded=first.folded + later.folded,
         skipped=first.skipped + later.skipped,
         seconds=round(first.seconds + later.seconds, 3),
     )

@@ -11,7 +11,7 @@ from typing import Any
 
 import qwref
 
-from .. import claims, ops
+from .. import claims, gates, ops
 from ..errors import InputError
 from ..limits import too_deep
 
@@ -99,7 +99,7 @@ def _types_in(value: object, seen: set[int]) -> Iterator[type]:
 
 
 def _home(kind: type) -> str:
-    for module in (qwref, ops):
+    for module in (qwref, ops, gates):
         if getattr(module, kind.__name__, None) is kind:
             return module.__name__
     return kind.__module__

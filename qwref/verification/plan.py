@@ -35,6 +35,8 @@ class Plan:
     stop_at_failure: bool = False
     workers: int = 1
     explore: float | None = None
+    checks_preparation: bool = False
+    """Whether the run has the property that would report a fault in preparing a state."""
 
     def empty_report(self, subjects: Sequence[Subject], planned: int) -> Report:
         return Report(

@@ -2,7 +2,7 @@
 
 import platform
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
@@ -15,6 +15,7 @@ Outcome = Literal[
 ]
 OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
 BAD_OUTCOMES = ("failed", "crashed", "timed-out")
+_NOT_RUN = ("unsupported", "known-failure")
 WITNESS_GROUP = "known-failures"
 UNDER_CONTROLS = " under controls"
 
@@ -65,6 +66,14 @@ class Result:
     """An entry that would list this failure in a known-failures file."""
     drawn: int = 0
     """How many of the `examples` were drawn, not pinned."""
+    folded: int = 0
+    """How many of the `examples` ran with scratch folded away by the gate bridge."""
+    remedy: str | None = None
+    """A declaration with which this failed property passes."""
+
+    def ran_few(self) -> bool:
+        """Whether it passed on fewer cases than it skipped."""
+        return self.outcome == "passed" and self.skipped > self.examples
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,10 +149,10 @@ class Report:
         return ", ".join(f"{key} {value}" for key, value in options.items() if value is not None)
 
     def conclusion(self) -> str:
-        """The run in one line."""
+        """The run in one line, with what it leaves unchecked."""
         counts = tally(self.results) or "no results"
         if self.ok:
-            return f"OK: {counts}."
+            return " ".join([f"OK: {counts}.", *self._gaps()])
         notes = [f"{counts}."]
         if not self.complete:
             notes.append(f"The run stopped after {len(self.results)} of {self.planned} properties.")
@@ -151,7 +160,38 @@ class Report:
             notes.append("An error is qwref's own, and no fault of a backend.")
         elif not self.failures:
             notes.append(f"Nothing was checked on {', '.join(self.unchecked)}.")
-        return f"NOT OK: {' '.join(notes)}"
+        return " ".join(["NOT OK:", *notes, *self._gaps()])
+
+    def remedies(self) -> dict[str, str]:
+        """For each backend whose failures all vanish with another declaration, what to declare."""
+        wanted = {
+            label: {result.remedy for result in self.failures if result.backend == label}
+            for label in (each.label for each in self.backends)
+        }
+        return {
+            label: " and ".join(
+                sorted({part for each in found for part in str(each).split(" and ")})
+            )
+            for label, found in wanted.items()
+            if found and None not in found
+        }
+
+    def _gaps(self) -> Iterator[str]:
+        for label in (each.label for each in self.backends):
+            results = [r for r in self.results if r.backend == label and r.group != WITNESS_GROUP]
+            where = f" on {label}" * (len(self.backends) > 1)
+            sizes = Counter(result.group for result in results)
+            idle = Counter(r.group for r in results if not r.examples and r.outcome in _NOT_RUN)
+            if idle:
+                parts = [
+                    f"{n} of {sizes[g]} in {g}" if n < sizes[g] else g for g, n in idle.items()
+                ]
+                yield f"Not checked{where}: {', '.join(parts)}."
+            if few := sum(result.ran_few() for result in results):
+                yield f"{few} passed{where} on under half of {'their' if few > 1 else 'its'} cases."
+            if folded := sum(result.folded for result in results):
+                total = sum(result.examples for result in results)
+                yield f"{folded:,} of {total:,} cases{where} ran with scratch folded away."
 
 
 def _rough_size(result: Result) -> int:

@@ -157,7 +157,7 @@ class IsolatedTester:
             failure: Verdict = self._notes[Verdict]
             note = f"While this was being simplified, the backend {loss.how}."
             return replace(failure, message=f"{failure.message}\n{note}")
-        snapshot, examples, drawn, skipped = self._notes.get(Began, (None, -1, 0, 0))
+        snapshot, examples, drawn, skipped, folded = self._notes.get(Began, (None, -1, 0, 0, 0))
         where = f"In {loss.activity}" if loss.activity else "Between its calls"
         lines = [f"{where}, the backend {loss.how}.", *_last_words(loss.output)]
         if loss.outcome == "timed-out":
@@ -172,6 +172,7 @@ class IsolatedTester:
             examples=examples + 1,
             drawn=drawn,
             skipped=skipped,
+            folded=folded,
             case=(pickle.loads(snapshot),) if snapshot else (),
             cause=f"{loss.activity or 'The backend'} {verb}",
             method=loss.activity,

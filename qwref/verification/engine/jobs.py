@@ -25,7 +25,8 @@ def plan_jobs(
 ) -> list[Job]:
     jobs = []
     for number, subject in enumerate(subjects):
-        jobs += [Job(number, subject, listed) for listed in claims]
+        has = None, *subject.capabilities["gates"]
+        jobs += [Job(number, subject, each) for each in claims if each.claim.needs_gate in has]
         jobs += [
             Job(number, subject, Listed(WITNESS_GROUP, entry.as_claim(plan.suite)), entry)
             for entry in plan.known

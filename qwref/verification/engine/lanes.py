@@ -92,6 +92,8 @@ class Lane:
             examples=verdict.examples,
             drawn=verdict.drawn,
             skipped=verdict.skipped,
+            folded=verdict.folded,
+            remedy=verdict.remedy or None,
             seconds=round(time.perf_counter() - started, 3),
             cause=verdict.cause or None,
             repro=script_of(claim, verdict, job.subject, self.plan) if failed else None,

@@ -1,13 +1,17 @@
 """The backends that are installed, and what each declares."""
 
-from contextlib import closing
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from importlib.metadata import EntryPoint
 from typing import Any, Literal
 
 from ...errors import BackendError
+from ...processes.child import Child, Lost
 from ...protocol.discovery import install_command, registered_backends
-from ..plan import Plan
+from ..plan import DEFAULT_TIMEOUT, Plan
 from .lanes import Lane
 
 
@@ -25,14 +29,34 @@ class Installed:
 
 def list_backends() -> list[Installed]:
     """Try every registered backend. Other people's are loaded in a worker, as they may crash."""
-    return [_inspect(point) for point in registered_backends().values()]
+    families: dict[str, list[EntryPoint]] = {}
+    for point in registered_backends().values():
+        families.setdefault(point.value.partition(":")[0], []).append(point)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        found = [each for family in pool.map(_inspect_all, families.values()) for each in family]
+    return sorted(found, key=lambda each: each.name)
 
 
-def _inspect(point: EntryPoint) -> Installed:
+def _inspect_all(points: Sequence[EntryPoint]) -> list[Installed]:
+    """The backends of one module share a worker, since importing a simulator takes seconds."""
+    if len(points) > 1:
+        with closing(Child()) as child, suppress(Lost):
+            together: list[Installed] = child.call(
+                _inspect_here, [point.name for point in points], patience=lambda _: DEFAULT_TIMEOUT
+            )
+            return together
+    return [_inspect(point, Plan()) for point in points]
+
+
+def _inspect_here(names: Sequence[str]) -> list[Installed]:
+    return [_inspect(registered_backends()[name], Plan(isolate=False)) for name in names]
+
+
+def _inspect(point: EntryPoint, plan: Plan) -> Installed:
     try:
         if command := install_command(point):
             return Installed(name=point.name, status="missing", message=command)
-        with closing(Lane([point.name], Plan())) as lane:
+        with closing(Lane([point.name], plan)) as lane:
             (subject,) = lane.subjects()
     except BackendError as error:
         return Installed(name=point.name, status="broken", message=str(error))

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 
 from ...claims import Profile
 from ...errors import InputError
 from ...protocol.contract import Backend
-from ..catalog import SUITE, select
+from ..catalog import PREPARATION, SUITE, select
 from ..events import Announcer, Event, ExplorationStarted, Listener, PropertyFinished, RunStarted
 from ..plan import DEFAULT_BACKENDS, Plan, make_plan
 from ..results import BAD_OUTCOMES, Report
@@ -69,6 +70,7 @@ def execute(given: Sequence[str | Backend], plan: Plan, listeners: Sequence[List
     if plan.workers > 1 and not all(isinstance(each, str) for each in given):
         raise InputError("Workers cannot share a backend object. Give it as 'module:Class'.")
     claims = select(plan.suite, plan.keyword, on_matrix=plan.matrix is not None)
+    plan = replace(plan, checks_preparation=any(c.claim.name == PREPARATION for c in claims))
 
     def stop_if_asked(event: Event) -> None:
         failed = isinstance(event, PropertyFinished) and event.result.outcome in BAD_OUTCOMES
@@ -79,6 +81,11 @@ def execute(given: Sequence[str | Backend], plan: Plan, listeners: Sequence[List
         first = stack.enter_context(closing(Lane(given, plan)))
         subjects = first.subjects()
         jobs = plan_jobs(subjects, claims, plan)
+        if not jobs:
+            raise InputError(
+                f"Only properties of gates match {plan.keyword!r}, and no backend of this run "
+                "declares those gates."
+            )
         others = [stack.enter_context(closing(first.another())) for _ in jobs[1 : plan.workers]]
         announcer = Announcer(plan.empty_report(subjects, len(jobs)), [*listeners, stop_if_asked])
         stack.callback(announcer.finish)

@@ -1,8 +1,12 @@
 """Keeping a backend away from the ops that it is known to get wrong."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
+from typing import Any
 
+from ...errors import CapacityError
+from ...gates import Gate, GateBackend
 from ...ops import Op
 from ...protocol.contract import Backend, State
 from ...state.ket import Ket
@@ -10,14 +14,23 @@ from .file import KnownFailure
 
 
 class Fenced:
-    """A backend that declares no support for the ops in the scopes of its known failures."""
+    """A backend that refuses what lies in the scopes of its known failures.
 
-    def __init__(self, backend: Backend, entries: Sequence[KnownFailure]) -> None:
+    `declared` stands in for some of its capabilities.
+    """
+
+    def __init__(self, backend: Backend, entries: Sequence[KnownFailure], **declared: Any) -> None:
         self._backend, self.entries = backend, entries
         self.met: list[KnownFailure] = []
         self.name, self.capabilities = backend.name, backend.capabilities
-        if entries:
-            self.capabilities = replace(backend.capabilities, supports=self._supports)
+        if declared:
+            self.capabilities = replace(self.capabilities, **declared)
+        gates = any(entry.scope.gate for entry in entries)
+        if isinstance(backend, GateBackend) and (gates or declared):
+            self._backend = backend = copy(backend)
+            backend.capabilities, backend._screen = self.capabilities, self._screen
+        if any(entry.scope.op for entry in entries):
+            self.capabilities = replace(self.capabilities, supports=self._supports)
 
     def prepare(self, ket: Ket) -> State:
         return self._backend.prepare(ket)
@@ -25,9 +38,16 @@ class Fenced:
     def _supports(self, op: Op) -> bool:
         if not self._backend.capabilities.accepts(op):
             return False
-        covering = [entry for entry in self.entries if entry.scope.covers_op(op)]
+        return not self._meet([entry for entry in self.entries if entry.scope.covers_op(op)])
+
+    def _screen(self, qubits: int, gates: Sequence[Gate]) -> None:
+        scoped = [(entry, entry.scope.gate) for entry in self.entries]
+        if met := [entry for entry, scope in scoped if scope and scope.covers(qubits, gates)]:
+            raise CapacityError(reasons(self._meet(met)))
+
+    def _meet(self, covering: list[KnownFailure]) -> list[KnownFailure]:
         self.met += [each for each in covering if all(each is not seen for seen in self.met)]
-        return not covering
+        return covering
 
 
 def reasons(entries: Sequence[KnownFailure]) -> str:

@@ -1,16 +1,48 @@
 """The ops and properties that a known failure is about."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from fnmatch import fnmatchcase
 from typing import Any
 
 from ... import ops
 from ...errors import InputError
+from ...gates import KINDS, Gate
 from ...ops import OP_TYPES, Composite, Op, Repeat
 from ...state.registers import Register
 
 _REGISTER_TYPES = ("UInt", "Int", "Bool", "Fixed")
+
+
+@dataclass(frozen=True, kw_only=True)
+class GateScope:
+    """The circuits in which one gate meets every condition, whichever op it came from."""
+
+    kind: tuple[str, ...] = ("*",)
+    """Patterns for the gate with its modifiers, and with any definitions that it needs."""
+    controls: range | None = None
+    open_controls: range | None = None
+    angle: tuple[float, float] | None = None
+    qubits: range | None = None
+    """Those of the circuit."""
+    idle: range | None = None
+    """Those of the circuit that the gate leaves alone."""
+
+    def covers(self, qubits: int, gates: Sequence[Gate]) -> bool:
+        return _within(qubits, self.qubits) and any(self._has(each, qubits) for each in set(gates))
+
+    def _has(self, gate: Gate, qubits: int) -> bool:
+        return (
+            _within(len(gate.controls), self.controls)
+            and _matches(gate.kind, self.kind)
+            and _within(sum(not value for _, value in gate.controls), self.open_controls)
+            and _within(qubits - len(gate.controls) - len(gate.targets), self.idle)
+            and (not self.angle or any(self.angle[0] <= a <= self.angle[1] for a in gate.angles))
+        )
+
+
+def _within(number: int, span: range | None) -> bool:
+    return span is None or number in span
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +61,7 @@ class Scope:
     controls: range | None = None
     adjoint: bool | None = None
     partial: bool | None = None
+    gate: GateScope | None = None
 
     def covers_property(self, name: str) -> bool:
         included = self.properties is None or _matches(name, self.properties)
@@ -80,11 +113,13 @@ def read_scope(table: Mapping[str, Any], property_names: Collection[str]) -> Sco
         **dict.fromkeys(("properties", "except_properties", "op", "operands", "types"), _names),
         **dict.fromkeys(("widths", "controls"), _span),
         **dict.fromkeys(("equal_widths", "constant", "adjoint", "partial"), _switch),
+        "gate": _gate_scope,
     }
     require_among("a key of `scope`", table, readers)
     scope = Scope(**{key: readers[key](key, value) for key, value in table.items()})
-    if scope.op is None and table.keys() - {"except_properties"} != {"properties"}:
-        raise InputError("`scope` needs `op`, or else `properties` alone.")
+    alone = table.keys() - {"except_properties"}
+    if scope.op is None and not (alone and alone <= {"properties", "gate"}):
+        raise InputError("`scope` needs `op`, or else `properties` alone, or `gate`.")
     require_among("an op", scope.op or (), OP_TYPES)
     require_among("a register type", scope.types or (), _REGISTER_TYPES)
     operands = {name for kind in scope.op or () for name in _operand_names(OP_TYPES[kind])}
@@ -93,6 +128,27 @@ def read_scope(table: Mapping[str, Any], property_names: Collection[str]) -> Sco
         if not any(fnmatchcase(name, pattern) for name in property_names):
             raise InputError(f"No property matches {pattern!r}. See `qwref verify --list`.")
     return scope
+
+
+def _gate_scope(key: str, table: Any) -> GateScope:
+    if not isinstance(table, dict) or not table:
+        raise InputError(f"`gate` must be a table such as {{ kind = 'ry' }}, not {table!r}.")
+    readers: dict[str, Callable[[str, Any], Any]] = {
+        **dict.fromkeys(("controls", "open_controls", "qubits", "idle"), _span),
+        "kind": _names,
+        "angle": _interval,
+    }
+    require_among("a key of `scope.gate`", table, readers)
+    scope = GateScope(**{name: readers[name](name, value) for name, value in table.items()})
+    require_among("a gate kind", [kind for kind in scope.kind if kind.isalnum()], sorted(KINDS))
+    return scope
+
+
+def _interval(key: str, value: Any) -> tuple[float, float]:
+    numbers = isinstance(value, list) and all(type(end) in (int, float) for end in value)
+    if not (numbers and len(value) == 2 and value[0] <= value[1]):
+        raise InputError(f"`{key}` must be [least, most] in radians, not {value!r}.")
+    return value[0], value[1]
 
 
 def require_among(what: str, given: Collection[str], allowed: Collection[str]) -> None:

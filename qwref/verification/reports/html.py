@@ -7,7 +7,7 @@ from pathlib import Path
 from ...output import printable, write_text
 from ..reach import FEATURES
 from ..results import BAD_OUTCOMES, Report, Result
-from .limits import limits_of
+from .limits import limits_of, remedy_lines
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _STYLE = """
@@ -65,6 +65,7 @@ def _heading(report: Report) -> Iterable[str]:
     yield "<h1>qwref verification</h1>"
     kind = "passed" if report.ok else "failed"
     yield f'<p class="verdict {kind}">{_text(report.conclusion())}</p>'
+    yield from (f"<p>{_text(line)}</p>" for line in remedy_lines(report))
     yield f"<p>{_text(report.options())}, {report.seconds:.0f} s</p>"
     yield f"<small>{_text(versions)}</small>"
 
@@ -135,7 +136,8 @@ def _cell(report: Report, result: Result | None) -> str:
         return "<small>not run</small>"
     skipped = f", {result.skipped} skipped" if result.skipped else ""
     count = f"{result.examples} case{'s' * (result.examples != 1)}"
-    cases = f"<small>{count}, {result.drawn} drawn{skipped}</small>"
+    folded = f", {result.folded} folded" if result.folded else ""
+    cases = f"<small>{count}, {result.drawn} drawn{folded}{skipped}</small>"
     if result.outcome in BAD_OUTCOMES:
         link = f'<a class="{result.outcome}" href="#{_anchor(report, result)}">{result.outcome}</a>'
         return link + cases

@@ -16,7 +16,7 @@ from rich.text import Text
 from ...output import printable
 from ..events import CaseTried, Event, ExplorationStarted, PropertyFinished, RunFinished, RunStarted
 from ..results import BAD_OUTCOMES, OUTCOMES, Report, Result, Subject, tally
-from .limits import limits_of
+from .limits import limits_of, remedy_lines
 
 _STYLES = {"passed": "green", "unsupported": "dim", "known-failure": "yellow", "error": "magenta"}
 _NAMES_SHOWN = 6
@@ -125,9 +125,12 @@ def print_summary(report: Report, console: Console) -> None:
         _say(console, f"ERROR in qwref, at {result.property}", "bold magenta")
         _say(console, textwrap.indent(result.message, "  "))
     _print_unsupported(report, console)
+    _print_few(report, console)
     console.print()
     console.print(group_table(report))
     console.print()
+    for line in remedy_lines(report):
+        _say(console, line, "bold yellow")
 
 
 def summary_lines(report: Report) -> list[str]:
@@ -139,7 +142,7 @@ def summary_lines(report: Report) -> list[str]:
             _say(console, first.repro or "")
         console.print(group_table(report))
     table = captured.get().splitlines()
-    return [printable(report.options()), *table, printable(report.conclusion())]
+    return [*map(printable, [report.options(), *table, *remedy_lines(report), report.conclusion()])]
 
 
 def _print_cause(cause: str, first: Result, others: list[Result], console: Console) -> None:
@@ -165,6 +168,18 @@ def _print_unsupported(report: Report, console: Console) -> None:
             _say(console, f"  {_names(sharing)}: {reason}", "dim")
         if rest := [result for each in list(reasons.values())[_REASONS_SHOWN:] for result in each]:
             _say(console, f"  and {len(rest)} more, whose reasons --html and --json give.", "dim")
+
+
+def _print_few(report: Report, console: Console) -> None:
+    few = [result for result in report.results if result.ran_few()]
+    if few:
+        console.print()
+        _say(console, "Passed on under half of their cases", "bold")
+    for each in few[:_REASONS_SHOWN]:
+        share = f"{each.examples} of {each.examples + each.skipped}"
+        _say(console, f"  {each.property} on {each.backend}, {share}: {each.message}", "dim")
+    if rest := few[_REASONS_SHOWN:]:
+        _say(console, f"  and {len(rest)} more, whose reasons --html and --json give.", "dim")
 
 
 def group_table(report: Report) -> Group:

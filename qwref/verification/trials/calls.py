@@ -25,6 +25,7 @@ class Began(NamedTuple):
     drawn: int
     """With this one, if it is drawn."""
     skipped: int
+    folded: int
 
 
 class UndeclaredLimitError(Exception):
@@ -37,12 +38,13 @@ class Watch:
     def __init__(self, notify: Notify = lambda note: None) -> None:
         self.notify = notify
         self.calls, self.reach = 0, Reach()
+        self.folded = False
         self.survey = Survey(self.reach)
         self.raised: tuple[BaseException, int, Op | str] | None = None
         """The backend's latest exception, the number of that call, and its op or method."""
 
     def begin(self, case: Began) -> None:
-        self.calls, self.raised = 0, None
+        self.calls, self.raised, self.folded = 0, None, False
         self.survey = Survey(self.reach)
         doing("")
         self.notify(case)
@@ -89,7 +91,10 @@ class _WatchedState:
         self._watch.call(op, self._state.apply, op, on=self._state)
 
     def read(self) -> Ket:
-        ket = self._watch.call("read", self._state.read, on=self._state)
+        try:
+            ket = self._watch.call("read", self._state.read, on=self._state)
+        finally:
+            self._watch.folded |= getattr(self._state, "folded", False) is True
         self._watch.survey.read(ket)
         return ket
 

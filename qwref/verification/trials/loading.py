@@ -3,15 +3,13 @@
 import sys
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import fields, replace
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
 from ...errors import BackendError, describe
 from ...protocol.contract import Backend, Capabilities
-from ...protocol.discovery import load_backend, registered_backends
+from ...protocol.discovery import installed_version, load_backend, packages_of, registered_backends
 from ..results import Subject
 
 
@@ -71,6 +69,8 @@ def _declared(capabilities: Capabilities) -> dict[str, Any]:
         **values,
         **limits,
         "native": sorted(kind.__name__ for kind in capabilities.native),
+        "gates": sorted(capabilities.gates),
+        "folds_scratch": bool(capabilities.folds_scratch),
         "supports": capabilities.supports is not None,
         "global_phase": bool(capabilities.global_phase),
         "atol": float(capabilities.atol),
@@ -92,7 +92,5 @@ def _module_version(module: str) -> dict[str, str]:
 def _entry_point_versions(name: str) -> dict[str, str]:
     point = registered_backends()[name]
     versions = {} if point.dist is None else {point.dist.name: point.dist.version}
-    for extra in point.extras:
-        with suppress(PackageNotFoundError):
-            versions[extra] = version(extra)
-    return versions
+    found = {name: installed_version(name) for name in packages_of(point)}
+    return versions | {name.partition("[")[0]: number for name, number in found.items() if number}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from copy import copy, deepcopy
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from ...claims import Claim, Program, Setting
@@ -11,11 +11,12 @@ from ...errors import CapacityError, DirtyAncillaError, UnsupportedError
 from ...protocol.contract import Backend
 from ...protocol.discovery import create, load_backend
 from ...protocol.simulation import run
-from ..catalog import find_claim
+from ..catalog import PREPARATION, find_claim
 from ..known.fence import Fenced, reasons
 from ..known.file import KnownFailure, check_program
 from ..plan import Plan
 from .calls import Notify, Watch, Watched
+from .leniency import Preparable, remedy_for
 from .loading import load_subject
 from .narrowing import Replay
 from .recurrence import fewest_steps
@@ -37,13 +38,18 @@ class Tester:
 
     def run(self, name: str, round: Round, notify: Notify) -> Verdict:
         backend = self._fenced(name)
-        if whole := [entry for entry in backend.entries if entry.scope.op is None]:
+        if whole := [each for each in backend.entries if not (each.scope.op or each.scope.gate)]:
             return Verdict(outcome="known-failure", message=reasons(whole))
         claim = find_claim(name, suite=self._plan.suite)
-        verdict = run_claim(claim, backend, self._setting, watch=Watch(notify), round=round)
+        trial = partial(run_claim, claim, setting=self._setting, round=round)
+        verdict = trial(backend, watch=Watch(notify))
+        if verdict.outcome == "failed" and name != PREPARATION and self._prepares_wrongly:
+            verdict = trial(Preparable(backend), watch=Watch(notify))
         if verdict.case:
             with briefly():
-                return replace(verdict, witness=self._confirmed_witness(name, verdict))
+                witness = self._confirmed_witness(name, verdict)
+                remedy = remedy_for(claim, verdict, self._backend, backend.entries, trial)
+            return replace(verdict, witness=witness, remedy=remedy)
         if backend.met and verdict.outcome in ("passed", "unsupported"):
             return replace(verdict, outcome="known-failure", message=reasons(backend.met))
         return verdict
@@ -96,6 +102,16 @@ class Tester:
 
     def close(self) -> None:
         """Nothing to end, unlike for a worker."""
+
+    @cached_property
+    def _prepares_wrongly(self) -> bool:
+        """Whether the run reports a fault in preparation, which then need not fail all else."""
+        if not self._plan.checks_preparation:
+            return False
+        claim = find_claim(PREPARATION, suite=self._plan.suite)
+        with briefly():
+            verdict = run_claim(claim, self._fenced(PREPARATION), self._setting, shrink=False)
+        return verdict.outcome == "failed"
 
     def _claim_of(self, step: Step) -> Claim[Any]:
         if step.property is None:

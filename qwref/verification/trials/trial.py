@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 
 from ...claims import EXPLAIN, Claim, Discrepancy, Draws, Setting
 from ...errors import CapacityError, UnsupportedError, describe
+from ...gates.named import Modifiable
+from ...ops import Op
 from ...protocol.contract import Backend
 from ..results import UNDER_CONTROLS
 from .calls import Began, UndeclaredLimitError, Watch, Watched
@@ -90,7 +92,7 @@ class _Trial:
         self._attempts_left = _SHRINK_ATTEMPTS[setting.profile]
         self._shrink_until = 0.0
         self._skip_reason = ""
-        self._examples = self._drawn = self._skipped = 0
+        self._examples = self._drawn = self._skipped = self._folded = 0
         self._drawing = False
         self.failure: Verdict | None = None
 
@@ -110,7 +112,7 @@ class _Trial:
 
     def counted(self, verdict: Verdict) -> Verdict:
         counts = {"examples": self._examples, "drawn": self._drawn, "skipped": self._skipped}
-        return replace(verdict, reach=self._watch.reach, **counts)  # type: ignore[arg-type]
+        return replace(verdict, reach=self._watch.reach, folded=self._folded, **counts)  # type: ignore[arg-type]
 
     def explain(self) -> None:
         """Run the final case once more, with time to seek the culprit."""
@@ -123,7 +125,8 @@ class _Trial:
 
     def without_failure(self, reason: str = "") -> Verdict:
         if self._examples:
-            return Verdict(outcome="passed")
+            few = self._skipped > self._examples
+            return Verdict(outcome="passed", message=self._skip_reason if few else "")
         reason = reason or self._skip_reason or "No case fits within the declared capabilities."
         return Verdict(outcome="unsupported", message=reason)
 
@@ -145,9 +148,8 @@ class _Trial:
     def _holds(self, case: object) -> bool:
         # Taken first, because a faulty backend may overwrite the arrays of the case.
         snapshot = snapshot_of(case)
-        self._watch.begin(
-            Began(snapshot, self._examples, self._drawn + self._drawing, self._skipped)
-        )
+        drawn = self._drawn + self._drawing
+        self._watch.begin(Began(snapshot, self._examples, drawn, self._skipped, self._folded))
         counts, failure = self.failure is None, None
         try:
             self._claim.check(self._backend, case)
@@ -166,6 +168,7 @@ class _Trial:
         self._watch.survey.finish()
         self._examples += counts
         self._drawn += counts and self._drawing
+        self._folded += counts and self._watch.folded
         if failure is not None:
             self.failure = failure
             self._watch.notify(self.counted(failure))
@@ -181,7 +184,7 @@ class _Trial:
                 when = UNDER_CONTROLS if getattr(error.culprit, "controls", ()) else ""
                 if error.witness is not None and len(error.witness.ops) > 1:
                     when = " after other ops"
-                verdict = replace(verdict, cause=f"{type(error.culprit).__name__} is wrong{when}")
+                verdict = replace(verdict, cause=f"{_name_of(error.culprit)} is wrong{when}")
             elif error.witness is not None and not error.witness.ops:
                 verdict = replace(verdict, cause="prepare or read is wrong")
             return verdict
@@ -198,6 +201,10 @@ class _Trial:
             method=method,
             call=call,
         )
+
+
+def _name_of(op: Op) -> str:
+    return f"The {op.label}" if isinstance(op, Modifiable) else type(op).__name__
 
 
 def _place(error: BaseException) -> str | None:

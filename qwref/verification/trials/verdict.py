@@ -30,6 +30,7 @@ class Verdict:
     """Cases that ran to a result, apart from those tried while shrinking."""
     drawn: int = 0
     skipped: int = 0
+    folded: int = 0
     reach: Reach = field(default_factory=Reach)
     case: tuple[Any, ...] = ()
     """The failing case, if there is one. It is in a tuple because None may be a case."""
@@ -38,6 +39,8 @@ class Verdict:
     error: BaseException | None = None
     cause: str = ""
     """What went wrong, in words that other failures with this cause share."""
+    remedy: str = ""
+    """A declaration with which the property passes."""
     witness: Program | None = None
     culprit: Op | None = None
     path: tuple[str, ...] = ()

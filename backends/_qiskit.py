@@ -1,0 +1,26 @@
+"""Gates as Qiskit's, for the simulators that take its circuits."""
+
+from typing import Any
+
+from qiskit.circuit.library import get_standard_gate_name_mapping
+
+from qwref.gates import Gate
+
+_CLASSES = {name: gate.base_class for name, gate in get_standard_gate_name_mapping().items()}
+_RENAMED = {"U": "u", "CX": "cx", "cphase": "cp", "phase": "global_phase"}
+
+
+def control_state(gate: Gate) -> int:
+    return sum(value << place for place, (_, value) in enumerate(gate.controls))
+
+
+def qubits_of(gate: Gate) -> list[int]:
+    return [*(qubit for qubit, _ in gate.controls), *gate.targets]
+
+
+def qiskit_gate(gate: Gate) -> Any:
+    """Qiskit's class for the gate with its controls, or else its gate annotated with them."""
+    bare = _CLASSES[_RENAMED.get(gate.kind, gate.kind)](*gate.angles)
+    if not gate.controls:
+        return bare
+    return bare.control(len(gate.controls), ctrl_state=control_state(gate), annotated=True)

@@ -1,0 +1,113 @@
+"""Qiskit Aer. Circuits are not transpiled, so that Aer's own kernels get the gates."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from qiskit import QuantumCircuit, qasm3, transpile
+from qiskit.circuit.library import UnitaryGate
+from qiskit.quantum_info import Operator
+from qiskit_aer import AerSimulator
+from qiskit_aer.backends import name_mapping as own
+
+from qwref import CapacityError
+from qwref.gates import KINDS, Gate, GateBackend, QasmBackend
+
+from ._qiskit import control_state, qiskit_gate, qubits_of
+
+__all__ = ["Aer", "AerChunked", "AerMps", "AerQasm"]
+
+_MOST_QUBITS_OF_A_MATRIX = 8
+_MULTI_CONTROLLED = {
+    "y": own.MCYGate,
+    "z": own.MCZGate,
+    "sx": own.MCSXGate,
+    "swap": own.MCSwapGate,
+    "rx": own.MCRXGate,
+    "ry": own.MCRYGate,
+    "rz": own.MCRZGate,
+    "h": partial(own.MCU3Gate, math.pi / 2, math.pi, 0),
+}
+
+
+class _Simulator:
+    def __init__(self, aer: Any, names: frozenset[str]) -> None:
+        self._aer, self._names = aer, names
+
+    def run(self, qubits: int, gates: Sequence[Gate]) -> Any:
+        return self._finish(QuantumCircuit(qubits), gates)
+
+    def _finish(self, circuit: Any, gates: Sequence[Gate]) -> Any:
+        for gate in gates:
+            if gate.kind == "phase" and not gate.controls:
+                circuit.global_phase += gate.angle
+                continue
+            for part in gate.as_p() if gate.kind == "phase" else [gate.plain()]:
+                circuit.append(next(self._forms(part)), qubits_of(part), copy=False)
+        return _statevector(self._aer, circuit)
+
+    def _forms(self, gate: Gate) -> Iterator[Any]:
+        """The instructions of this method that are the gate, the most special first."""
+        standard = qiskit_gate(gate)
+        if standard.name.partition("_o")[0] in self._names:
+            yield standard
+        if gate.kind in _MULTI_CONTROLLED and "mcx" in self._names:
+            count, state = len(gate.controls), control_state(gate)
+            yield _MULTI_CONTROLLED[gate.kind](*gate.angles, count, ctrl_state=state)
+        if standard.num_qubits <= _MOST_QUBITS_OF_A_MATRIX:
+            yield UnitaryGate(Operator(standard), check_input=False)
+        raise CapacityError(f"Aer has no {gate.kind} with {len(gate.controls)} controls here.")
+
+
+class _Loading(_Simulator):
+    def run_from(self, start: Any, qubits: int, gates: Sequence[Gate]) -> Any:
+        circuit = QuantumCircuit(qubits)
+        circuit.set_statevector(start)
+        return self._finish(circuit, gates)
+
+
+def _statevector(aer: Any, circuit: Any) -> Any:
+    circuit.save_statevector()
+    return aer.run(circuit).result().get_statevector().data
+
+
+class Aer(GateBackend):
+    def __init__(
+        self,
+        name: str = "aer",
+        kind: type[_Simulator] = _Loading,
+        atol: float = 1e-12,
+        **options: Any,
+    ) -> None:
+        aer = AerSimulator(**options)
+        simulator = partial(kind, aer, frozenset(aer.configuration().basis_gates))
+        super().__init__(name, simulator, kinds=KINDS, max_qubits=20, atol=atol)
+
+
+class AerChunked(Aer):
+    """The state in chunks of five qubits, as Aer holds one that spans several devices."""
+
+    def __init__(self) -> None:
+        super().__init__("aer-chunked", blocking_enable=True, blocking_qubits=5)
+
+
+class AerMps(Aer):
+    """Matrix product states. Aer drops Schmidt weights below 1e-16, so amplitudes below 1e-8."""
+
+    def __init__(self) -> None:
+        super().__init__("aer-mps", _Simulator, 1e-7, method="matrix_product_state")
+
+
+class AerQasm(QasmBackend):
+    """Qiskit's import of OpenQASM, translated to Aer's gates without optimisation."""
+
+    def __init__(self) -> None:
+        aer = AerSimulator(method="statevector")
+        basis = ["u", "p", "cx", "ccx"]
+
+        def run(text: str) -> Any:
+            circuit = transpile(qasm3.loads(text), basis_gates=basis, optimization_level=0)
+            return _statevector(aer, circuit)
+
+        super().__init__("aer-qasm", run, max_qubits=20)

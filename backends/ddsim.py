@@ -1,0 +1,107 @@
+"""MQT DDSIM, which holds a state as a decision diagram, and only up to a global phase."""
+
+import struct
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from mqt import ddsim
+from mqt.core.ir import QuantumComputation
+from mqt.core.ir.operations import Control
+
+from qwref.gates import KINDS, Gate, GateBackend, QasmBackend
+
+__all__ = ["Ddsim", "DdsimHybrid", "DdsimPath", "DdsimQasm", "DdsimWide"]
+
+# It takes two numbers within 2.3e-13 for the same, at each node and gate.
+_ATOL = 1e-11
+_RENAMED = {"id": "i", "U": "u"}
+_HEADER, _NODE = struct.Struct("<H2d"), struct.Struct("<qHq2dq2d")
+
+Run = Callable[[Any], Any]
+
+
+class _Simulator:
+    def __init__(self, simulate: Run) -> None:
+        self._simulate = simulate
+
+    def run(self, qubits: int, gates: Sequence[Gate]) -> Any:
+        circuit = QuantumComputation(qubits)
+        for gate in gates:
+            if gate.kind == "phase" and not gate.controls:
+                circuit.gphase(gate.angle)
+                continue
+            for part in gate.as_p() if gate.kind == "phase" else [gate.plain()]:
+                controls = {Control(q, Control.Type(int(value))) for q, value in part.controls}
+                add = getattr(circuit, f"mc{_RENAMED.get(part.kind, part.kind)}")
+                add(*part.angles, controls, *part.targets)
+        return self._simulate(circuit)
+
+
+def _simulated(circuit: Any, kind: Any = ddsim.CircuitSimulator) -> Any:
+    simulator = kind(circuit)
+    simulator.simulate(0)
+    return simulator.get_constructed_dd().get_vector()
+
+
+def _branches(circuit: Any) -> dict[int, complex]:
+    """No call lists the non-zero amplitudes, so they are read off the serialised diagram."""
+    simulator = ddsim.CircuitSimulator(circuit)
+    simulator.simulate(0)
+    data = simulator.get_constructed_dd().to_bytes()
+    below: dict[int, dict[int, complex]] = {-1: {0: 1}}
+    number = -1
+    for number, qubit, *edges in _NODE.iter_unpack(data[_HEADER.size :]):  # Children come first.
+        below[number] = {
+            index | bit << qubit: complex(*weight) * amplitude
+            for bit, (child, *weight) in enumerate([edges[:3], edges[3:]])
+            if any(weight)
+            for index, amplitude in below[child].items()
+        }
+    root = complex(*_HEADER.unpack_from(data)[1:])
+    return {index: root * amplitude for index, amplitude in below[number].items()}
+
+
+class Ddsim(GateBackend):
+    def __init__(
+        self, name: str = "ddsim", simulate: Run = _simulated, max_qubits: int | None = 20
+    ) -> None:
+        super().__init__(
+            name,
+            partial(_Simulator, simulate),
+            kinds=KINDS - {"cu"},
+            atol=_ATOL,
+            global_phase=False,
+            max_qubits=max_qubits,
+        )
+
+
+class DdsimWide(Ddsim):
+    """With no limit on qubits, so that nothing is folded."""
+
+    def __init__(self) -> None:
+        super().__init__("ddsim-wide", _branches, None)
+
+
+class DdsimPath(Ddsim):
+    """Gates are multiplied in pairs before they meet the state."""
+
+    def __init__(self) -> None:
+        path = partial(ddsim.PathSimulator, mode=ddsim.PathSimulatorMode.pairwise_recursive)
+        super().__init__("ddsim-path", partial(_simulated, kind=path))
+
+
+class DdsimHybrid(Ddsim):
+    """The Schrödinger–Feynman method, which sums over the gates that cross between two halves."""
+
+    def __init__(self) -> None:
+        hybrid = partial(ddsim.HybridSimulator, mode=ddsim.HybridSimulatorMode.DD)
+        super().__init__("ddsim-hybrid", partial(_simulated, kind=hybrid))
+
+
+class DdsimQasm(QasmBackend):
+    def __init__(self) -> None:
+        def run(text: str) -> Any:
+            return _simulated(QuantumComputation.from_qasm_str(text))
+
+        super().__init__("ddsim-qasm", run, atol=_ATOL, global_phase=False, max_qubits=20)

@@ -1,0 +1,129 @@
+"""From primitives to gates within a number of qubits: as they are if they fit, or else folded."""
+
+from collections import deque
+from collections.abc import Iterable
+from copy import deepcopy
+from functools import lru_cache
+
+from ..errors import CapacityError, InputError
+from ..ops import Allocate, Op, Release
+from ..state.registers import Register
+from .folding import MOST_GATES, MOST_QUBITS, fold
+from .lowering import primitives_of
+from .placement import Placement, template_for
+from .primitives import operands_of
+from .record import Gate, moved
+from .witnesses import Witnesses
+
+
+class GateWriter:
+    """Once a circuit has outgrown `max_qubits`, all that has not been taken yet is folded."""
+
+    def __init__(self, placement: Placement, max_qubits: int | None) -> None:
+        self.placement, self.witnesses = placement, Witnesses(placement)
+        self.gates: list[Gate] = []
+        self.folded = False
+        self._max_qubits, self._folding = max_qubits, False
+        self._held: list[Op] = []
+        """Before folding, the ops of `gates`. Then, those whose scratch is still live."""
+        self._scratch: set[Register] = set()
+        self._keep_start()
+
+    @property
+    def is_between(self) -> bool:
+        """Whether `take` would leave nothing unfolded that could be folded later."""
+        return not self._scratch
+
+    def add(self, op: Op) -> None:
+        if self._folding:
+            self._fold([op])
+        else:
+            self._write(op)
+            if self._max_qubits is not None:
+                self._held.append(op)
+            if self._lacks_room():
+                self.start_folding()
+        self._require_room()
+
+    def start_folding(self) -> None:
+        self.placement, self.witnesses = self._start
+        ops, self._held, self.gates, self._folding = self._held, [], [], True
+        self._fold(ops)
+
+    def take(self) -> list[Gate]:
+        """The gates since the last call. Scratch that is still live gets real qubits."""
+        while self._folding and self._held:
+            self._fold(self._unfold_first())
+        self._require_room()
+        gates, self.gates, self._held = self.gates, [], []
+        self._keep_start()
+        return gates
+
+    def _keep_start(self) -> None:
+        if self._max_qubits is not None and not self._folding:
+            shared = {id(register): register for register in self.placement.registers}
+            self._start = deepcopy((self.placement, self.witnesses), shared)
+
+    def _write(self, op: Op) -> None:
+        if isinstance(op, Release):
+            qubits = self.placement.of(op.register, op)
+            self.gates += self.witnesses.watch(qubits, frozenset([op.register.name]))
+        self.gates += self.placement.gates(op)
+
+    def _fold(self, ops: Iterable[Op]) -> None:
+        waiting = deque(ops)
+        while waiting:
+            op = waiting.popleft()
+            if isinstance(op, Allocate):
+                self.placement.require_new(op.register)
+                self._scratch.add(op.register)
+            elif not self._held and (isinstance(op, Release) or not template_for(op).ancillas):
+                self._write(op)
+                continue
+            elif isinstance(op, Release):
+                self._scratch.discard(op.register)
+            self._held.append(op)
+            if not self._scratch and not self._write_held():
+                waiting.extendleft(reversed(self._unfold_first()))
+
+    def _write_held(self) -> bool:
+        if (folded := fold(tuple(self._held))) is None:
+            return False
+        places = self.placement.places(folded.op, 0)
+        for gates, dirty in folded.pieces:
+            witness = () if dirty is None else (self.witnesses.take(dirty, self.gates),)
+            self.gates += moved(gates, (*places, *witness))
+        self._held, self.folded = [], True
+        return True
+
+    def _unfold_first(self) -> list[Op]:
+        (first, *rest), self._held, self._scratch = self._held, [], set()
+        self._write(first)
+        return rest
+
+    def _lacks_room(self) -> bool:
+        return self._max_qubits is not None and self.placement.qubits > self._max_qubits
+
+    def _require_room(self) -> None:
+        if self._lacks_room():
+            raise CapacityError(
+                f"With the ancillas that cannot be folded away, this circuit needs "
+                f"{self.placement.qubits} qubits, and the simulator has {self._max_qubits}."
+            )
+
+
+@lru_cache(8)
+def folded_gates(op: Op) -> tuple[Gate, ...]:
+    """The gates of an op on just its own registers, numbered as in a template."""
+    placement = Placement(operands_of(op))
+    writer = GateWriter(placement, placement.qubits)
+    writer.start_folding()
+    try:
+        for primitive in primitives_of(op):
+            writer.add(primitive)
+        return tuple(writer.take())
+    except CapacityError:
+        raise InputError(
+            f"{op.label} is too large to fold: the limits are {MOST_QUBITS} qubits and "
+            f"{MOST_GATES:,} gates for each piece of scratch. Use a smaller matrix, or do not fold."
+        ) from None
