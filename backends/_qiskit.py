@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from qiskit.circuit import ControlledGate
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from qwref.gates import Gate
@@ -10,7 +11,7 @@ _CLASSES = {name: gate.base_class for name, gate in get_standard_gate_name_mappi
 _RENAMED = {"U": "u", "CX": "cx", "cphase": "cp", "phase": "global_phase"}
 
 
-def control_state(gate: Gate) -> int:
+def _control_state(gate: Gate) -> int:
     return sum(value << place for place, (_, value) in enumerate(gate.controls))
 
 
@@ -23,4 +24,17 @@ def qiskit_gate(gate: Gate) -> Any:
     bare = _CLASSES[_RENAMED.get(gate.kind, gate.kind)](*gate.angles)
     if not gate.controls:
         return bare
-    return bare.control(len(gate.controls), ctrl_state=control_state(gate), annotated=True)
+    return bare.control(len(gate.controls), ctrl_state=_control_state(gate), annotated=True)
+
+
+def multi_controlled(gate: Gate) -> Any:
+    """A `ControlledGate` such as `mcry`, without the definition that Qiskit would synthesise."""
+    base, count = qiskit_gate(gate._replace(controls=())), len(gate.controls)
+    return ControlledGate(
+        f"mc{base.name}",
+        base.num_qubits + count,
+        base.params,
+        num_ctrl_qubits=count,
+        ctrl_state=_control_state(gate),
+        base_gate=base,
+    )

@@ -9,26 +9,15 @@ from qiskit import QuantumCircuit, qasm3, transpile
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
-from qiskit_aer.backends import name_mapping as own
 
 from qwref import CapacityError
 from qwref.gates import KINDS, Gate, GateBackend, QasmBackend
 
-from ._qiskit import control_state, qiskit_gate, qubits_of
+from ._qiskit import multi_controlled, qiskit_gate, qubits_of
 
 __all__ = ["Aer", "AerChunked", "AerMps", "AerQasm"]
 
 _MOST_QUBITS_OF_A_MATRIX = 8
-_MULTI_CONTROLLED = {
-    "y": own.MCYGate,
-    "z": own.MCZGate,
-    "sx": own.MCSXGate,
-    "swap": own.MCSwapGate,
-    "rx": own.MCRXGate,
-    "ry": own.MCRYGate,
-    "rz": own.MCRZGate,
-    "h": partial(own.MCU3Gate, math.pi / 2, math.pi, 0),
-}
 
 
 class _Simulator:
@@ -52,9 +41,10 @@ class _Simulator:
         standard = qiskit_gate(gate)
         if standard.name.partition("_o")[0] in self._names:
             yield standard
-        if gate.kind in _MULTI_CONTROLLED and "mcx" in self._names:
-            count, state = len(gate.controls), control_state(gate)
-            yield _MULTI_CONTROLLED[gate.kind](*gate.angles, count, ctrl_state=state)
+        if gate.kind == "h":
+            gate = gate._replace(kind="u3", angle=(math.pi / 2, 0.0, math.pi))
+        if f"mc{gate.kind}" in self._names:
+            yield multi_controlled(gate)
         if standard.num_qubits <= _MOST_QUBITS_OF_A_MATRIX:
             yield UnitaryGate(Operator(standard), check_input=False)
         raise CapacityError(f"Aer has no {gate.kind} with {len(gate.controls)} controls here.")
@@ -64,7 +54,14 @@ class _Loading(_Simulator):
     def run_from(self, start: Any, qubits: int, gates: Sequence[Gate]) -> Any:
         circuit = QuantumCircuit(qubits)
         circuit.set_statevector(start)
-        return self._finish(circuit, gates)
+        # Aer applies `global_phase` first, and the load would overwrite it.
+        return self._finish(circuit, [part for gate in gates for part in _on_a_qubit(gate)])
+
+
+def _on_a_qubit(gate: Gate) -> list[Gate]:
+    if gate.kind != "phase" or gate.controls:
+        return [gate]
+    return [gate._replace(controls=((0, value),)) for value in (False, True)]
 
 
 def _statevector(aer: Any, circuit: Any) -> Any:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import qblaze
 from qblaze.qiskit import run_circuit
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, ControlledGate
+from qiskit.circuit import AnnotatedOperation
 
 from qwref.gates import KINDS, Gate, GateBackend
 
-from ._qiskit import control_state, qiskit_gate, qubits_of
+from ._qiskit import multi_controlled, qiskit_gate, qubits_of
 from .qblaze import ATOL
 
 __all__ = ["QblazeQiskit"]
@@ -22,9 +22,7 @@ class _Simulator:
             for part in gate.as_p() if gate.kind == "phase" and gate.controls else [gate]:
                 made = qiskit_gate(part)
                 if isinstance(made, AnnotatedOperation):  # The front end reads only `base_gate`.
-                    base, count = qiskit_gate(part._replace(controls=())), len(part.controls)
-                    shape = f"c{count}{base.name}", made.num_qubits, base.params
-                    made = ControlledGate(*shape, None, count, None, control_state(part), base)
+                    made = multi_controlled(part)
                 circuit.append(made, qubits_of(part))
         state = qblaze.Simulator(qubit_count=qubits, thread_count=1)
         run_circuit(state, circuit)

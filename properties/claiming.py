@@ -23,6 +23,7 @@ from .strategies.axes import Axis
 from .strategies.choices import Choices
 from .strategies.kinds import CIRCUITS
 from .strategies.lives import Happening, history
+from .strategies.peepholes import peephole
 from .strategies.script import Script
 from .strategies.swarm import Theme
 
@@ -103,6 +104,12 @@ def programs(count: int, **options: Any) -> Cases:
         return Script(choices, theme, setting.capabilities).write().program()
 
     return Cases(count, build, theme)
+
+
+def peepholes(count: int, shape: str) -> Cases:
+    """Programs in one of the shapes of `strategies.peepholes`."""
+    theme = Theme(branches=12)
+    return Cases(count, lambda c, setting: peephole(c, theme, setting.capabilities, shape), theme)
 
 
 def histories(

@@ -9,7 +9,7 @@ from typing import Any
 from qwref import Bool, Ket, ops
 from qwref.claims import Program
 
-from .claiming import Cases, along, follows_the_model, histories, programs
+from .claiming import Cases, along, follows_the_model, histories, peepholes, programs
 from .strategies import axes
 from .strategies.swarm import NESTINGS
 
@@ -34,6 +34,7 @@ def a_repeat_runs_every_round() -> Iterator[Any]:
     yield along(axes.rounds, 12, 6, 8, length=3, others=2)
     yield along(axes.rounds, 3, 10, 10, length=3, others=2)
     yield along(axes.rounds, 1, 16, 16, needs=ops.Repeat)
+    yield peepholes(100, "loop")
 
 
 @follows_the_model
@@ -48,6 +49,7 @@ def compute_uncompute_undoes_its_compute() -> Iterator[Cases]:
     yield programs(90, about=(ops.ComputeUncompute, "scratch"), length=2)
     yield programs(50, about=("scratch",), length=1, careless=True)
     yield along(axes.nesting, 100, 1, 2)
+    yield peepholes(200, "lone_use")
 
 
 @follows_the_model

@@ -5,7 +5,7 @@ from typing import Any
 
 from qwref import ops
 
-from .claiming import Cases, along, follows_the_model, programs
+from .claiming import Cases, along, follows_the_model, peepholes, programs
 from .strategies import large
 from .strategies.kinds import KINDS, MIXING
 from .strategies.swarm import CORE, ECHOES
@@ -27,6 +27,7 @@ def ops_take_effect_in_order() -> Iterator[Cases]:
         wide=False,
         depth=0,
     )
+    yield peepholes(60, "pile")
 
 
 @follows_the_model
@@ -41,6 +42,7 @@ def near_twin_ops_are_told_apart() -> Iterator[Cases]:
         length=4,
         depth=0,
     )
+    yield peepholes(70, "ladder")
 
 
 @follows_the_model

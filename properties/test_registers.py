@@ -6,7 +6,7 @@ from typing import Any
 from qwref import Int, Ket, UInt, ops
 from qwref.claims import Program
 
-from .claiming import along, follows_the_model, programs
+from .claiming import along, follows_the_model, peepholes, programs
 from .strategies import axes
 from .strategies.kinds import KINDS, MIXING
 from .strategies.swarm import CORE, LIFE
@@ -48,6 +48,7 @@ def scratch_starts_at_zero_and_leaves_no_trace() -> Iterator[Any]:
     yield programs(60, about=MIXING, moves=("again", "shift"), may=(), others=0, faint=True)
     yield along(axes.allocations, 4, 8, 10)
     yield along(axes.allocations, 1, 16, 16)
+    yield peepholes(40, "excursion")
 
 
 @follows_the_model

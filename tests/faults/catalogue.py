@@ -4,6 +4,8 @@ import re
 
 from qwref.properties.strategies.kinds import KINDS, snake_name
 
+from qwref.gates import KINDS as GATE_KINDS
+
 from . import (  # noqa: F401
     aliasing,
     ancillas,
@@ -11,6 +13,7 @@ from . import (  # noqa: F401
     caches,
     circuits,
     combinations,
+    gates,
     phases,
     precision,
     recordings,
@@ -23,7 +26,11 @@ def table():
     kinds = {}
     for fault in FAULTS:
         description, claims = fault.description, ", ".join(f"`{name}`" for name in fault.caught_by)
-        if subject := fault.subject:
+        if isinstance(subject := fault.subject, str):
+            description = description.replace(f"of {subject} ", "of one gate ", 1)
+            description += f" (Each of {len(GATE_KINDS)} in turn.)"
+            claims = "`gate_<kind>_has_its_matrix`"
+        elif subject:
             description = description.replace(subject.__name__, "one op", 1)
             description = (
                 f"{description[0].upper()}{description[1:]} (Each of {len(KINDS)} in turn.)"

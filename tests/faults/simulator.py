@@ -125,7 +125,8 @@ class Fault:
     description: str
     backend: type
     caught_by: tuple[str, ...]
-    subject: type | None
+    subject: type | str | None
+    """The op or the gate kind, for a fault that is planted in each in turn."""
 
     def planted(self) -> AbstractContextManager:
         """A fault in qwref's own circuits is there only inside this context."""
@@ -139,9 +140,9 @@ def fault(kind, *caught_by, subject=None):
     """Enter a backend in the catalogue, with properties that must catch it on seed 0."""
 
     def enter(backend):
-        description = backend.__doc__.format(op=subject and subject.__name__)
-        if subject:
-            backend.__name__ += subject.__name__
+        name = getattr(subject, "__name__", subject)
+        description = backend.__doc__.format(op=name)
+        backend.__name__ += name or ""
         FAULTS.append(Fault(kind, description, backend, caught_by, subject))
         return backend
 
