@@ -112,7 +112,8 @@ class LightningOptimised(Lightning):
 def _run_text(text: str) -> Any:
     qubits = int(re.findall(r"qubit\[(\d+)\]", text)[0])
     with qml.queuing.AnnotatedQueue() as queue:
-        qml.from_qasm3(text)()
+        # It knows the standard gates already, and takes no `include`.
+        qml.from_qasm3(text.replace('include "stdgates.inc";', ""))()
     wires = [f"q[{number}]" for number in reversed(range(qubits))]
     operations = qml.tape.QuantumScript.from_queue(queue).operations
     return _state(operations, wires, np.complex128, lambda tape: tape)

@@ -11,7 +11,7 @@ from qulacs.circuit import QuantumCircuitOptimizer
 
 from qwref.gates import KINDS, Gate, GateBackend
 
-__all__ = ["Qulacs", "QulacsLight", "QulacsOptimised", "QulacsParametric"]
+__all__ = ["Qulacs", "QulacsLight", "QulacsOptimised", "QulacsParametric", "QulacsParametricLight"]
 
 _GATES = {
     "id": own.Identity,
@@ -39,6 +39,8 @@ _GATES = {
 _PAULIS = {"rxx": [1, 1], "ryy": [2, 2], "rzz": [3, 3], "rzx": [3, 1]}
 _PARAMETRIC = {"rx": own.ParametricRX, "ry": own.ParametricRY, "rz": own.ParametricRZ}
 
+Optimise = Callable[[Any], object]
+
 
 def _gate(gate: Gate) -> Any:
     kind, targets, controls, angle = gate if gate.kind in _GATES else gate.plain()
@@ -52,18 +54,11 @@ def _gate(gate: Gate) -> Any:
     return made
 
 
-def _plain(qubits: int, gates: Sequence[Gate]) -> Any:
-    circuit = QuantumCircuit(qubits)
+def _circuit(qubits: int, gates: Sequence[Gate], optimise: Optimise, parametric: bool) -> Any:
+    """Parameters are set last, as a variational algorithm sets them."""
+    circuit, angles = (ParametricQuantumCircuit if parametric else QuantumCircuit)(qubits), []
     for gate in gates:
-        circuit.add_gate(_gate(gate))
-    return circuit
-
-
-def _parametric(qubits: int, gates: Sequence[Gate]) -> Any:
-    """Angles are set after the circuit is built, as a variational algorithm sets them."""
-    circuit, angles = ParametricQuantumCircuit(qubits), []
-    for gate in gates:
-        if gate.controls or gate.kind not in {*_PARAMETRIC, *_PAULIS}:
+        if not parametric or gate.controls or gate.kind not in {*_PARAMETRIC, *_PAULIS}:
             circuit.add_gate(_gate(gate))
             continue
         if gate.kind in _PAULIS:
@@ -72,22 +67,14 @@ def _parametric(qubits: int, gates: Sequence[Gate]) -> Any:
             made = _PARAMETRIC[gate.kind](*gate.targets, 0)
         circuit.add_parametric_gate(made)
         angles.append(-gate.angle)
+    optimise(circuit)
     for number, angle in enumerate(angles):
         circuit.set_parameter(number, angle)
     return circuit
 
 
-def _optimised(method: str, qubits: int, gates: Sequence[Gate]) -> Any:
-    circuit = _plain(qubits, gates)
-    getattr(QuantumCircuitOptimizer(), method)(circuit)
-    return circuit
-
-
-Build = Callable[[int, Sequence[Gate]], Any]
-
-
 class _Simulator:
-    def __init__(self, build: Build) -> None:
+    def __init__(self, build: Callable[[int, Sequence[Gate]], Any]) -> None:
         self._build = build
 
     def run(self, qubits: int, gates: Sequence[Gate]) -> Any:
@@ -109,20 +96,22 @@ class _Simulator:
 
 
 class Qulacs(GateBackend):
-    def __init__(self, name: str = "qulacs", build: Build = _plain) -> None:
+    def __init__(
+        self, name: str = "qulacs", optimise: Optimise = lambda _: None, *, parametric: bool = False
+    ) -> None:
+        build = partial(_circuit, optimise=optimise, parametric=parametric)
         super().__init__(name, partial(_Simulator, build), kinds=KINDS - {"cu"}, max_qubits=20)
 
 
-class QulacsParametric(Qulacs):
-    def __init__(self) -> None:
-        super().__init__("qulacs-parametric", _parametric)
+def _in_blocks(circuit: Any) -> None:
+    QuantumCircuitOptimizer().optimize(circuit, 2)
 
 
-class QulacsOptimised(Qulacs):
-    def __init__(self) -> None:
-        super().__init__("qulacs-optimised", partial(_optimised, "optimize"))
+def _lightly(circuit: Any) -> None:
+    QuantumCircuitOptimizer().optimize_light(circuit)
 
 
-class QulacsLight(Qulacs):
-    def __init__(self) -> None:
-        super().__init__("qulacs-light", partial(_optimised, "optimize_light"))
+QulacsOptimised = partial(Qulacs, "qulacs-optimised", _in_blocks)
+QulacsLight = partial(Qulacs, "qulacs-light", _lightly)
+QulacsParametric = partial(Qulacs, "qulacs-parametric", _in_blocks, parametric=True)
+QulacsParametricLight = partial(Qulacs, "qulacs-parametric-light", _lightly, parametric=True)

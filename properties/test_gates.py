@@ -36,10 +36,10 @@ def _boundaries(kind: str) -> Iterator[Program]:
             yield from_zero(qubits, [*spreading(qubits), gate])
 
 
-def _alone(kind: str, choices: Choices, limits: Capabilities, profile: str) -> Program:
+def _alone(kind: str, real: bool, choices: Choices, limits: Capabilities, _: str) -> Program:
     more = choices.deal("more qubits", [1, 2, 0, 3, 4, 5])
     draft = GateDraft(choices, limits, max(1, SHAPES[kind].targets + more), [kind])
-    return from_zero(draft.qubits, [*draft.start(), *draft.sequence(choices.pick([1, 1, 2]))])
+    return from_zero(draft.qubits, [*draft.start(real=real), *draft.sequence(choices.pick([1, 2]))])
 
 
 def _dense(language: Sequence[str], choices: Choices, limits: Capabilities, _: str) -> Program:
@@ -65,7 +65,8 @@ each_kind: list[Claim[Program]] = [
         f"{kind} has its matrix on any qubits in any order, "
         + ("up to a phase." if kind in OPEN_PHASE else "also under open and closed controls."),
         kind,
-        (40, partial(_alone, kind)),
+        (20, partial(_alone, kind, True)),
+        (25, partial(_alone, kind, False)),
         examples=partial(_boundaries, kind),
     )
     for kind in SHAPES

@@ -1,7 +1,7 @@
 """Circuits of single gates. Like any program, each is dense in a few kinds, qubits and angles."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from qwref import Bool, Capabilities, Ket, Op
@@ -22,15 +22,12 @@ def from_zero(qubits: Sequence[Bool], gates: Sequence[Op]) -> Program:
     return Program(Ket(qubits, [[0]] * len(qubits), [1]), tuple(gates))
 
 
-def spreading(qubits: Sequence[Bool], *, phased: bool = True) -> Iterator[NamedGate]:
+def spreading(qubits: Sequence[Bool]) -> list[NamedGate]:
     """Gates for a product state with all amplitudes unlike, on which any wrong entry shows.
 
-    They are the plainest that there are, so that a fault in another gate hides nothing.
+    They are of one kind and have no controls, so that a fault in another gate hides nothing.
     """
-    for place, qubit in enumerate(qubits):
-        yield NamedGate("ry", [qubit], [1.1 + 0.13 * (place % 8)])
-        if phased and len(qubits) > 1:
-            yield NamedGate("phase", [], [0.7 + 0.31 * (place % 7)], controls=((qubit, 1),))
+    return [NamedGate("ry", [q], [1.1 + 0.13 * (place % 8)]) for place, q in enumerate(qubits)]
 
 
 class GateDraft:
@@ -43,7 +40,7 @@ class GateDraft:
         language: Sequence[str] = (),
     ) -> None:
         """Its gates are of the kinds that it is `about`, or else of a few that are drawn."""
-        self.choices, self._language = choices, language
+        self.choices, self._language, self._has_p = choices, language, "p" in limits.gates
         self.qubits = qubits_named(min(qubits, limits.max_qubits or qubits))
         fitting = [k for k in SHAPES if k in limits.gates and SHAPES[k].targets <= len(self.qubits)]
         # One gate of open phase would leave the phase of the whole circuit unchecked.
@@ -54,13 +51,18 @@ class GateDraft:
         self._control_odds = choices.deal("gate control odds", [0, 2, 0, 4, 1])
         self._angles: list[float] = []
 
-    def start(self) -> list[Op]:
+    def start(self, *, real: bool = False) -> list[Op]:
         """Gates for a spread state, a basis state, or a mix: each has shortcuts of its own."""
-        choices = self.choices
-        style = choices.deal("gate start", ["spread", "spread", "real", "some", "spread", "basis"])
+        style = self.choices.deal("gate start", ["spread", "spread", "some", "spread", "basis"])
         spread = [q for q in self.qubits if style != "basis" and (style != "some" or self._coin())]
         flips = [NamedGate("x", [q]) for q in self.qubits if q not in spread and self._coin()]
-        return [*spreading(spread, phased=style != "real"), *flips]
+        turns = [
+            NamedGate("p", [qubit], [0.7 + 0.31 * place])
+            if self._has_p
+            else NamedGate("phase", [], [0.7 + 0.31 * place], controls=((qubit, 1),))
+            for place, qubit in enumerate([] if real else spread)
+        ]
+        return [*spreading(spread), *turns, *flips]
 
     def sequence(self, length: int) -> list[Modifiable]:
         """New gates, and earlier ones again: optimisers act on gates that meet their like."""

@@ -17,7 +17,7 @@ from ...state.ket import Ket
 from ..catalog import SUITE, all_claims, find_claim, shipped
 from ..literals import parse, vocabulary
 from ..results import Subject
-from .scopes import Scope, read_scope, require_among
+from .scopes import Scope, names_in, read_scope, require_among
 
 VERSION = 1
 
@@ -31,11 +31,12 @@ class KnownFailure:
     scope: Scope
     witness: Any
     claim: str | None = None
-    backend: str | None = None
+    backend: str | tuple[str, ...] | None = None
     timeout: float | None = None
 
     def applies_to(self, subject: Subject) -> bool:
-        return self.backend in (None, subject.name, subject.spec)
+        listed = self.backend if isinstance(self.backend, tuple) else (self.backend,)
+        return any(each in (None, subject.name, subject.spec) for each in listed)
 
     def as_claim(self, suite: str) -> Claim[Any]:
         """The claim that the witness passes, which fails for as long as the entry is needed."""
@@ -102,7 +103,11 @@ def _entry(name: str, table: Mapping[str, Any], suite: str) -> KnownFailure:
         claim, case = None, _program(witness, scope, vocabulary(suite))
     else:
         raise InputError("`witness` needs `ket` and `ops`, or else `property` and `case`.")
-    backend = _field(table, "backend", str, "text") if "backend" in table else None
+    backend = table.get("backend")
+    if isinstance(backend, list):
+        backend = names_in("backend", backend)
+    elif backend is not None:
+        _field(table, "backend", str, "text")
     return KnownFailure(
         name=name,
         reason=reason,

@@ -110,7 +110,7 @@ def _operand_names(op: Op | type[Op]) -> list[str]:
 def read_scope(table: Mapping[str, Any], property_names: Collection[str]) -> Scope:
     """Check a `scope` table of a known-failures file."""
     readers: dict[str, Callable[[str, Any], Any]] = {
-        **dict.fromkeys(("properties", "except_properties", "op", "operands", "types"), _names),
+        **dict.fromkeys(("properties", "except_properties", "op", "operands", "types"), names_in),
         **dict.fromkeys(("widths", "controls"), _span),
         **dict.fromkeys(("equal_widths", "constant", "adjoint", "partial"), _switch),
         "gate": _gate_scope,
@@ -135,7 +135,7 @@ def _gate_scope(key: str, table: Any) -> GateScope:
         raise InputError(f"`gate` must be a table such as {{ kind = 'ry' }}, not {table!r}.")
     readers: dict[str, Callable[[str, Any], Any]] = {
         **dict.fromkeys(("controls", "open_controls", "qubits", "idle"), _span),
-        "kind": _names,
+        "kind": names_in,
         "angle": _interval,
     }
     require_among("a key of `scope.gate`", table, readers)
@@ -157,7 +157,7 @@ def require_among(what: str, given: Collection[str], allowed: Collection[str]) -
             raise InputError(f"{each!r} is not {what}. Choose from {', '.join(allowed)}.")
 
 
-def _names(key: str, value: Any) -> tuple[str, ...]:
+def names_in(key: str, value: Any) -> tuple[str, ...]:
     names = [value] if isinstance(value, str) else value
     if not (isinstance(names, list) and names and all(isinstance(each, str) for each in names)):
         raise InputError(f"`{key}` must be a name or a list of names, not {value!r}.")
