@@ -9,6 +9,7 @@ from mqt import ddsim
 from mqt.core.ir import QuantumComputation
 from mqt.core.ir.operations import Control
 
+from qwref import CapacityError
 from qwref.gates import KINDS, Gate, GateBackend, QasmBackend
 
 __all__ = ["Ddsim", "DdsimHybrid", "DdsimPath", "DdsimQasm", "DdsimWide"]
@@ -99,9 +100,12 @@ class DdsimHybrid(Ddsim):
         super().__init__("ddsim-hybrid", partial(_simulated, kind=hybrid))
 
 
+def _run_text(text: str) -> Any:
+    if "pow(" in text:
+        raise CapacityError("MQT's import of OpenQASM says that it does not offer pow.")
+    return _simulated(QuantumComputation.from_qasm_str(text))
+
+
 class DdsimQasm(QasmBackend):
     def __init__(self) -> None:
-        def run(text: str) -> Any:
-            return _simulated(QuantumComputation.from_qasm_str(text))
-
-        super().__init__("ddsim-qasm", run, atol=_ATOL, global_phase=False, max_qubits=20)
+        super().__init__("ddsim-qasm", _run_text, atol=_ATOL, global_phase=False, max_qubits=20)
