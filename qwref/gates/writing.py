@@ -43,7 +43,6 @@ class GateWriter:
                 self._held.append(op)
             if self._lacks_room():
                 self.start_folding()
-        self._require_room()
 
     def start_folding(self) -> None:
         self.placement, self.witnesses = self._start
@@ -54,7 +53,11 @@ class GateWriter:
         """The gates since the last call. Scratch that is still live gets real qubits."""
         while self._folding and self._held:
             self._fold(self._unfold_first())
-        self._require_room()
+        if self._lacks_room():
+            raise CapacityError(
+                f"With the ancillas that cannot be folded away, this circuit needs "
+                f"{self.placement.qubits} qubits, and the simulator has {self._max_qubits}."
+            )
         gates, self.gates, self._held = self.gates, [], []
         self._keep_start()
         return gates
@@ -80,10 +83,10 @@ class GateWriter:
             elif not self._held and (isinstance(op, Release) or not template_for(op).ancillas):
                 self._write(op)
                 continue
-            elif isinstance(op, Release):
-                self._scratch.discard(op.register)
+            outer_release = isinstance(op, Release) and op.register not in self._scratch
+            self._scratch -= op.footprint.releases
             self._held.append(op)
-            if not self._scratch and not self._write_held():
+            if outer_release or not (self._scratch or self._write_held()):
                 waiting.extendleft(reversed(self._unfold_first()))
 
     def _write_held(self) -> bool:
@@ -103,13 +106,6 @@ class GateWriter:
 
     def _lacks_room(self) -> bool:
         return self._max_qubits is not None and self.placement.qubits > self._max_qubits
-
-    def _require_room(self) -> None:
-        if self._lacks_room():
-            raise CapacityError(
-                f"With the ancillas that cannot be folded away, this circuit needs "
-                f"{self.placement.qubits} qubits, and the simulator has {self._max_qubits}."
-            )
 
 
 @lru_cache(8)

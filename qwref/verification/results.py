@@ -188,7 +188,7 @@ class Report:
                 ]
                 yield f"Not checked{where}: {', '.join(parts)}."
             if few := sum(result.ran_few() for result in results):
-                yield f"{few} passed{where} on under half of {'their' if few > 1 else 'its'} cases."
+                yield f"Under half of the cases ran{where} for {few} of those that passed."
             if folded := sum(result.folded for result in results):
                 total = sum(result.examples for result in results)
                 yield f"{folded:,} of {total:,} cases{where} ran with scratch folded away."

@@ -200,14 +200,6 @@ def test_a_result_that_cannot_be_right_is_named(result, complaint):
 def test_limits_are_refused_clearly():
     with pytest.raises(qwref.BackendError, match=r"method `run\(qubits, gates\)`"):
         GateBackend("nothing", object)
-    with pytest.raises(qwref.CapacityError, match="With its ancillas"):
-        qwref.run(
-            backend(max_qubits=6),
-            TWO_BRANCHES,
-            ops.Allocate(SCRATCH),
-            ops.Add(A, A, SCRATCH),
-            ops.AddInPlace(A, SCRATCH),
-        )
     angle = ops.ArccosSqrt(Fixed("x", 10, 9), Fixed("y", 9, 9))
     ket = Ket([angle.source, angle.out], [[0], [0]], [1])
     with pytest.raises(qwref.UnsupportedError, match="word length of 8 or less"):

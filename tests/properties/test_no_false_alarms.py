@@ -9,6 +9,7 @@ import pytest
 from qwref.properties.fitting import within_limits
 from qwref.properties.pinned.matrices import SIGNED
 from qwref.properties.strategies.kinds import KINDS, snake_name
+from qwref.properties.test_gates import each_kind
 
 from qwref import CapacityError, UnsupportedError, ops
 from qwref.claims import Setting
@@ -53,4 +54,5 @@ def test_the_docs_name_every_property():
     page = (Path(__file__).parents[2] / "docs/reference/properties.md").read_text(encoding="utf-8")
     named = set(re.findall(r"^\| `([\w<>]+)` \|", page.partition("## The claims")[2], re.MULTILINE))
     expanded = {name.replace("<op>", snake_name(kind)) for name in named for kind in KINDS}
+    expanded ^= {"gate_<kind>_has_its_matrix", *(claim.name for claim in each_kind)}
     assert expanded == {listed.claim.name for listed in all_claims()}

@@ -1,6 +1,6 @@
 """Any case of the shipped suite may end up in a script or a known-failures file."""
 
-from qwref import Capabilities
+from qwref.gates import KINDS, QasmBackend
 from qwref.verification.catalog import SUITE, all_claims
 from qwref.verification.literals import imports_of, parse, source_of, vocabulary
 from qwref.verification.trials.trial import snapshot_of
@@ -9,7 +9,8 @@ from .sampling import samples
 
 
 def test_a_case_of_every_property_survives_as_text_and_as_a_pickle():
-    types, cases = vocabulary(SUITE), list(samples(Capabilities(max_branches=256)))
+    limits = QasmBackend("any", print, kinds=KINDS, max_branches=256).capabilities
+    types, cases = vocabulary(SUITE), list(samples(limits))
     assert len({claim.name for claim, _ in cases}) > 0.9 * len(all_claims())
     for claim, case in cases:
         source, names = source_of(case), {}
