@@ -36,10 +36,11 @@ nav:
       - Faults: reference/faults.md
       - Matrices: reference/matrices.md
       - Gates: reference/gates.md
+      - Adapters: reference/adapters.md
       - Ops: reference/ops.md
       - API: reference/api.md
   - Explanation:
       - Performance: explanation/performance.md
-      - PySparQ: explanation/pysparq.md
+      - Findings: explanation/findings.md
       - Corrections: explanation/corrections.md
       - Architecture: explanation/architecture.md

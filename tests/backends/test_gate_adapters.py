@@ -74,7 +74,7 @@ def test_the_declared_pruning_is_real(name):
     real = load(name)
     real.capabilities = replace(real.capabilities, atol=1e-12)
     assert verdict(real, "small_amplitudes_survive_every_op").outcome == "failed"
-    [alone] = [code for code in documented_code() if f"import {name}" in code]
+    [alone] = [code for code in documented_code("reference/adapters") if f"import {name}" in code]
     exec(alone, {})
 
 

@@ -209,16 +209,14 @@ def test_limits_are_refused_clearly():
         backend().prepare(Ket([Bool("b")], [[0]], [np.nan]))
 
 
-def documented_code():
-    page = (Path(__file__).parents[2] / "docs/tutorials/gate-simulators.md").read_text(
-        encoding="utf-8"
-    )
+def documented_code(name="tutorials/gate-simulators"):
+    page = (Path(__file__).parents[2] / f"docs/{name}.md").read_text(encoding="utf-8")
     return re.findall(r"```python\n(.*?)```", page, re.DOTALL)
 
 
 def test_the_simulator_in_the_docs_plugs_in():
     code, names = documented_code()[0], {}
-    assert len([line for line in code.splitlines() if line]) <= 32
+    assert len(code.splitlines()) <= 30
     exec(code, names)
     mine = qwref.load_backend(names["Mine"]())
     for claim in (

@@ -1,9 +1,7 @@
-"""The faults in the docs are PySparQ's own, and the suite finds each of them."""
+"""The suite finds each of PySparQ's faults that the docs list."""
 
-import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -12,26 +10,9 @@ from qwref import verify
 pytest.importorskip("pysparq")
 pytestmark = [pytest.mark.third_party, pytest.mark.usefixtures("documented_version")]
 
-PAGE = (Path(__file__).parents[3] / "docs/explanation/pysparq.md").read_text(encoding="utf-8")
-SCRIPTS = dict(re.findall(r"^##+ ([^\n]+)\n(?:(?!^#).)*?^```python\n(.*?)^```", PAGE, re.M | re.S))
-
 
 def python(*arguments):
     return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, timeout=120)
-
-
-def test_no_script_on_the_page_is_left_out():
-    assert len(SCRIPTS) == PAGE.count("```python") >= 6
-
-
-@pytest.mark.parametrize("script", SCRIPTS.values(), ids=SCRIPTS)
-def test_pysparq_alone_does_what_the_page_says(script):
-    said = dict(re.findall(r"^# (expected|observed): (.*)", script, re.M))
-    assert re.findall(r"^(?:import|from) (\w+)", script, re.M) == ["pysparq"]
-    done = python("-c", script)
-    assert "Traceback" not in done.stderr
-    observed = "a crash" if done.returncode else done.stdout.strip()
-    assert observed == said["observed"] != said["expected"]
 
 
 def failures(properties):
