@@ -157,6 +157,8 @@ class Narrator:
             f"{cost.branches:,} branches in {gigabytes(cost.memory)}.",
             err=True,
         )
+        if cost.advice:
+            click.echo(cost.advice, err=True)
         show_read(*self._sources)
         self._began = monotonic()
         self._due = self._began + _SECONDS_A_LOG_LINE

@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..matrices.writing import write_vector
 from ..output import whole_file, write_report
 from ..solver import Curves, SolveInterrupted, SolveResult, plot_solve, solve
+from ..solver.methods import DEFAULT_METHOD, METHODS
 from ..solver.planning import DEFAULT_EPSILON
 from ..solver.solving import DEFAULT_MAX_STEPS
 from . import _running as running
@@ -17,10 +18,22 @@ from ._sources import source
 _REPORT_VERSION = 1
 _PLOT_FORMATS = ("png", "svg", "pdf", "eps", "jpg", "jpeg")
 
+rhs_option = click.option(
+    "--rhs", metavar="FILE", help="The right-hand side b.  [default: all ones]"
+)
+method_option = click.option(
+    "--method",
+    type=click.Choice(list(METHODS)),
+    default=DEFAULT_METHOD,
+    show_default=True,
+    help="cks is the paper's polynomial, and optimal the shortest.",
+)
+
 
 @click.command(epilog=running.MATRIX_HELP)
 @click.argument("matrix")
-@click.option("--rhs", metavar="FILE", help="The right-hand side b.  [default: all ones]")
+@rhs_option
+@method_option
 @click.option(
     "--epsilon",
     default=DEFAULT_EPSILON,
@@ -55,10 +68,10 @@ def command(
     plot: str | None,
     **options: Any,
 ) -> None:
-    """Solve A x = b with the CKS quantum linear solver.
+    """Solve A x = b with a quantum linear solver.
 
-    A rectangular or singular system gives its pseudo-inverse solution. Ctrl-C keeps the sum so
-    far, marked as partial.
+    A rectangular or singular system gives its pseudo-inverse solution. Ctrl-C keeps what has
+    been read, marked as partial.
     """
     outputs = {"--out": out, "--json": json_path, "--plot": plot}
     running.check_destinations(outputs, matrix, rhs)
@@ -100,14 +113,15 @@ def _plot_format(path: str) -> str:
 
 def _summary(result: SolveResult) -> dict[str, str]:
     plan = result.plan
+    kind = f"method {plan.method}" if plan.b is None else f"b = {plan.b:,}"
     lines = {
         "Matrix": running.describe(plan.embedding, result.notes),
-        "Series": f"kappa = {plan.kappa:.6g}, epsilon = {plan.epsilon:g}, b = {plan.b:,}, "
-        f"j0 = {plan.j0:,}",
+        "Series": f"kappa = {plan.kappa:.6g}, epsilon = {plan.epsilon:g}, {kind}, j0 = {plan.j0:,}",
     }
     if result.partial:
+        left = METHODS[plan.method].evaluation.unfinished
         lines["PARTIAL"] = (
-            f"interrupted after {result.steps:,} of {plan.steps:,} steps; x is the partial sum"
+            f"interrupted after {result.steps:,} of {plan.steps:,} steps; x is {left}"
         )
     if result.steps:
         fidelity = "none" if result.fidelity is None else f"{result.fidelity:.9f}"
@@ -130,6 +144,7 @@ def _report(matrix: str, result: SolveResult, warnings: list[str]) -> dict[str, 
     return {
         **running.matrix_report(matrix, plan.embedding, result.notes),
         "backend": result.backend,
+        "method": plan.method,
         "epsilon": plan.epsilon,
         "kappa": plan.kappa,
         "b": plan.b,
@@ -148,6 +163,7 @@ def _report(matrix: str, result: SolveResult, warnings: list[str]) -> dict[str, 
         "branches": result.branches,
         "seconds": result.seconds,
         "warnings": warnings,
+        "j": result.simulated.indices.tolist(),
         "simulated": _lists(result.simulated),
         "theory": _lists(result.theory),
     }

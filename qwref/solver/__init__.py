@@ -1,4 +1,4 @@
-"""The quantum walk and the CKS linear solver, on any matrix and any backend."""
+"""The quantum walk and the linear solvers, on any matrix and any backend."""
 
 import lazy_loader
 

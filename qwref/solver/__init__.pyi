@@ -1,3 +1,4 @@
+from .evaluation import Curves as Curves
 from .lcu import LcuCircuit as LcuCircuit
 from .lcu import lcu_circuit as lcu_circuit
 from .planning import DEFAULT_EPSILON as DEFAULT_EPSILON
@@ -9,7 +10,6 @@ from .polynomials import chebyshev as chebyshev
 from .polynomials import coefficients as coefficients
 from .precision import tolerance as tolerance
 from .resources import Forecast as Forecast
-from .series import Curves as Curves
 from .solving import SolveInterrupted as SolveInterrupted
 from .solving import SolveResult as SolveResult
 from .solving import solve as solve

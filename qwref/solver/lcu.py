@@ -13,6 +13,7 @@ from ..ops import Block, ComputeUncompute, Op, Phase, Repeat, Rotate, StatePrepa
 from ..ops.circuits.layout import QramMatrix
 from ..state.ket import Ket
 from ..state.registers import Bool, Controls
+from .vectors import with_zeros
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,7 @@ class LcuCircuit:
 
     def start(self, vector: ArrayLike) -> Ket:
         """Return Σ vector[j] |j>, with the index and the other registers 0."""
-        ket = self.matrix.embed(vector)
-        values = np.pad(ket.values, ((0, len(self.index)), (0, 0)))
-        return Ket(ket.registers + self.index, values, ket.amplitudes)
+        return with_zeros(self.matrix.embed(vector), self.index)
 
 
 def lcu_circuit(matrix: QramMatrix, weights: ArrayLike) -> LcuCircuit:

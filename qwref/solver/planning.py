@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -15,7 +16,8 @@ from ..matrices.arrays import warn
 from ..matrices.embedding import LAYOUT_BYTES_A_SLOT
 from ..matrices.reading import matrix_from
 from ..ops.circuits.layout import DEFAULT_WORD_LENGTH, QramMatrix
-from .polynomials import coefficients, series_orders
+from .inverses import Binomial, Inverse
+from .methods import DEFAULT_METHOD, method_named
 from .precision import Precision
 from .scaling import require_resolved
 from .spectrum import Iterated, Spectrum, spectrum_of
@@ -34,20 +36,21 @@ class SolvePlan:
     embedding: Embedding
     epsilon: float
     kappa: float
+    method: str = DEFAULT_METHOD
 
     @property
-    def b(self) -> int:
-        """The paper's b, κ² ln(κ/ε) rounded up."""
-        return series_orders(self.kappa, self.epsilon)[0]
+    def b(self) -> int | None:
+        """The paper's b, κ² ln(κ/ε) rounded up; None if the polynomial is not the paper's."""
+        return self._inverse.b if isinstance(self._inverse, Binomial) else None
 
     @property
     def j0(self) -> int:
-        """The index of the last term, √(b ln(4b/ε)) rounded down."""
-        return series_orders(self.kappa, self.epsilon)[1]
+        """The index of the last term."""
+        return self._inverse.j0
 
     @property
     def steps(self) -> int:
-        """The applications of W."""
+        """The polynomial's degree: the applications of W, or of the block encoding."""
         return 2 * self.j0 + 1
 
     @property
@@ -56,7 +59,11 @@ class SolvePlan:
 
     def coefficients(self) -> NDArray[np.float64]:
         """Return a_0 to a_j0."""
-        return coefficients(self.b, self.j0)
+        return self._inverse.coefficients()
+
+    @cached_property
+    def _inverse(self) -> Inverse:
+        return method_named(self.method).polynomial(self.kappa, self.epsilon)
 
 
 def plan_solve(
@@ -65,13 +72,15 @@ def plan_solve(
     epsilon: float = DEFAULT_EPSILON,
     kappa: float | None = None,
     word_length: int = DEFAULT_WORD_LENGTH,
+    method: str = DEFAULT_METHOD,
 ) -> SolvePlan:
     """Return what `solve` would do, however many steps that is, without running anything."""
+    method_named(method)
     matrix = matrix_from(matrix)
     embedding = embed_system(matrix, epsilon, kappa, Precision(word_length))
     if kappa is None:
         kappa = kappa_of(embedding, checked_spectrum(matrix, embedding))
-    return SolvePlan(embedding=embedding, epsilon=float(epsilon), kappa=float(kappa))
+    return SolvePlan(embedding=embedding, epsilon=float(epsilon), kappa=float(kappa), method=method)
 
 
 def outline_solve(

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .series import Curves
+from .evaluation import Curves
+from .methods import DEFAULT_METHOD
 from .solving import SolveResult
 
 if TYPE_CHECKING:
@@ -30,13 +31,15 @@ def plot_solve(
     top, bottom = axes
     count = max(_terms_worth_showing(result.simulated), _terms_worth_showing(result.theory))
     marked = np.unique(np.linspace(0, count - 1, min(count, _MARKERS)).round().astype(int))
+    j = result.simulated.indices[:count]
     for panel, name, label in (
         (top, "success_probability", "success probability $p_j$"),
         (bottom, "fidelity", "fidelity $F_j$"),
     ):
         theory, simulated = (getattr(c, name)[:count] for c in (result.theory, result.simulated))
-        panel.plot(theory, color="#9ecae1", linewidth=3, label="theory")
+        panel.plot(j, theory, color="#9ecae1", linewidth=3, label="theory")
         panel.plot(
+            j,
             simulated,
             color="#b2182b",
             linewidth=0.6,
@@ -57,6 +60,7 @@ def plot_solve(
         top.text(0.5, 0.5, "No term was read.", ha="center", transform=top.transAxes)
     rows, columns = result.plan.embedding.shape
     facts = f"{rows}×{columns}, κ = {result.kappa:.4g}, ε = {result.plan.epsilon:g}"
+    facts += f", {result.plan.method}" * (result.plan.method != DEFAULT_METHOD)
     heading = "\n".join(filter(None, [title, facts + ", partial" * result.partial]))
     # A file's name is text, not TeX, and may not even be Unicode.
     top.set_title(heading.encode(errors="replace").decode(), parse_math=False)

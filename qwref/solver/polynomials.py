@@ -1,6 +1,5 @@
-"""The mathematics of Childs, Kothari and Somma: 1/x as a sum of odd Chebyshev polynomials."""
+"""Chebyshev polynomials of a matrix, and Childs, Kothari and Somma's series of them for 1/x."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,12 +7,6 @@ from numpy.typing import NDArray
 from scipy.special import betainc
 
 from ..matrices.arrays import Vector
-
-
-def series_orders(kappa: float, epsilon: float) -> tuple[int, int]:
-    """Return the paper's b and j0. The series has only b terms, so j0 stays below b."""
-    b = math.ceil(kappa**2 * (math.log(kappa) - math.log(epsilon)))
-    return b, min(b - 1, int(math.sqrt(b * (math.log(4 * b) - math.log(epsilon)))))
 
 
 def coefficients(b: int, j0: int) -> NDArray[np.float64]:

@@ -27,18 +27,22 @@ class Forecast:
     branches: int
     memory: int
     """In bytes."""
+    advice: str = ""
+    """A sentence on a shorter way, if this one is long."""
 
 
-def forecast(embedding: Embedding, steps: int, max_memory: float | None) -> Forecast:
+def forecast(
+    embedding: Embedding, steps: int, max_memory: float | None, ancillas: int = 0
+) -> Forecast:
     """Return the cost of `steps` walk steps, or refuse a run that would not fit in memory."""
     check_memory(embedding, max_memory)
     matrix = embedding.qram
     # A slot (j, k) without its (k, j) takes the invalid-input path, where it spreads s-fold.
     spread = _lone_slots(matrix) * matrix.sparsity
-    branches = _BRANCHES_A_SLOT * matrix.size * matrix.sparsity + spread
+    branches = (_BRANCHES_A_SLOT * matrix.size * matrix.sparsity + spread) << ancillas
     memory = branches * BYTES_A_SLOT // _BRANCHES_A_SLOT
     _require(memory, embedding, max_memory)
-    qubits = qubits_of(matrix.registers) + WalkStep(matrix).footprint.extra_qubits
+    qubits = qubits_of(matrix.registers) + WalkStep(matrix).footprint.extra_qubits + ancillas
     return Forecast(
         embedding=embedding, steps=steps, qubits=qubits, branches=branches, memory=memory
     )

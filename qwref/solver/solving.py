@@ -1,4 +1,4 @@
-"""The CKS linear solver, with every term of its series read from a backend."""
+"""The linear solver: set the system up, run its method on a backend, and judge the result."""
 
 import math
 from collections.abc import Callable
@@ -11,12 +11,12 @@ import numpy as np
 from ..matrices.arrays import Vector
 from ..protocol.contract import Backend
 from ..protocol.discovery import load_backend
+from .evaluation import Curves, Evaluation
+from .methods import DEFAULT_METHOD, METHODS
 from .planning import DEFAULT_EPSILON, SolvePlan
 from .precision import precision_for, tolerance
 from .resources import Forecast
-from .series import Curves, Series
 from .system import System, set_up
-from .walker import Walker
 from .walking import Progress
 
 DEFAULT_MAX_STEPS = 1_000_000
@@ -38,13 +38,13 @@ class SolveResult:
     """Whether the run was interrupted before j0."""
     simulated: Curves
     theory: Curves
-    """From the Chebyshev recurrence on the stored matrix."""
+    """From a classical recurrence on the stored matrix."""
     error: float
     """The distance of x from the classical solution, relative to that solution's norm."""
     attainable: bool
     """False if there was a warning that the word length or a given kappa may miss epsilon."""
     deviation: float
-    """The farthest that a term read from the backend lay from theory's, in norm."""
+    """The farthest that a vector read from the backend lay from theory's, in norm."""
     tolerance: float
     """The largest `deviation` that the backend's declared precision explains."""
     qubits: int
@@ -77,7 +77,7 @@ class SolveResult:
 
 
 class SolveInterrupted(KeyboardInterrupt):
-    """Ctrl-C during a solve. `result` holds the sum of the terms read until then."""
+    """Ctrl-C during a solve. `result` holds what had been read until then."""
 
     def __init__(self, result: SolveResult) -> None:
         super().__init__(f"Interrupted after {result.steps} of {result.plan.steps} steps.")
@@ -88,6 +88,7 @@ def solve(
     matrix: Any,
     rhs: Any = None,
     *,
+    method: str = DEFAULT_METHOD,
     epsilon: float = DEFAULT_EPSILON,
     kappa: float | None = None,
     max_steps: int | None = DEFAULT_MAX_STEPS,
@@ -99,13 +100,15 @@ def solve(
 ) -> SolveResult:
     """Solve `matrix`·x = `rhs` (all ones by default) to the relative error `epsilon`.
 
-    Both may be arrays or files. A run of more than `max_steps` steps or `max_memory` bytes is
-    refused. `on_start` is told the cost before the first step. Ctrl-C raises `SolveInterrupted`.
+    Both may be arrays or files. `method` is "cks" or "optimal". A run of more than
+    `max_steps` steps or `max_memory` bytes is refused. `on_start` is told the cost before the
+    first step. Ctrl-C raises `SolveInterrupted`.
     """
     backend = load_backend(backend)
     system = set_up(
         matrix,
         rhs,
+        method=method,
         epsilon=epsilon,
         kappa=kappa,
         precision=precision_for(backend, word_length),
@@ -114,30 +117,25 @@ def solve(
     )
     plan, total = system.plan, system.cost.steps
     length = float(np.linalg.norm(system.exact)) or 1.0
-    series = Series(plan.qram, plan.coefficients(), system.start, system.exact / length)
-    walker = None
+    evaluation = METHODS[method].evaluation(
+        plan.qram, plan.coefficients(), system.start, system.exact / length
+    )
     began = perf_counter()
     try:
         if on_start is not None:
             on_start(system.cost)
-        if total:
-            walker = Walker(backend, plan.qram, system.start)
-            for done in range(1, total + 1, 2):
-                walker.advance(min(done, 2))
-                walker.read_into(series.next_term())
-                series.accept()
-                if progress is not None:
-                    progress(done, total)
+        for done in evaluation.run(backend) if total else ():
+            if progress is not None:
+                progress(done, total)
     except KeyboardInterrupt:
-        raise SolveInterrupted(_result(system, series, backend, walker, began)) from None
-    return _result(system, series, backend, walker, began)
+        raise SolveInterrupted(_result(system, evaluation, backend, began)) from None
+    return _result(system, evaluation, backend, began)
 
 
-def _result(
-    system: System, series: Series, backend: Backend, walker: Walker | None, began: float
-) -> SolveResult:
-    y, simulated, theory, deviation = series.result()
-    steps = max(0, 2 * series.terms - 1)
+def _result(system: System, evaluation: Evaluation, backend: Backend, began: float) -> SolveResult:
+    y, simulated, theory, deviation = evaluation.outcome()
+    steps = int((2 * simulated.indices + 1).max(initial=0))
+    simulation = evaluation.simulation
     return SolveResult(
         x=system.in_user_units(y),
         plan=system.plan,
@@ -152,8 +150,8 @@ def _result(
         attainable=system.attainable,
         deviation=deviation,
         tolerance=tolerance(backend.capabilities, system.plan.embedding.angle_length, steps),
-        qubits=walker.simulation.peak_qubits if walker else 0,
-        branches=walker.simulation.peak_branches if walker else 0,
-        folded=walker is not None and walker.simulation.folded,
+        qubits=simulation.peak_qubits if simulation else 0,
+        branches=simulation.peak_branches if simulation else 0,
+        folded=simulation is not None and simulation.folded,
         seconds=perf_counter() - began,
     )

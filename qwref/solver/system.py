@@ -1,7 +1,7 @@
 """A linear system made ready for the walk, with the classical answer that it is judged by."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..matrices.arrays import Vector, warn
 from ..matrices.reading import matrix_and_vector
 from ..ops.circuits.layout import DEFAULT_WORD_LENGTH
+from .methods import METHODS, method_named
 from .planning import SolvePlan, checked_spectrum, embed_system, kappa_of
 from .precision import Precision, angle_rounding
 from .resources import Forecast, check_memory, forecast
@@ -18,8 +19,9 @@ from .scaling import scaling_advice
 from .spectrum import EPS, Diagonalised, norm_bound
 from .vectors import UnitVector, padded, unit_vector
 
-# A solve takes more steps than this many times kappa, once kappa is large enough to matter.
-_LEAST_STEPS_A_KAPPA = 20
+# From here on, a solve's steps grow at least in proportion to kappa.
+_LARGE_KAPPA = 1e4
+_LONG_SOLVE = 10_000
 _BEST_ROUNDING = 2.0**-DEFAULT_WORD_LENGTH
 
 
@@ -61,6 +63,7 @@ def set_up(
     matrix: Any,
     rhs: Any,
     *,
+    method: str,
     epsilon: float,
     kappa: float | None,
     precision: Precision,
@@ -68,6 +71,7 @@ def set_up(
     max_memory: float | None,
 ) -> System:
     """Plan a solve, and refuse it if it is too long or too large. The cheap checks come first."""
+    chosen = method_named(method)
     limit = math.inf if max_steps is None else whole_number("The step limit", max_steps, 1)
     matrix, rhs = matrix_and_vector(matrix, rhs, "right-hand side")
     embedding = embed_system(matrix, epsilon, kappa, precision)
@@ -76,16 +80,18 @@ def set_up(
     check_memory(embedding, max_memory)
     spectrum = checked_spectrum(matrix, embedding)
     if kappa is None:
-        enough = max(1e4, min(limit, 1e300) / _LEAST_STEPS_A_KAPPA)
+        # Far enough past the limit, a lower bound on kappa is all that the refusal needs.
+        enough = _LARGE_KAPPA * max(1, 2 * min(limit, 1e200) / chosen.steps(_LARGE_KAPPA, epsilon))
         kappa = actual = kappa_of(embedding, spectrum, enough)
     else:
         actual = kappa_of(embedding, spectrum) if isinstance(spectrum, Diagonalised) else kappa
-    plan = SolvePlan(embedding=embedding, epsilon=float(epsilon), kappa=float(kappa))
+    plan = SolvePlan(embedding=embedding, epsilon=float(epsilon), kappa=float(kappa), method=method)
     if plan.steps > limit:
+        advice = filter(None, [_shorter_way(plan, " or more"), scaling_advice(matrix)])
         raise InputError(
             f"This solve needs {plan.steps:,} walk steps or more (kappa {kappa:.3g}, epsilon "
             f"{epsilon:g}), and the limit is {limit:,}. To run it anyway, raise --max-steps "
-            f"(max_steps in Python). {scaling_advice(matrix)}".rstrip()
+            f"(max_steps in Python). {' '.join(advice)}".rstrip()
         )
 
     start = padded(given.direction, embedding.dimension)
@@ -107,7 +113,11 @@ def set_up(
         given = UnitVector(given.direction, given.length * inside, given.exponent)
         start, exact, outside, share = reached / inside, exact / inside, 0, inside
 
-    cost = forecast(embedding, plan.steps if exact.any() else 0, max_memory)
+    cost = forecast(
+        embedding, plan.steps if exact.any() else 0, max_memory, chosen.evaluation.ancillas
+    )
+    if cost.steps > _LONG_SOLVE:
+        cost = replace(cost, advice=_shorter_way(plan))
     attainable = _kappa_suffices(plan, actual)
     attainable &= _precision_suffices(plan, plan.kappa + _leak(plan, outside, exact))
     system = System(
@@ -129,16 +139,21 @@ def set_up(
     return system
 
 
+def _shorter_way(plan: SolvePlan, bound: str = "") -> str:
+    steps = METHODS["optimal"].steps(plan.kappa, plan.epsilon)
+    return f"With --method optimal it would take {steps:,} steps{bound}." * (steps < plan.steps)
+
+
 def _leak(plan: SolvePlan, outside: float, exact: Vector) -> float:
     """The relative error for each unit of rounding that comes from b's part outside the range.
 
-    Rounding moves an eigenvalue 0 to δ, where the series is about b·δ.
+    Rounding moves an eigenvalue 0 to δ, where the polynomial is no longer 0.
     """
-    return outside and plan.b * outside / float(np.linalg.norm(exact))
+    return outside and plan._inverse.slope * outside / float(np.linalg.norm(exact))
 
 
 def _kappa_suffices(plan: SolvePlan, actual: float) -> bool:
-    if plan.kappa >= actual or math.exp(-plan.b / actual**2) <= plan.epsilon / 2:
+    if plan.kappa >= actual or plan._inverse.covers(actual):
         return True
     warn(
         f"Kappa is given as {plan.kappa:.6g}, but 1 over the smallest non-zero |eigenvalue| of "
@@ -148,15 +163,15 @@ def _kappa_suffices(plan: SolvePlan, actual: float) -> bool:
 
 
 def _precision_suffices(plan: SolvePlan, sensitivity: float) -> bool:
-    embedding = plan.embedding
+    embedding, margin = plan.embedding, plan._inverse.margin
     stored = embedding.qram.stored()[: embedding.dimension, : embedding.dimension]
     rounding = norm_bound(stored - embedding.hermitian) / embedding.sparsity
     floor = angle_rounding(embedding.angle_length)
     error = sensitivity * max(rounding, floor)
-    if error <= plan.epsilon / 2:
+    if error <= margin:
         return True
-    needed = math.ceil(math.log2(2 * sensitivity) - math.log2(plan.epsilon))
-    attainable = sensitivity * floor <= plan.epsilon / 2
+    needed = math.ceil(math.log2(sensitivity) - math.log2(max(margin, math.ulp(0))))
+    attainable = sensitivity * floor <= margin
     warn(
         f"A word length of {embedding.word_length} bits is too short for epsilon "
         f"{plan.epsilon:g}: rounding may change x by {error:.2g} of its norm. "

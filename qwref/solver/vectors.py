@@ -7,6 +7,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..matrices.arrays import Vector, divided
+from ..state.ket import Ket
+from ..state.registers import Register
 
 
 @dataclass(frozen=True)
@@ -34,3 +36,8 @@ def unit_vector(given: Vector | None, entries: int, what: str, why: str) -> Unit
 
 def padded(vector: Vector, size: int) -> Vector:
     return np.pad(vector, (0, size - len(vector)))
+
+
+def with_zeros(ket: Ket, registers: tuple[Register, ...]) -> Ket:
+    values = np.pad(ket.values, ((0, len(registers)), (0, 0)))
+    return Ket(ket.registers + registers, values, ket.amplitudes)

@@ -1,4 +1,4 @@
-"""The walk on one backend: prepare, take steps, read the block. Both walk and solve use it."""
+"""A state on one backend, and reading its block. Both walk and solve reach a backend only here."""
 
 from functools import lru_cache
 
@@ -11,42 +11,58 @@ from ..ops.circuits.layout import QramMatrix
 from ..protocol.contract import Backend
 from ..protocol.simulation import Simulation
 from ..state.ket import Ket
-from ..state.registers import Bool
+from ..state.registers import Bool, Controls
 
 _REFERENCE = Bool("phase_reference")
 
 
-class Walker:
-    """Holds Wⁿ T~ |vector> on a backend, and reads T_n(A/s)·vector from it.
+class Runner:
+    """Applies ops to a ket, and reads vectors over j with their true phase.
 
-    If the backend leaves the global phase open, reads could not be added up. Then half of the
-    state is a branch on which W does not act, and each read is turned to give it phase 0.
+    If the backend leaves the global phase open, half of the state is a branch on which the ops do
+    not act, and each read is turned to give that branch phase 0.
     """
 
-    def __init__(self, backend: Backend, matrix: QramMatrix, vector: Vector) -> None:
-        self._registers = matrix.registers
-        self._in_block = matrix.registers.in_block
-        self._unprepare = StatePreparation(matrix, adjoint=True)
-        self._referenced = not backend.capabilities.global_phase
-        step: Op = WalkStep(matrix, controls=((_REFERENCE, 0),) if self._referenced else ())
-        self._repeat = lru_cache(64)(lambda times: Repeat(step, times))
-        ket = matrix.embed(vector)
-        self.simulation = Simulation(backend, _with_reference(ket) if self._referenced else ket)
-        self.simulation.apply(StatePreparation(matrix))
+    def __init__(self, backend: Backend, matrix: QramMatrix, ket: Ket) -> None:
+        self._j = matrix.registers.j
+        self.running: Controls = () if backend.capabilities.global_phase else ((_REFERENCE, 0),)
+        self.simulation = Simulation(backend, _with_reference(ket) if self.running else ket)
 
-    def advance(self, steps: int) -> None:
-        self.simulation.apply(self._repeat(steps))
+    def apply(self, op: Op) -> None:
+        self.simulation.apply(op.controlled(self.running))
 
-    def read_into(self, block: NDArray[np.complex128]) -> None:
-        """Fill `block` with the amplitudes of T~†·state on which every register but j is 0."""
-        ket = self.simulation.read_after(self._unprepare, self._in_block)
-        rows, amplitudes = ket.column(self._registers.j).view(np.int64), ket.amplitudes
-        if self._referenced:
+    def read_into(self, block: NDArray[np.complex128], after: Op, where: Controls) -> None:
+        """Fill `block` from the branches of after·state on which `where` holds."""
+        self._fill(block, self.simulation.read_after(after.controlled(self.running), where))
+
+    def _fill(self, block: NDArray[np.complex128], ket: Ket) -> None:
+        rows, amplitudes = ket.column(self._j).view(np.int64), ket.amplitudes
+        if self.running:
             walking = ket.column(_REFERENCE) == 0
             phase = np.angle(amplitudes[~walking & (rows == 0)].sum())
             rows, amplitudes = rows[walking], amplitudes[walking] * (2**0.5 * np.exp(-1j * phase))
         block.fill(0)
         block[rows] = amplitudes
+
+
+class Walker(Runner):
+    """Holds Wⁿ T~ |vector> on a backend, and reads T_n(A/s)·vector from it."""
+
+    def __init__(self, backend: Backend, matrix: QramMatrix, vector: Vector) -> None:
+        super().__init__(backend, matrix, matrix.embed(vector))
+        self._in_block = matrix.registers.in_block
+        self._unprepare = StatePreparation(matrix, adjoint=True)
+        step = WalkStep(matrix, controls=self.running)
+        self._repeat = lru_cache(64)(lambda times: Repeat(step, times))
+        # T~ needs no control: every read undoes it on the reference branch too.
+        self.simulation.apply(StatePreparation(matrix))
+
+    def advance(self, steps: int) -> None:
+        self.simulation.apply(self._repeat(steps))
+
+    def read_term(self, block: NDArray[np.complex128]) -> None:
+        """Fill `block` with the amplitudes of T~†·state on which every register but j is 0."""
+        self._fill(block, self.simulation.read_after(self._unprepare, self._in_block))
 
 
 def _with_reference(ket: Ket) -> Ket:

@@ -123,11 +123,11 @@ def walk(
 def _take_steps(walker: Walker, steps: int, block: Vector, progress: Progress) -> float | None:
     """Walk, leave the last read in `block`, and return the seconds of the first step."""
     if not steps:
-        walker.read_into(block)
+        walker.read_term(block)
         return None
     began = perf_counter()
     walker.advance(1)
-    walker.read_into(block)
+    walker.read_term(block)
     first_step_seconds = perf_counter() - began
     done, chunk = 1, 2
     progress(done, steps)
@@ -140,5 +140,5 @@ def _take_steps(walker: Walker, steps: int, block: Vector, progress: Progress) -
         done += count
         progress(done, steps)
     if steps > 1:
-        walker.read_into(block)
+        walker.read_term(block)
     return first_step_seconds
