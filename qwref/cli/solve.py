@@ -26,7 +26,7 @@ method_option = click.option(
     type=click.Choice(list(METHODS)),
     default=DEFAULT_METHOD,
     show_default=True,
-    help="cks is the paper's polynomial, and optimal the shortest.",
+    help="cks is the paper's polynomial, optimal the shortest, and qsvt that one as one circuit.",
 )
 
 

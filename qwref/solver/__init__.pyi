@@ -9,6 +9,8 @@ from .plot import plot_solve as plot_solve
 from .polynomials import chebyshev as chebyshev
 from .polynomials import coefficients as coefficients
 from .precision import tolerance as tolerance
+from .qsvt import QsvtCircuit as QsvtCircuit
+from .qsvt import qsvt_circuit as qsvt_circuit
 from .resources import Forecast as Forecast
 from .solving import SolveInterrupted as SolveInterrupted
 from .solving import SolveResult as SolveResult

@@ -7,6 +7,7 @@ from ..errors import InputError
 from .evaluation import Evaluation
 from .inverses import Binomial, Inverse, LeastDegree
 from .series import Series
+from .transform import Transform
 
 
 class Method(NamedTuple):
@@ -22,6 +23,7 @@ class Method(NamedTuple):
 METHODS = {
     "cks": Method(Binomial.within, Series),
     "optimal": Method(LeastDegree.within, Series),
+    "qsvt": Method(LeastDegree.within, Transform),
 }
 DEFAULT_METHOD = "cks"
 

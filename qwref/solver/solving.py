@@ -100,7 +100,7 @@ def solve(
 ) -> SolveResult:
     """Solve `matrix`·x = `rhs` (all ones by default) to the relative error `epsilon`.
 
-    Both may be arrays or files. `method` is "cks" or "optimal". A run of more than
+    Both may be arrays or files. `method` is "cks", "optimal" or "qsvt". A run of more than
     `max_steps` steps or `max_memory` bytes is refused. `on_start` is told the cost before the
     first step. Ctrl-C raises `SolveInterrupted`.
     """
