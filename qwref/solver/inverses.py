@@ -122,7 +122,9 @@ class LeastDegree:
         distance, height = np.sqrt(np.abs((x - self.a) * (x + self.a))), np.sqrt((1 - x) * (1 + x))
         residual = np.cos(2 * self.n * np.arctan2(distance, height)) * self._error
         gap = x < self.a
-        growth = 2 * self.n * np.arctanh(distance[gap] / height[gap])
+        # artanh(distance / height), in a form that holds for an a near 0 and for one near 1.
+        rise = np.log1p(distance[gap] - x[gap] ** 2 / (1 + height[gap]))
+        growth = self.n * (2 * rise - math.log1p(-self.a) - math.log1p(self.a))
         both = np.exp(growth - self._growth) + np.exp(-growth - self._growth)
         residual[gap] = both / (1 + math.exp(-2 * self._growth))
         return residual
