@@ -16,6 +16,8 @@ from ..state.registers import Bool, Controls
 from .phases import HIGHEST, peak, phase_factors
 from .vectors import with_zeros
 
+_LARGEST_COEFFICIENT = 1e290
+
 SIGN = Bool("qsvt.sign")
 """Where it is 1 every phase is negated, so the sum over both values is the real part."""
 
@@ -81,6 +83,8 @@ def qsvt_circuit(matrix: QramMatrix, polynomial: ArrayLike) -> QsvtCircuit:
     that doubles the scale for two parts, and doubles it again for more.
     """
     series = as_vector(polynomial, "list of Chebyshev coefficients")
+    if max(np.abs(series.real).max(), np.abs(series.imag).max()) > _LARGEST_COEFFICIENT:
+        raise InputError("The polynomial is too large for double precision. Scale it down.")
     parts = [
         (np.trim_zeros(part, "b"), turn)
         for side, turn in ((series.real, 0), (series.imag, 0.25))
@@ -90,8 +94,6 @@ def qsvt_circuit(matrix: QramMatrix, polynomial: ArrayLike) -> QsvtCircuit:
     index = tuple(Bool(f"qsvt.part.{bit}") for bit in range(max(0, len(parts) - 1).bit_length()))
     parts += [(np.zeros(1), 0)] * (2 ** len(index) - len(parts))
     height = max(1.0, *(peak(part) / HIGHEST for part, _ in parts))
-    if not math.isfinite(scale := height * len(parts)):
-        raise InputError("The polynomial is too large for double precision. Scale it down.")
     select: list[Op] = []
     for number, (part, turn) in enumerate(parts):
         circuit = QsvtCircuit.from_phases(matrix, phase_factors(part / height))
@@ -100,7 +102,7 @@ def qsvt_circuit(matrix: QramMatrix, polynomial: ArrayLike) -> QsvtCircuit:
     op: Op = Block("parts", select) if len(select) > 1 else select[0]
     if index:
         op = ComputeUncompute(Block("spread", [Hadamard(bit, 1) for bit in index]), op)
-    return replace(circuit, ancillas=(SIGN, *index), op=op, scale=scale)
+    return replace(circuit, ancillas=(SIGN, *index), op=op, scale=height * len(parts))
 
 
 def _by_sign(turns: float, where: Controls) -> list[Op]:
