@@ -1,8 +1,9 @@
-"""The CKS linear solver, against exact binomials, an eigendecomposition and SciPy."""
+"""The linear solvers and QSVT, against exact binomials, an eigendecomposition and SciPy."""
 
 import math
 import warnings
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,20 @@ from qwref import Backend, Ket, QramMatrix, UnsupportedError, matrices, ops, sol
 from qwref.claims import Discrepancy, Program
 from qwref.solver.precision import angle_rounding, precision_for
 
-from .assertions import assert_maps
+from .assertions import assert_agrees_with_model, assert_maps
+from .cases.matrices import Hermitian
 from .checking.explanation import explained
 from .checking.guard import Guarded, Raised
 from .claiming import claim
+from .pinned.matrices import COMPLEX, LOPSIDED, SIGNED
+from .strategies import vectors
+from .strategies.matrices import stored_matrices
 
 _WORD_LENGTH = 2
 # With a looser tolerance than this, a pass would say nothing.
 _LOOSEST = 0.05
+# With rounding this coarse theory alone would check little, so the model is asked as well.
+_COARSE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -71,6 +78,7 @@ def _partial_sums(
     plan = result.plan
     divisor = plan.embedding.sparsity * plan.embedding.scale
     cosines, basis = np.linalg.eigh(np.array(system.matrix) / divisor)
+    assert plan.b is not None
     weights = _exact_coefficients(plan.b, plan.j0 + 1)
     orders = 2 * np.arange(len(weights)) + 1
     terms = np.cos(np.outer(orders, np.arccos(cosines.clip(-1, 1))))
@@ -79,24 +87,23 @@ def _partial_sums(
     return sums @ basis.T / norms[:, None], norms
 
 
-def _solved(backend: Backend, system: LinearSystem) -> "solver.SolveResult":
+def _solved(backend: Backend, system: LinearSystem, method: str = "cks") -> "solver.SolveResult":
     matrix, epsilon = np.array(system.matrix), system.epsilon
     try:
         with warnings.catch_warnings(action="ignore", category=matrices.InputWarning):
             result = solver.solve(
                 matrix,
                 system.rhs,
+                method=method,
                 epsilon=epsilon,
                 word_length=_WORD_LENGTH,
                 backend=Guarded(backend),
             )
     except Raised as raised:
-        plan = solver.plan_solve(matrix, epsilon=epsilon, word_length=_WORD_LENGTH)
+        plan = solver.plan_solve(matrix, epsilon=epsilon, word_length=_WORD_LENGTH, method=method)
         angle_length = precision_for(backend, _WORD_LENGTH).angle_length
-        qram = QramMatrix.from_matrix(
-            plan.embedding.hermitian, _WORD_LENGTH, angle_length=angle_length
-        )
-        raise _failure(backend, system, qram, plan.j0, str(raised)) from None
+        plan = replace(plan, embedding=replace(plan.embedding, angle_length=angle_length))
+        raise _failure(backend, system, plan, plan.j0, str(raised)) from None
     if result.tolerance > _LOOSEST:
         raise UnsupportedError(
             f"The declared precision allows an error of {result.tolerance:.2g} over the "
@@ -106,9 +113,13 @@ def _solved(backend: Backend, system: LinearSystem) -> "solver.SolveResult":
 
 
 def _failure(
-    backend: Backend, system: LinearSystem, qram: QramMatrix, j: int, line: str
+    backend: Backend, system: LinearSystem, plan: "solver.SolvePlan", j: int, line: str
 ) -> Discrepancy:
-    """Explain a wrong solve by the program that gives its term j."""
+    """Explain a wrong solve by its one circuit, or by the program that gives its term j."""
+    qram = plan.qram
+    if plan.method == "qsvt":
+        circuit = solver.qsvt_circuit(qram, np.kron(plan.coefficients(), [0, 1]))
+        return explained(backend, Program(circuit.start(_unit(system.rhs)), (circuit.op,)), [line])
     prepare = ops.StatePreparation(qram)
     walk = prepare, ops.Repeat(ops.WalkStep(qram), 2 * j + 1), prepare.inverse()
     return explained(backend, Program(qram.embed(_unit(system.rhs)), walk), [line])
@@ -134,7 +145,7 @@ def solver_follows_theory_at_every_step(backend: Backend, system: LinearSystem) 
     ):
         for j in np.flatnonzero(~(np.abs(got - wanted) <= allowed)).tolist():
             line = f"{name}_{j} is {got[j]:.12g}, and theory gives {wanted[j]:.12g}."
-            raise _failure(backend, system, result.plan.qram, j, line)
+            raise _failure(backend, system, result.plan, j, line)
 
 
 @claim(system=_systems(), examples=[_COMPLEX_DEFINITE, _INDEFINITE, _SCALED], count=5)
@@ -142,14 +153,39 @@ def solution_is_within_epsilon(backend: Backend, system: LinearSystem) -> None:
     """x is within epsilon of SciPy's, for definite and indefinite, real and complex matrices."""
     result = _solved(backend, system)
     sums, _ = _partial_sums(system, result)
+    _assert_solves(backend, system, result, float(np.linalg.norm(sums[-1])))
+
+
+@claim(
+    system=_systems(),
+    method=st.sampled_from(["qsvt", "optimal"]),
+    examples=[(_COMPLEX_DEFINITE, "qsvt"), (_INDEFINITE, "optimal"), (_SINGULAR, "qsvt")],
+    count=4,
+)
+def shortest_polynomial_solves_within_epsilon(
+    backend: Backend, system: LinearSystem, method: str
+) -> None:
+    """The polynomial of least degree gives SciPy's x too, as a sum of terms and through QSVT."""
+    result = _solved(backend, system, method)
+    plan = result.plan
+    x = scipy.linalg.pinv(np.array(system.matrix)) @ _unit(system.rhs)
+    length = np.linalg.norm(x) * plan.embedding.sparsity * plan.embedding.scale
+    # QSVT divides the polynomial by its peak over 0.9, and Σ|a_j| bounds that peak.
+    _assert_solves(backend, system, result, 0.9 * length / np.abs(plan.coefficients()).sum())
+
+
+def _assert_solves(
+    backend: Backend, system: LinearSystem, result: "solver.SolveResult", amplitude: float
+) -> None:
+    """`amplitude` is the norm of x as the state holds it, beside which a backend's error counts."""
     wanted = scipy.linalg.pinv(np.array(system.matrix)) @ system.rhs
     error = np.linalg.norm(result.x - wanted) / np.linalg.norm(wanted)
-    if not error <= system.epsilon + result.tolerance / np.linalg.norm(sums[-1]):
+    if not error <= system.epsilon + result.tolerance / amplitude:
         line = (
             f"x is {result.x.round(6).tolist()}, and SciPy gives {wanted.round(6).tolist()}: "
             f"a relative error of {error:.3g}, with epsilon {system.epsilon}."
         )
-        raise _failure(backend, system, result.plan.qram, result.plan.j0, line)
+        raise _failure(backend, system, result.plan, result.plan.j0, line)
 
 
 @claim(system=_systems(0.6, 2), examples=[_THREE_TERMS], count=2)
@@ -161,12 +197,48 @@ def lcu_circuit_gives_the_summed_state(backend: Backend, system: LinearSystem) -
     summed = _unit(result.x) * math.sqrt(result.success_probability)
     if not (error := np.linalg.norm(summed - sums[-1])) <= 3 * result.tolerance:
         line = f"The terms summed outside the circuit are {error:.3g} away from theory."
-        raise _failure(backend, system, plan.qram, plan.j0, line)
+        raise _failure(backend, system, plan, plan.j0, line)
     # Amplitudes are compared unnormalised, so the success probability must agree as well.
     circuit = solver.lcu_circuit(plan.qram, plan.coefficients())
     slack = 8 * plan.steps * angle_rounding(plan.embedding.angle_length)
     start, expected = circuit.start(_unit(system.rhs)), circuit.start(sums[-1])
     assert_maps(backend, start, circuit.op, to=expected, where=circuit.success, slack=slack)
+
+
+@claim(
+    matrix=stored_matrices(),
+    phases=st.lists(st.floats(-1, 1, allow_subnormal=False), min_size=1, max_size=6).map(tuple),
+    entries=vectors(8).map(lambda vector: tuple(vector.tolist())),
+    examples=[
+        (SIGNED, (0.1, -0.3), (1, 2j)),
+        (COMPLEX, (0.2, 0.05, -0.4), (1, 2j)),
+        (LOPSIDED, (0.3, 0.25, -0.07, 0.6), (0, 1)),
+    ],
+    count=10,
+    circuit=lambda matrix: solver.QsvtCircuit.from_phases(matrix, [0.1, 0.2]).op,
+)
+def qsvt_gives_the_polynomial_of_its_phases(
+    backend: Backend, matrix: Hermitian, phases: Sequence[float], entries: Sequence[complex]
+) -> None:
+    """Any phases between block encodings act on each eigenvalue as their 2×2 product says."""
+    circuit, vector = solver.QsvtCircuit.from_phases(matrix.qram, phases), matrix.unit(entries)
+    cosines, basis = np.linalg.eigh(matrix.array / matrix.qram.sparsity)
+    values = np.array([_signal_processed(x, phases) for x in cosines.clip(-1, 1)])
+    start, expected = circuit.start(vector), circuit.start(basis * values @ basis.conj().T @ vector)
+    slack = 2 * len(phases) * matrix.slack
+    assert_maps(backend, start, circuit.op, to=expected, where=circuit.success, slack=slack)
+    if slack > _COARSE:
+        assert_agrees_with_model(backend, start, circuit.op)
+
+
+def _signal_processed(x: float, phases: Sequence[float]) -> float:
+    """Re <0| Z(φ_d) R … R Z(φ_0) |0>, where R is the reflection whose top left entry is x."""
+    sine = math.sqrt(1 - x * x)
+    first, *others = np.exp(2j * np.pi * np.outer(phases, [1, -1]))
+    state = first * [1, 0]
+    for turn in others:
+        state = turn * (np.array([[x, sine], [sine, -x]]) @ state)
+    return float(state[0].real)
 
 
 @claim(b=st.integers(1, 200), j0=st.integers(1, 15), examples=[(2, 1), (9, 7), (2, 3), (300, 31)])

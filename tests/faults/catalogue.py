@@ -17,6 +17,7 @@ from . import (  # noqa: F401
     phases,
     precision,
     recordings,
+    solvers,
 )
 from .simulator import FAULTS
 
