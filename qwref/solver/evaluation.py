@@ -9,11 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..matrices.arrays import Vector
+from ..ops import Op
 from ..ops.circuits.layout import QramMatrix
 from ..protocol.contract import Backend
 from ..protocol.simulation import Simulation
+from ..state.registers import Controls
 
 Curve = NDArray[np.float64]
+
+ANY_ANGLE = 0.1
+"""In a sketch, it stands for an angle that has to be synthesised."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +45,13 @@ class Outcome(NamedTuple):
     """The farthest that a read lay from theory, in norm."""
 
 
+class Sketch(NamedTuple):
+    """An op with the gate counts of a circuit whose angles would take long to list."""
+
+    op: Op
+    success: Controls
+
+
 class Evaluation(ABC):
     """Applies Σ weights[j] T_{2j+1}(A/s) to `start`. Fidelities are with the unit `target`."""
 
@@ -57,6 +69,11 @@ class Evaluation(ABC):
     @abstractmethod
     def scale(weights: Curve) -> float:
         """What the polynomial is divided by in the amplitudes of one circuit."""
+
+    @staticmethod
+    @abstractmethod
+    def sketch(matrix: QramMatrix, terms: int) -> Sketch:
+        """What counts as that circuit, for so many weights."""
 
     @abstractmethod
     def run(self, backend: Backend) -> Iterator[int]:

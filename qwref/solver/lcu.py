@@ -13,6 +13,7 @@ from ..ops import Block, ComputeUncompute, Op, Phase, Repeat, Rotate, StatePrepa
 from ..ops.circuits.layout import QramMatrix
 from ..state.ket import Ket
 from ..state.registers import Bool, Controls
+from .evaluation import ANY_ANGLE, Sketch
 from .vectors import with_zeros
 
 
@@ -45,14 +46,36 @@ def lcu_circuit(matrix: QramMatrix, weights: ArrayLike) -> LcuCircuit:
     signed = as_vector(weights, "list of weights")
     if np.iscomplexobj(signed) or not signed.any():
         raise InputError("The weights must be real, and not all zero.")
-    index = tuple(Bool(f"index.{bit}") for bit in range((len(signed) - 1).bit_length()))
+    index = _index(len(signed))
     masses = np.pad(np.abs(signed), (0, 2 ** len(index) - len(signed)))
+    prepare = Block("prepare", list(_rotations(masses, index, ())))
+    select = Block("select", [*_signs(signed, index), _walks(matrix, index)])
+    return LcuCircuit(matrix, index, prepare, Block("LCU", [ComputeUncompute(prepare, select)]))
+
+
+def lcu_sketch(matrix: QramMatrix, terms: int) -> Sketch:
+    """What counts as `lcu_circuit` for so many weights of alternating sign."""
+    index = _index(terms)
+    splits = []
+    for place, bit in enumerate(index):
+        above = tuple((higher, 0) for higher in index[place + 1 :])
+        # One rotation for each group of terms that has some in its upper half.
+        groups = (terms + (1 << place) - 1) >> place + 1
+        splits.append(Repeat(Rotate(ANY_ANGLE, bit, controls=above), groups))
+    prepare = Block("LCU index", splits)
+    signs = Block("LCU index", list(_signs(np.array([1, -1][:terms]), index)))
+    op = ComputeUncompute(prepare, Block("select", [signs, _walks(matrix, index)]))
+    return Sketch(Block("LCU", [op]), LcuCircuit(matrix, index, prepare, op).success)
+
+
+def _index(terms: int) -> tuple[Bool, ...]:
+    return tuple(Bool(f"index.{bit}") for bit in range((terms - 1).bit_length()))
+
+
+def _walks(matrix: QramMatrix, index: tuple[Bool, ...]) -> Op:
     step = WalkStep(matrix)
     powers = [Repeat(step, 2 << place, controls=((bit, 1),)) for place, bit in enumerate(index)]
-    walks = ComputeUncompute(StatePreparation(matrix), Block("powers", [step, *powers]))
-    prepare = Block("prepare", list(_rotations(masses, index, ())))
-    select = Block("select", [*_signs(signed, index), walks])
-    return LcuCircuit(matrix, index, prepare, Block("LCU", [ComputeUncompute(prepare, select)]))
+    return ComputeUncompute(StatePreparation(matrix), Block("powers", [step, *powers]))
 
 
 def _rotations(

@@ -9,14 +9,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..matrices.arrays import as_vector
-from ..ops import Block, BlockEncoding, ComputeUncompute, Hadamard, Op, Phase
+from ..ops import Block, BlockEncoding, ComputeUncompute, Hadamard, Op, Phase, Repeat
 from ..ops.circuits.layout import QramMatrix
 from ..state.ket import Ket
 from ..state.registers import Bool, Controls
+from .evaluation import ANY_ANGLE, Sketch
 from .phases import HIGHEST, peak, phase_factors
 from .vectors import with_zeros
 
 _LARGEST_COEFFICIENT = 1e290
+# A fit leaves rounding in the other parity, which is not worth doubling the scale for.
+_NOISE = 1e-14
 
 SIGN = Bool("qsvt.sign")
 """Where it is 1 every phase is negated, so the sum over both values is the real part."""
@@ -83,13 +86,14 @@ def qsvt_circuit(matrix: QramMatrix, polynomial: ArrayLike) -> QsvtCircuit:
     that doubles the scale for two parts, and doubles it again for more.
     """
     series = as_vector(polynomial, "list of Chebyshev coefficients")
-    if max(np.abs(series.real).max(), np.abs(series.imag).max()) > _LARGEST_COEFFICIENT:
+    largest = max(np.abs(series.real).max(), np.abs(series.imag).max())
+    if largest > _LARGEST_COEFFICIENT:
         raise InputError("The polynomial is too large for double precision. Scale it down.")
     parts = [
         (np.trim_zeros(part, "b"), turn)
         for side, turn in ((series.real, 0), (series.imag, 0.25))
         for parity in (0, 1)
-        if (part := side * (np.arange(len(series)) % 2 == parity)).any()
+        if np.abs(part := side * (np.arange(len(series)) % 2 == parity)).max() > _NOISE * largest
     ]
     index = tuple(Bool(f"qsvt.part.{bit}") for bit in range(max(0, len(parts) - 1).bit_length()))
     parts += [(np.zeros(1), 0)] * (2 ** len(index) - len(parts))
@@ -103,6 +107,17 @@ def qsvt_circuit(matrix: QramMatrix, polynomial: ArrayLike) -> QsvtCircuit:
     if index:
         op = ComputeUncompute(Block("spread", [Hadamard(bit, 1) for bit in index]), op)
     return replace(circuit, ancillas=(SIGN, *index), op=op, scale=height * len(parts))
+
+
+def qsvt_sketch(matrix: QramMatrix, terms: int) -> Sketch:
+    """What counts as `qsvt_circuit` for an odd polynomial of so many terms."""
+    sequence = PhaseSequence(matrix, np.full(2, ANY_ANGLE))
+    encoding, *turns = sequence.step(1)
+    step = Block("step", [encoding, Block("QSVT phases", turns)])
+    first = Block("QSVT phases", list(sequence.step(0)))
+    last = Block("QSVT phases", [sequence.closing(1)])
+    op = Block("QSVT", [first, Repeat(step, 2 * terms - 1), last])
+    return Sketch(op, QsvtCircuit(matrix, (SIGN,), op).success)
 
 
 def _by_sign(turns: float, where: Controls) -> list[Op]:

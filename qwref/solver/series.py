@@ -10,6 +10,7 @@ from ..matrices.arrays import Vector
 from ..ops.circuits.layout import QramMatrix
 from ..protocol.contract import Backend
 from .evaluation import Curve, Curves, Evaluation, Outcome, squared_norms
+from .lcu import lcu_sketch
 from .polynomials import recurrence_operator
 from .walker import Walker
 
@@ -33,6 +34,7 @@ class Series(Evaluation):
     """The paper's way: one walk, from which each term is read, and the sum taken outside."""
 
     ancillas = 0
+    sketch = staticmethod(lcu_sketch)
     unfinished = "the partial sum"
 
     def __init__(self, matrix: QramMatrix, weights: Curve, start: Vector, target: Vector) -> None:

@@ -12,7 +12,7 @@ from ..protocol.contract import Backend
 from .evaluation import Curve, Curves, Evaluation, Outcome
 from .phases import HIGHEST, peak, phase_factors
 from .polynomials import recurrence_operator
-from .qsvt import SIGN, PhaseSequence
+from .qsvt import SIGN, PhaseSequence, qsvt_sketch
 from .vectors import with_zeros
 from .walker import Runner
 
@@ -32,6 +32,7 @@ class Transform(Evaluation):
     """The polynomial as one circuit. Only the last read matters to x."""
 
     ancillas = 1
+    sketch = staticmethod(qsvt_sketch)
     unfinished = "what the circuit gave when cut short, and no approximation"
 
     def __init__(self, matrix: QramMatrix, weights: Curve, start: Vector, target: Vector) -> None:

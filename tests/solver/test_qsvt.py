@@ -23,7 +23,8 @@ VECTOR = np.array([0.6, 0.8j])
         ([0.1, 0.2], 2),
         ([0, 0.5j], 1),
         ([0.1, 0.2, 0.3j], 4),
-        (chebinterpolate(lambda x: np.exp(2j * x) / 2, 4), 4),
+        (chebinterpolate(lambda x: np.exp(2j * x) / 2, 5), 2),
+        ([1e-17, 0.5], 1),
     ],
 )
 def test_the_circuit_applies_the_polynomial(series, scale):
