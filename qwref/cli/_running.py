@@ -35,6 +35,8 @@ MATRIX_HELP = (
 _SECONDS_A_REDRAW = 0.2
 _SECONDS_A_LOG_LINE = 5
 _ENTRIES_SHOWN = 6
+# Each unit of time, its seconds, and how many of it are the least worth showing.
+_UNITS = ("years", 31_557_600, 2), ("days", 86_400, 3), ("h", 3600, 2), ("min", 60, 2), ("s", 1, 1)
 
 
 def max_memory_option(text: str) -> Callable[[_Command], _Command]:
@@ -185,6 +187,8 @@ class Narrator:
         if self._bar is not None:
             self._bar.update(self._task, completed=done)
             self._due = now + _SECONDS_A_REDRAW
+        elif done == 1:  # What came before the first step says nothing of the pace.
+            self._last_line, self._due = (now, done), now + _SECONDS_A_LOG_LINE
         elif done < total:
             then, done_then = self._last_line  # The latest pace leaves a slow warm-up behind.
             left = duration((now - then) * (total - done) / (done - done_then))
@@ -194,9 +198,9 @@ class Narrator:
 
 
 def duration(seconds: float) -> str:
-    for unit, length, least in (("h", 3600, 2), ("min", 60, 2), ("s", 1, 1)):
+    for unit, length, least in _UNITS:
         if seconds >= least * length:
-            return f"{seconds / length:,.1f} {unit}"
+            return f"{seconds / length:{'.1f' if seconds < 1000 * length else '.2e'}} {unit}"
     return f"{seconds * 1e3:.3g} ms"
 
 

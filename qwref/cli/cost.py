@@ -8,21 +8,44 @@ from typing import Any
 import click
 
 from ..gates import Cost, cost
-from ..gates.resources.costing import Breakdown, Resources
+from ..gates.resources.costing import MODELS
+from ..gates.resources.physical import Physical
+from ..gates.resources.records import Breakdown, Resources
 from ..output import STANDARD_OUTPUT, write_report
 from ..solver import DEFAULT_EPSILON
 from . import _running as running
 from ._sources import read_as_option, show_read, source
 from .export import angle_length_option
+from .solve import method_option, rhs_option
 
 _REPORT_VERSION = 1
 _COLUMNS = ("calls", "qubits", "QRAM queries", "Toffolis", "rotations", "T-count")
 _LARGEST_IN_FULL = 10**10
 _NO_KAPPA = "kappa is out of quick reach for this matrix. Give --kappa to count a whole solve."
+_NO_PROBABILITY = "the success probability is out of quick reach for this matrix and kappa."
+_WAYS = {"circuits": "circuits", "device": "a device"}
 
 
 @click.command(epilog=running.MATRIX_HELP)
 @click.argument("matrix")
+@rhs_option
+@method_option
+@click.option(
+    "--model",
+    type=click.Choice(MODELS),
+    default=MODELS[0],
+    show_default=True,
+    help="paper counts the circuits as they stand, and tuned with the best published blocks.",
+)
+@click.option(
+    "--extra-qubits",
+    type=int,
+    metavar="Q",
+    help="The most that a tuned look-up may borrow to save Toffolis.  [default: any number]",
+)
+@click.option(
+    "--physical", is_flag=True, help="Estimate physical qubits and run time. Needs qwref[qdk]."
+)
 @click.option(
     "--epsilon",
     default=DEFAULT_EPSILON,
@@ -47,12 +70,15 @@ _NO_KAPPA = "kappa is out of quick reach for this matrix. Give --kappa to count 
 @read_as_option
 @running.max_memory_option("Refuse a layout that needs more, and allow any that needs less.")
 @click.option("--json", "json_path", metavar="FILE", help="Write a report; - for standard output.")
-def command(matrix: str, read_as: str | None, json_path: str | None, **options: Any) -> None:
-    """Count the qubits and gates of one walk step on MATRIX, and of a whole solve."""
-    running.check_destinations({"--json": json_path}, matrix)
+def command(
+    matrix: str, rhs: str | None, read_as: str | None, json_path: str | None, **options: Any
+) -> None:
+    """Count the qubits and gates of one walk step on MATRIX, of a solve and of a whole answer."""
+    running.check_destinations({"--json": json_path}, matrix, rhs)
+    files = source(matrix, read_as), None if rhs is None else source(rhs)
     with running.shown_warnings() as warnings:
-        result = cost(file := source(matrix, read_as), **options)
-    show_read(file)
+        result = cost(files[0], rhs=files[1], **options)
+    show_read(*files)
     if json_path is not None:
         report = {"matrix": matrix, **asdict(result), "warnings": warnings}
         write_report(json_path, "cost", _REPORT_VERSION, report)
@@ -61,22 +87,51 @@ def command(matrix: str, read_as: str | None, json_path: str | None, **options: 
 
 def _summary(result: Cost) -> list[str]:
     layout = f"N = {result.size}, s = {result.sparsity}, {result.angle_length}-bit angles"
+    layout += f", method {result.method}, {result.model} model"
     lines = [f"{layout}; {', '.join(result.notes)}", "", "One walk step", *_table(result.step), ""]
-    if result.solve is None or result.lcu is None or result.steps is None:
+    if result.solve is None or result.attempt is None or result.steps is None:
         lines.append(f"A whole solve is not counted: {_NO_KAPPA}")
     else:
         series = f"kappa = {result.kappa:.6g}, epsilon = {result.epsilon:g}"
-        lines.append(f"A whole solve ({series}): T~, {_number(result.steps)} steps, T~ undone")
-        lcu_steps = _number(result.lcu.circuits["S"].calls)
-        lines += [*_table(result.solve), ""]
-        lines.append(f"The same as one circuit, which also sums the terms (LCU): {lcu_steps} steps")
-        lines += _table(result.lcu)
+        steps = _number(result.attempt.circuits["S"].calls)
+        if result.lcu is None:
+            lines.append(f"A whole solve ({series}) as one circuit (QSVT): {steps} steps")
+        else:
+            lines.append(f"A whole solve ({series}): T~, {_number(result.steps)} steps, T~ undone")
+            lines += [*_table(result.solve), ""]
+            lines.append(f"The same as one circuit, which also sums the terms (LCU): {steps} steps")
+        lines += [*_table(result.attempt), "", *_answer(result)]
     notes = [
         "A row leaves out the circuits inside it. Toffolis and T-counts include the QRAM's.",
-        "A solve is one attempt: preparing b and amplifying its success are not counted.",
+        "An answer is one copy of the state x. Preparing b and measuring x are not counted.",
         *(f"* Estimate. {estimate}" for estimate in result.estimates),
     ]
     return [*lines, "", *(textwrap.fill(note, 100, subsequent_indent="  ") for note in notes)]
+
+
+def _answer(result: Cost) -> list[str]:
+    if result.answer is None or result.rounds is None:
+        why = _NO_PROBABILITY if result.success_probability is None else "b is outside the range."
+        return [f"An answer is not counted: {why}"]
+    rounds, runs = _number(result.rounds), _number(2 * result.rounds + 1)
+    lines = [
+        f"An answer: success probability {result.success_probability:.3g}, so {rounds} rounds of "
+        f"amplitude amplification ({runs} runs)",
+        *_table(result.answer),
+    ]
+    if result.physical is not None:
+        lines += ["", "That answer under error correction"]
+        lines += [f"  QRAM as {_WAYS[way]}: {_machine(on)}" for way, on in result.physical.items()]
+    return lines
+
+
+def _machine(machine: Physical) -> str:
+    if machine.qubits is None or machine.seconds is None:
+        return "the estimator has no design that is reliable enough for so long a run"
+    return (
+        f"{_number(machine.qubits)} physical qubits at code distance {machine.code_distance}, for "
+        f"{running.duration(machine.seconds)}"
+    )
 
 
 def _table(breakdown: Breakdown) -> list[str]:
@@ -90,9 +145,10 @@ def _table(breakdown: Breakdown) -> list[str]:
         "  ".join(["", row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
         for row in rows
     ]
+    gates = f"{_number(total.qram_gates)} gates with " * bool(total.qram_gates)
     lines.append(
         f"  QRAM: {_number(total.qram_queries)} queries, or as circuits "
-        f"{_number(total.qram_gates)} gates with {_number(total.qram_toffolis)} Toffolis."
+        f"{gates}{_number(total.qram_toffolis)} Toffolis."
     )
     return lines
 

@@ -9,5 +9,5 @@ from .named import DefinedGate as DefinedGate
 from .named import NamedGate as NamedGate
 from .record import Gate as Gate
 from .record import GateSimulator as GateSimulator
-from .resources.costing import Cost as Cost
 from .resources.costing import cost as cost
+from .resources.records import Cost as Cost

@@ -52,14 +52,10 @@ Shares = dict[str | None, Share]
 
 
 class Counter:
-    """`name_of` picks the circuits to break a count down by. `estimate` may stand in for an op."""
+    """`name_of` picks the circuits to break a count down by. A subclass may count otherwise."""
 
-    def __init__(
-        self,
-        name_of: Callable[[Op], str | None] = lambda op: None,
-        estimate: Callable[[Op], Share | None] = lambda op: None,
-    ) -> None:
-        self._name_of, self._estimate = name_of, estimate
+    def __init__(self, name_of: Callable[[Op], str | None] = lambda op: None) -> None:
+        self._name_of = name_of
         self._known: dict[Op, Shares] = {}
 
     def total(self, op: Op) -> Count:
@@ -85,14 +81,30 @@ class Counter:
                 for name, share in once.items()
             }
         if type(op) in LOWERED or not isinstance(op, Composite):
-            return {None: self._estimate(op) or _primitive_share(op)}
+            return {None: self._leaf_share(op)}
         shares: Shares = {}
         level = 0
-        for part in op.decompose():
-            for name, share in self.shares(part).items():
+        for part, inner in self._parts(op):
+            for name, share in inner.items():
                 _merge(shares, name, replace(share, extra_qubits=level + share.extra_qubits))
             level += qubits_of(part.footprint.allocates) - qubits_of(part.footprint.releases)
         return shares
+
+    def _parts(self, op: Composite) -> Iterable[tuple[Op, Shares]]:
+        """The ops that it is counted as, in order, each with its shares."""
+        return ((part, self.shares(part)) for part in op.decompose())
+
+    def _leaf_share(self, op: Op) -> Share:
+        if isinstance(op, Allocate | Release):
+            return Share(extra_qubits=qubits_of(op.footprint.allocates))
+        gates, ancillas, tree = template_of(op, write_tables=False)
+        count = count_gates(gates) + Count(tree.gates, tree.toffolis)
+        return Share(as_query(count) if isinstance(op, QramLoad) else count, extra_qubits=ancillas)
+
+
+def as_query(count: Count) -> Count:
+    """The same gates, as those of one query to QRAM."""
+    return replace(count, qram_queries=1, qram_gates=count.gates, qram_toffolis=count.toffolis)
 
 
 def count_gates(gates: Iterable[Gate]) -> Count:
@@ -105,16 +117,6 @@ def _merge(shares: Shares, name: str | None, new: Share) -> None:
     old = shares.get(name, replace(new, count=Count(), calls=0))
     most = max(old.extra_qubits, new.extra_qubits)
     shares[name] = Share(old.count + new.count, old.calls + new.calls, most)
-
-
-def _primitive_share(op: Op) -> Share:
-    if isinstance(op, Allocate | Release):
-        return Share(extra_qubits=qubits_of(op.footprint.allocates))
-    gates, ancillas, tree = template_of(op, write_tables=False)
-    count = count_gates(gates) + Count(tree.gates, tree.toffolis)
-    if isinstance(op, QramLoad):
-        count = replace(count, qram_queries=1, qram_gates=count.gates, qram_toffolis=count.toffolis)
-    return Share(count, extra_qubits=ancillas)
 
 
 def _price(kind: str, controls: int, angle: float) -> Count:

@@ -1,9 +1,11 @@
 from .evaluation import Curves as Curves
 from .lcu import LcuCircuit as LcuCircuit
 from .lcu import lcu_circuit as lcu_circuit
+from .methods import DEFAULT_METHOD as DEFAULT_METHOD
+from .outline import Outline as Outline
+from .outline import outline_solve as outline_solve
 from .planning import DEFAULT_EPSILON as DEFAULT_EPSILON
 from .planning import SolvePlan as SolvePlan
-from .planning import outline_solve as outline_solve
 from .planning import plan_solve as plan_solve
 from .plot import plot_solve as plot_solve
 from .polynomials import chebyshev as chebyshev

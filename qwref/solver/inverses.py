@@ -31,6 +31,9 @@ class Inverse(Protocol):
     def coefficients(self) -> NDArray[np.float64]:
         """Return a_0 to a_j0."""
 
+    def __call__(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Its values on 0 < x ≤ 1, however long it is."""
+
     def covers(self, kappa: float) -> bool:
         """Whether it is also good enough for this larger kappa."""
 
@@ -58,6 +61,11 @@ class Binomial:
 
     def coefficients(self) -> NDArray[np.float64]:
         return coefficients(self.b, self.j0)
+
+    def __call__(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The terms that are cut off add up to far less than epsilon, and are not taken away."""
+        with np.errstate(divide="ignore"):
+            return -np.expm1(float(self.b) * np.log1p(-x * x)) / x
 
     def covers(self, kappa: float) -> bool:
         return math.exp(-self.b / kappa**2) <= self.margin
@@ -100,7 +108,10 @@ class LeastDegree:
     def coefficients(self) -> NDArray[np.float64]:
         # On the positive Chebyshev nodes, an odd series is a cosine transform of the fourth kind.
         x = np.sin(np.pi * np.arange(2 * self.n - 1, 0, -2) / (4 * self.n))
-        return scipy.fft.dct((1 - self._residual(x)) / x, 4) / self.n
+        return scipy.fft.dct(self(x), 4) / self.n
+
+    def __call__(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
+        return (1 - self._residual(x)) / x
 
     def covers(self, kappa: float) -> bool:
         return bool(self._residual(np.array([1 / kappa]))[0] <= self.epsilon)
@@ -120,11 +131,11 @@ class LeastDegree:
     def _residual(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
         """1 − x·P(x), from half angles: y itself would round away what sets it apart from 1."""
         distance, height = np.sqrt(np.abs((x - self.a) * (x + self.a))), np.sqrt((1 - x) * (1 + x))
-        residual = np.cos(2 * self.n * np.arctan2(distance, height)) * self._error
+        residual = np.cos(2.0 * self.n * np.arctan2(distance, height)) * self._error
         gap = x < self.a
         # artanh(distance / height), in a form that holds for an a near 0 and for one near 1.
         rise = np.log1p(distance[gap] - x[gap] ** 2 / (1 + height[gap]))
-        growth = self.n * (2 * rise - math.log1p(-self.a) - math.log1p(self.a))
+        growth = float(self.n) * (2 * rise - math.log1p(-self.a) - math.log1p(self.a))
         both = np.exp(growth - self._growth) + np.exp(-growth - self._growth)
         residual[gap] = both / (1 + math.exp(-2 * self._growth))
         return residual

@@ -10,23 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..limits import ALLOWED_SLOTS, MOST_GROWTH, gigabytes, out_of_proportion, require_memory
 from ..matrices import Embedding, embed
 from ..matrices.arrays import warn
-from ..matrices.embedding import LAYOUT_BYTES_A_SLOT
 from ..matrices.reading import matrix_from
 from ..ops.circuits.layout import DEFAULT_WORD_LENGTH, QramMatrix
 from .inverses import Binomial, Inverse
 from .methods import DEFAULT_METHOD, method_named
 from .precision import Precision
 from .scaling import require_resolved
-from .spectrum import Iterated, Spectrum, spectrum_of
+from .spectrum import EPS, Spectrum, spectrum_of
 
 DEFAULT_EPSILON = 1e-3
 _LARGEST_KAPPA = 1e100
-# An iterative method takes up to about this many rounds for each unit of kappa.
-_ROUNDS_A_KAPPA = 14
-_MOST_ENTRIES_VISITED = 2e9
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -83,36 +78,6 @@ def plan_solve(
     return SolvePlan(embedding=embedding, epsilon=float(epsilon), kappa=float(kappa), method=method)
 
 
-def outline_solve(
-    matrix: Any,
-    epsilon: float,
-    kappa: float | None,
-    word_length: int,
-    angle_length: int,
-    max_memory: float | None = None,
-) -> tuple[Embedding, float | None]:
-    """Return a solve's embedding, and its kappa unless that would take long to find."""
-    matrix = matrix_from(matrix)
-    embedding = embed_system(matrix, epsilon, kappa, Precision(word_length, angle_length))
-    _check_layout(embedding, max_memory)
-    if kappa is not None:
-        return embedding, float(kappa)
-    try:
-        spectrum = checked_spectrum(matrix, embedding)
-    except InputError as error:  # One step can still be counted.
-        warn(str(error))
-        return embedding, None
-    if not isinstance(spectrum, Iterated):
-        return embedding, kappa_of(embedding, spectrum)
-    rounds = _MOST_ENTRIES_VISITED / (embedding.hermitian.nnz + 10 * embedding.dimension)
-    enough = max(rounds / _ROUNDS_A_KAPPA, 1)
-    try:
-        kappa = kappa_of(embedding, spectrum, enough)
-    except InputError:  # It did not settle.
-        return embedding, None
-    return embedding, kappa if kappa <= enough else None
-
-
 def embed_system(
     matrix: Any, epsilon: float, kappa: float | None, precision: Precision
 ) -> Embedding:
@@ -138,22 +103,20 @@ def kappa_of(embedding: Embedding, spectrum: Spectrum, enough: float = math.inf)
     return max(1.0, embedding.sparsity / spectrum.smallest(embedding.sparsity / enough))
 
 
-def _check_layout(embedding: Embedding, max_memory: float | None) -> None:
-    """One long row pads all the others, so a small file can ask for gigabytes."""
-    slots = embedding.size * embedding.sparsity
-    needed = slots * LAYOUT_BYTES_A_SLOT
-    if max_memory is None and out_of_proportion(slots, embedding.hermitian.nnz, ALLOWED_SLOTS):
-        excess = f"that is over {MOST_GROWTH} times its entries"
-    elif max_memory is not None and not needed <= max_memory:
-        excess = f"{gigabytes(max_memory)} is allowed"
-    else:
-        require_memory(needed, f"The QRAM layout of {slots:,} words")
-        return
-    raise InputError(
-        f"The QRAM layout is too large: it needs about {gigabytes(needed)} of memory, for "
-        f"{embedding.size:,} rows padded to {embedding.sparsity:,} entries each, and {excess}. To "
-        "count it anyway, raise --max-memory (max_memory in Python)."
+def kappa_suffices(plan: SolvePlan, actual: float) -> bool:
+    """Whether the plan meets epsilon if the true kappa is `actual`. If not, it warns."""
+    if plan.kappa >= actual or plan._inverse.covers(actual):
+        return True
+    warn(
+        f"Kappa is given as {plan.kappa:.6g}, but 1 over the smallest non-zero |eigenvalue| of "
+        f"A/(s·scale) is {actual:.6g}. The result may miss epsilon."
     )
+    return False
+
+
+def range_noise(embedding: Embedding, kappa: float) -> float:
+    """What rounding may add to a unit vector's part in the range."""
+    return EPS * (embedding.dimension + 4 * kappa)
 
 
 def _within(value: Any, low: float, high: float) -> bool:

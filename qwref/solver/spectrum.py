@@ -5,6 +5,7 @@ multiplied by vectors.
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -73,6 +74,11 @@ class Diagonalised:
     def solve(self, vector: Vector) -> Vector:
         solution: Vector = self._vectors @ (self._vectors.conj().T @ vector / self._values)
         return solution
+
+    def apply(self, function: Callable[[Any], Any], vector: Vector) -> Vector:
+        """A function of the non-zero eigenvalues, times a vector."""
+        result: Vector = self._vectors * function(self._values) @ (self._vectors.conj().T @ vector)
+        return result
 
 
 class Factorised:

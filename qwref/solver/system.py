@@ -12,11 +12,18 @@ from ..matrices.arrays import Vector, warn
 from ..matrices.reading import matrix_and_vector
 from ..ops.circuits.layout import DEFAULT_WORD_LENGTH
 from .methods import METHODS, method_named
-from .planning import SolvePlan, checked_spectrum, embed_system, kappa_of
+from .planning import (
+    SolvePlan,
+    checked_spectrum,
+    embed_system,
+    kappa_of,
+    kappa_suffices,
+    range_noise,
+)
 from .precision import Precision, angle_rounding
 from .resources import Forecast, check_memory, forecast
 from .scaling import scaling_advice
-from .spectrum import EPS, Diagonalised, norm_bound
+from .spectrum import Diagonalised, norm_bound
 from .vectors import UnitVector, padded, unit_vector
 
 # From here on, a solve's steps grow at least in proportion to kappa.
@@ -98,7 +105,7 @@ def set_up(
     exact = spectrum.solve(start) * s
     reached = hermitian @ exact / s
     inside, outside = float(np.linalg.norm(reached)), float(np.linalg.norm(start - reached))
-    noise = EPS * (embedding.dimension + 4 * actual)
+    noise = range_noise(embedding, actual)
     rows, columns = embedding.shape
     notes, share = list(embedding.notes), 1.0
     if rows != columns or spectrum.singular or outside > 1e-8 + 1e3 * noise:
@@ -118,7 +125,7 @@ def set_up(
     )
     if cost.steps > _LONG_SOLVE:
         cost = replace(cost, advice=_shorter_way(plan))
-    attainable = _kappa_suffices(plan, actual)
+    attainable = kappa_suffices(plan, actual)
     attainable &= _precision_suffices(plan, plan.kappa + _leak(plan, outside, exact))
     system = System(
         plan=plan,
@@ -150,16 +157,6 @@ def _leak(plan: SolvePlan, outside: float, exact: Vector) -> float:
     Rounding moves an eigenvalue 0 to δ, where the polynomial is no longer 0.
     """
     return outside and plan._inverse.slope * outside / float(np.linalg.norm(exact))
-
-
-def _kappa_suffices(plan: SolvePlan, actual: float) -> bool:
-    if plan.kappa >= actual or plan._inverse.covers(actual):
-        return True
-    warn(
-        f"Kappa is given as {plan.kappa:.6g}, but 1 over the smallest non-zero |eigenvalue| of "
-        f"A/(s·scale) is {actual:.6g}. The result may miss epsilon."
-    )
-    return False
 
 
 def _precision_suffices(plan: SolvePlan, sensitivity: float) -> bool:

@@ -2,7 +2,8 @@
 
 import json
 import math
-from dataclasses import fields
+from dataclasses import asdict, fields
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from qwref.cli import main
 from qwref.gates import Gate, cost, lower
 from qwref.gates.counting import Counter, count_gates
 from qwref.matrices import band_matrix
-from qwref.solver import plan_solve, planning
+from qwref.solver import outline, plan_solve, planning, qsvt_circuit
 from qwref.solver.lcu import lcu_circuit
 
 MATRICES = {
@@ -60,12 +61,29 @@ def test_a_solve_counts_as_its_lowered_circuit():
     assert_counts(result.lcu.total, lcu_circuit(matrix, plan.coefficients()).op)
 
 
+@pytest.mark.filterwarnings("ignore:Kappa is given")
+@pytest.mark.parametrize("method", ["cks", "optimal"])
 @pytest.mark.parametrize(("kappa", "epsilon"), [(1, 0.9), (1, 1e-3), (1.3, 1e-9), (7, 0.01)])
-def test_the_lcu_counts_as_the_solvers_circuit(kappa, epsilon):
-    options = {"kappa": kappa, "epsilon": epsilon, "word_length": 2}
+def test_the_lcu_counts_as_the_solvers_circuit(kappa, epsilon, method):
+    options = {"kappa": kappa, "epsilon": epsilon, "word_length": 2, "method": method}
     plan, lcu = plan_solve(MATRICES["complex"], **options), cost(MATRICES["complex"], **options).lcu
     count = Counter().total(lcu_circuit(plan.qram, plan.coefficients()).op)
     assert vars(count).items() <= vars(lcu.total).items()
+
+
+def test_qsvt_counts_as_the_solvers_circuit():
+    options = {"epsilon": 0.1, "word_length": 2, "method": "qsvt"}
+    plan, result = plan_solve(MATRICES["complex"], **options), cost(MATRICES["complex"], **options)
+    circuit = qsvt_circuit(plan.qram, np.kron(plan.coefficients(), [0, 1]))
+    assert vars(Counter().total(circuit.op)).items() <= vars(result.attempt.total).items()
+    assert (result.lcu, result.attempt.circuits["S"].calls) == (None, plan.steps)
+
+
+def test_the_default_report_has_the_figures_of_the_first_release():
+    old = json.loads((Path(__file__).parents[2] / "released/v1/cost.json").read_text("utf-8"))
+    new = asdict(cost(old["matrix"]))
+    for key in "step", "solve", "lcu", "steps", "angle_length":
+        assert new[key] == old[key]
 
 
 def test_queries_and_the_t_count_follow_their_formulas():
@@ -102,36 +120,47 @@ def test_each_gate_has_its_documented_price(kind, controls, angle, price):
     assert (count.toffolis, count.rotations, count.t_gates) == price
 
 
-def test_the_papers_largest_matrix_is_counted_with_its_estimate_marked():
+def test_the_papers_largest_matrix_is_counted_with_its_angles_stored():
     done = CliRunner().invoke(main, ["cost", "band:16384,31,0,32", "--json", "-"])
     report = json.loads(done.stdout)
     assert (report["format"], report["sparsity"], report["word_length"]) == ("qwref-cost", 64, 32)
     step = report["step"]["circuits"]
-    assert [name for name in step if step[name]["estimated_toffolis"]] == ["ArccosSqrt"]
+    assert report["step"]["total"]["estimated_toffolis"] == step["ArccosSqrt"]["toffolis"] == 0
     # A full table of 2**20 words takes two Toffolis a word.
     assert step["search"]["qram_toffolis"] / step["search"]["qram_queries"] == pytest.approx(
         2**21, 1e-3
     )
     assert report["solve"]["circuits"]["S"]["calls"] == report["steps"]
-    assert f"{step['ArccosSqrt']['toffolis']:,}*" in done.stderr
-    assert "* Estimate. ArccosSqrt of a 32-bit word" in done.stderr
+    assert report["stored_angles"]
+    assert "angles stored in the table" in done.stderr
 
 
 def test_a_kappa_out_of_reach_still_gives_the_step(monkeypatch, tmp_path):
-    monkeypatch.setattr(planning, "spectrum_of", planning.Iterated)
-    monkeypatch.setattr(planning, "_MOST_ENTRIES_VISITED", 1e6)
+    monkeypatch.setattr(planning, "spectrum_of", outline.Iterated)
+    monkeypatch.setattr(outline, "_MOST_ENTRIES_VISITED", 1e6)
     sp.save_npz(path := tmp_path / "a.npz", band_matrix(512, 1))
     done = CliRunner().invoke(main, ["cost", str(path)])
     assert done.exit_code == 0
     assert "One walk step" in done.stdout
     assert "Give --kappa" in done.stdout
-    assert cost(path, kappa=1e20).solve.total.toffolis > 10**20
+    given = cost(path, kappa=1e20)
+    assert given.solve.total.toffolis > 10**20
+    assert (given.success_probability, given.answer) == (None, None)
     assert cost(sp.eye_array(512) + band_matrix(512, 0)).kappa == pytest.approx(2, 0.01)
 
 
 @pytest.mark.parametrize(
     "option",
-    [["--kappa", "nan"], ["--epsilon", "0"], ["--synthesis-error", "2"], ["--word-length", "0"]],
+    [
+        ["--kappa", "nan"],
+        ["--epsilon", "0"],
+        ["--synthesis-error", "2"],
+        ["--word-length", "0"],
+        ["--extra-qubits", "5"],
+        ["--model", "tuned", "--extra-qubits", "-1"],
+        ["--model", "tuned", "--angle-length", "1"],
+        ["--rhs", "absent.npy"],
+    ],
 )
 def test_bad_options_get_one_line(option):
     done = CliRunner().invoke(main, ["cost", "band:4,1", *option])
