@@ -61,6 +61,7 @@ def cost(
         raise InputError(
             f"The synthesis error must lie strictly between 0 and 1, not {synthesis_error!r}."
         )
+    angle_length = whole_number("The angle length", angle_length, 2, MAX_FIXED_WIDTH)
     if physical:
         require_estimator()
     outline = outline_solve(

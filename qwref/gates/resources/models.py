@@ -83,8 +83,12 @@ class Tuned(Paper):
         return cancelled(parts)
 
     def _parts(self, op: ops.Composite) -> Iterator[tuple[ops.Op, Shares]]:
-        """A look-up's price depends on ops outside its own circuit, so all are written out."""
-        leaves = [leaf for part in self.rewritten(op) for leaf in self._leaves(part)]
+        """A look-up's price depends on its output's life, so ops that make scratch are opened."""
+        parts = self.rewritten(op)
+        if all(part.footprint.balanced for part in parts):
+            yield from ((part, self.shares(part)) for part in parts)
+            return
+        leaves = [leaf for part in parts for leaf in self._leaves(part)]
         for (name, leaf), role in zip(leaves, roles([leaf for _, leaf in leaves]), strict=True):
             if isinstance(leaf, ops.Block):
                 yield leaf, {name: Share(calls=1)}

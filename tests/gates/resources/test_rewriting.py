@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from qwref.properties.assertions import assert_kets_close
 from qwref.properties.branches import superposition
@@ -38,7 +38,7 @@ def anywhere(matrix):
     return superposition(registers, [[1, 0, 0, 0, 0, 0], [0, 0, 1, 1, 0, 0], *rows])
 
 
-@settings(max_examples=40, deadline=None, derandomize=True, database=None)
+@settings(max_examples=40, deadline=None, derandomize=True, database=None, phases=[Phase.generate])
 @given(programs(max_ops=5, max_depth=1, max_branches=4), st.randoms(use_true_random=True))
 def test_cancelling_keeps_a_drawn_programs_action(program, random):
     balanced = [op for op in program.ops if op.footprint.balanced]

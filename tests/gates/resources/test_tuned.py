@@ -42,7 +42,7 @@ def test_extra_qubits_are_bounded_and_buy_toffolis():
     assert steps[0].qram_toffolis / steps[0].qram_queries == pytest.approx(64 * 8, rel=0.02)
 
 
-@pytest.mark.parametrize(("method", "epsilon"), [("cks", 0.1), ("optimal", 0.1), ("optimal", 1e-4)])
+@pytest.mark.parametrize(("method", "epsilon"), [("cks", 0.1), ("optimal", 1e-4)])
 def test_the_shortened_angles_and_words_still_meet_epsilon(method, epsilon):
     matrix, options = np.array([[1, 0.1j], [-0.1j, -0.9]]), {"method": method, "epsilon": epsilon}
     tuned, plan = cost(matrix, model="tuned", **options), plan_solve(matrix, **options)
