@@ -205,6 +205,12 @@ def lcu_circuit_gives_the_summed_state(backend: Backend, system: LinearSystem) -
     assert_maps(backend, start, circuit.op, to=expected, where=circuit.success, slack=slack)
 
 
+def _shortest_qsvt(matrix: QramMatrix) -> ops.Op:
+    """What a backend must be able to run, from the walk's own registers."""
+    circuit = solver.QsvtCircuit.from_phases(matrix, [0.1, 0.2])
+    return ops.Block("QSVT", [*map(ops.Allocate, circuit.ancillas), circuit.op])
+
+
 @claim(
     matrix=stored_matrices(),
     phases=st.lists(st.floats(-1, 1, allow_subnormal=False), min_size=1, max_size=6).map(tuple),
@@ -215,7 +221,7 @@ def lcu_circuit_gives_the_summed_state(backend: Backend, system: LinearSystem) -
         (LOPSIDED, (0.3, 0.25, -0.07, 0.6), (0, 1)),
     ],
     count=10,
-    circuit=lambda matrix: solver.QsvtCircuit.from_phases(matrix, [0.1, 0.2]).op,
+    circuit=_shortest_qsvt,
 )
 def qsvt_gives_the_polynomial_of_its_phases(
     backend: Backend, matrix: Hermitian, phases: Sequence[float], entries: Sequence[complex]
