@@ -24,9 +24,9 @@ needs_qdk = pytest.mark.skipif(find_spec("qdk") is None, reason="qdk is not inst
 
 
 @each_method
-@pytest.mark.parametrize("matrix", [[[2, 1j], [-1j, -3]], [[1, -1], [-1, 1]]])
-def test_the_success_probability_is_the_one_that_a_solve_reads(matrix, method):
-    options = {"rhs": [1, 3], "method": method, "epsilon": 0.05}
+def test_the_success_probability_is_the_one_that_a_solve_reads(method):
+    matrix = [[1, 1j, 0], [-1j, 1, 0], [0, 0, -0.75]]  # Complex, indefinite and singular.
+    options = {"rhs": [1, 3, 2], "method": method, "epsilon": 0.05}
     read = solve(matrix, **options).success_probability
     assert cost(matrix, **options).success_probability == pytest.approx(read, rel=1e-3)
 

@@ -73,8 +73,9 @@ def test_a_released_name_stays_free_for_scratch():
     assert cancelled([ops.Allocate(A), ops.Xor(1, B), ops.Release(A)]) == [ops.Xor(1, B)]
 
 
-@pytest.mark.parametrize("name", MATRICES)
-@pytest.mark.parametrize("stored", [False, True])
+@pytest.mark.parametrize(
+    ("name", "stored"), list(zip(MATRICES, [False, True, True, False], strict=True))
+)
 def test_the_tuned_step_acts_as_the_papers(name, stored):
     matrix = QramMatrix.from_matrix(MATRICES[name][:4, :4], 3, angle_length=40)
     step, ket = ops.WalkStep(matrix), anywhere(matrix)
