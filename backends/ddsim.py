@@ -12,7 +12,7 @@ from mqt.core.ir.operations import Control
 from qwref import CapacityError
 from qwref.gates import KINDS, Gate, GateBackend, QasmBackend
 
-__all__ = ["Ddsim", "DdsimHybrid", "DdsimPath", "DdsimQasm", "DdsimWide"]
+__all__ = ["Ddsim", "DdsimPath", "DdsimQasm", "DdsimWide"]
 
 # It takes two numbers within 2.3e-13 for the same, at each node and gate.
 _ATOL = 1e-11
@@ -90,14 +90,6 @@ class DdsimPath(Ddsim):
     def __init__(self) -> None:
         path = partial(ddsim.PathSimulator, mode=ddsim.PathSimulatorMode.pairwise_recursive)
         super().__init__("ddsim-path", partial(_simulated, kind=path))
-
-
-class DdsimHybrid(Ddsim):
-    """The Schrödinger–Feynman method, which sums over the gates that cross between two halves."""
-
-    def __init__(self) -> None:
-        hybrid = partial(ddsim.HybridSimulator, mode=ddsim.HybridSimulatorMode.DD)
-        super().__init__("ddsim-hybrid", partial(_simulated, kind=hybrid))
 
 
 def _run_text(text: str) -> Any:
