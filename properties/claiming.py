@@ -168,7 +168,7 @@ def model_claim(
 def gate_claim(
     name: str,
     statement: str,
-    needs_gate: str,
+    needs: str,
     *cases: tuple[int, Callable[[Choices, Capabilities, str], Program]],
     examples: Callable[[], Iterable[Program]] = tuple,
 ) -> Claim[Any]:
@@ -178,11 +178,11 @@ def gate_claim(
         def built(build: Callable[..., Program], source: Source) -> Program:
             return build(Choices(source), setting.capabilities, setting.profile)
 
-        declared = needs_gate in setting.capabilities.gates
+        declared = needs in setting.capabilities.gates
         return [Draws(partial(built, build), count) for count, build in cases if declared]
 
     claim = model_claim(name, statement, tuple, examples=examples)
-    return replace(claim, drawn=drawn, needs_gate=needs_gate)
+    return replace(claim, drawn=drawn, needs=needs)
 
 
 def _agrees_with_model(backend: Backend, case: Any) -> None:

@@ -83,5 +83,8 @@ class Claim(Generic[Case]):
     """Whether it runs only on a user's own matrix."""
     shrink: Callable[[Case, Callable[[Case], bool]], Case] | None = None
     """Cuts a case down for as long as a function says that it still fails."""
-    needs_gate: str | None = None
-    """It is no property of a backend that does not list this among its `gates`."""
+    needs: str | None = None
+    """A gate kind or an op's name. It is a property only of a backend that has its own."""
+
+    def applies(self, gates: Iterable[str], implemented: Iterable[str]) -> bool:
+        return self.needs in (None, *gates, *implemented)

@@ -25,5 +25,13 @@ class UnsupportedError(QwrefError):
     """A program lies outside what a backend's `Capabilities` declare. Backends never raise it."""
 
 
+class ImplementationError(QwrefError):
+    """A circuit that was brought for an op raised, or left qubits wrong that should be 0."""
+
+    def __init__(self, cause: str, detail: str = "", kind: str = "", name: str = "") -> None:
+        super().__init__(f"{cause}. {detail}".strip())
+        self.cause, self.kind, self.name = cause, kind, name
+
+
 def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}".removesuffix(": ")

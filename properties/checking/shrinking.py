@@ -9,6 +9,7 @@ import numpy as np
 
 from qwref import Ket, Op, ops
 from qwref.claims import Program
+from qwref.gates import Implemented
 from qwref.gates.named import DefinedGate, Modifiable
 
 from ..branches import normalised, number_branches, part
@@ -116,6 +117,8 @@ def _simpler(op: Op) -> Iterator[Op]:
         for body in bodies:
             if any(gate.footprint.uses for gate in body):
                 yield replace(op, gates=body)
+    elif isinstance(op, Implemented):
+        yield from (replace(op, op=inner) for inner in _simpler(op.op))
     elif isinstance(op, ops.Repeat):
         for times in sorted({1, 2, op.times // 2, op.times * 7 // 8, op.times - 1}):
             if 0 < times < op.times:

@@ -2,6 +2,9 @@ from .bridge import GateBackend as GateBackend
 from .bridge import QasmBackend as QasmBackend
 from .exporting import Export as Export
 from .exporting import export as export
+from .implementation import Implementation as Implementation
+from .implementation import Implemented as Implemented
+from .implementation import Wires as Wires
 from .lowering import Circuit as Circuit
 from .lowering import lower as lower
 from .named import KINDS as KINDS

@@ -9,9 +9,11 @@ from ..errors import BackendError
 from ..ops import Op
 from ..protocol.contract import Capabilities, State
 from ..state.ket import Ket
+from .implementation import Implementation, Implemented, checked_implementations, implementation_of
 from .named import LANGUAGE, STANDARD_KINDS, DefinedGate, Modifiable, NamedGate, checked_kinds
 from .primitives import LOWERED
 from .record import Amplitudes, Gate, GateSimulator
+from .simulator import SparseGates
 from .spelling import program_text
 from .state import GateState, Screen
 from .tables import MAX_TABLE_BITS, TableLimit
@@ -20,8 +22,10 @@ from .tables import MAX_TABLE_BITS, TableLimit
 class GateBackend:
     """A backend that lowers every op to gates, and leaves all the rest to a `GateSimulator`.
 
-    `simulator` makes one simulator for each state. The options declare its limits:
+    `simulator` makes one simulator for each state; without it, a sparse one of qwref's runs the
+    gates. The options declare its limits:
 
+    - `implementations`: your own circuits for some ops. Every other op keeps qwref's.
     - `kinds`: the gates that it takes beyond the first five, by their OpenQASM names.
     - `atol`: the error that one op may put into an amplitude, pruning included.
     - `global_phase`: False if it returns states only up to a phase.
@@ -37,8 +41,9 @@ class GateBackend:
     def __init__(
         self,
         name: str,
-        simulator: Callable[[], GateSimulator],
+        simulator: Callable[[], GateSimulator] | None = None,
         *,
+        implementations: Iterable[Implementation] = (),
         kinds: Iterable[str] = (),
         atol: float = 1e-12,
         global_phase: bool = True,
@@ -47,6 +52,9 @@ class GateBackend:
         max_branches: int = 1024,
         table_bits: int = 9,
     ) -> None:
+        # qwref's own simulator is not what is being verified, so it declares no gates.
+        gates = frozenset() if simulator is None else checked_kinds(kinds)
+        simulator = SparseGates if simulator is None else simulator
         if not callable(simulator) or not callable(getattr(simulator(), "run", None)):
             raise BackendError(
                 f"A gate simulator is a class with a method `run(qubits, gates)`, and "
@@ -55,10 +63,10 @@ class GateBackend:
         self._table_limit = TableLimit(whole_number("`table_bits`", table_bits, 1, MAX_TABLE_BITS))
         self._simulator, self._recover_phase = simulator, recover_phase
         self.name = name
-        gates = checked_kinds(kinds)
+        offered = checked_implementations(implementations)
         self.capabilities = Capabilities(
-            native=LOWERED | {NamedGate},
-            supports=_Supports(self._table_limit, gates),
+            native=LOWERED | {NamedGate} | ({Implemented} if offered else set()),
+            supports=_Supports(self._table_limit, gates, offered),
             supports_note=self._table_limit.note,
             max_qubits=max_qubits,
             max_branches=max_branches,
@@ -66,6 +74,7 @@ class GateBackend:
             atol=atol,
             folds_scratch=max_qubits is not None,
             gates=gates,
+            implementations=offered,
         )
 
     def prepare(self, ket: Ket) -> State:
@@ -95,7 +104,7 @@ class QasmBackend(GateBackend):
         self.capabilities = replace(
             self.capabilities,
             native={*self.capabilities.native, DefinedGate},
-            supports=_Supports(self._table_limit, gates),
+            supports=_Supports(self._table_limit, gates, self.capabilities.implementations),
             gates=gates,
         )
 
@@ -112,6 +121,9 @@ class _Reader:
 class _Supports:
     tables: TableLimit
     gates: frozenset[str]
+    offered: Sequence[Implementation]
 
     def __call__(self, op: Op) -> bool:
+        if isinstance(op, Implemented):
+            return implementation_of(op, self.offered) is not None and self.tables(op.op)
         return op.needs <= self.gates if isinstance(op, Modifiable) else self.tables(op)

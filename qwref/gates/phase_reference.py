@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..errors import QwrefError
+from ..errors import InputError, QwrefError
 from .reading import Branches
 from .record import Gate
 
@@ -23,6 +23,8 @@ class PhaseReference:
 
     def sparing(self, gates: Sequence[Gate]) -> list[Gate]:
         """The gates, made to leave the amplitude of the reference branch alone."""
+        if any(gate.kind == "call" for gate in gates):
+            raise InputError("A native call takes no control, so `recover_phase` cannot go with it.")
         return [
             gate
             if gate.kind in ("x", "swap")

@@ -57,11 +57,14 @@ class Placement:
         self._taken |= sum(1 << qubit for qubit in qubits)
         return qubits
 
+    def free(self, qubits: Iterable[int]) -> None:
+        self._taken ^= sum(1 << qubit for qubit in qubits)
+
     def update(self, op: Allocate | Release) -> None:
         if isinstance(op, Allocate):
             self._allocate(op.register)
         else:
-            self._taken ^= sum(1 << qubit for qubit in self.of(op.register, op))
+            self.free(self.of(op.register, op))
             del self.registers[op.register]
 
     def places(self, op: Op, ancillas: int) -> tuple[int, ...]:

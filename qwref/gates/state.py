@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import CapacityError, DirtyAncillaError, QwrefError
+from ..errors import CapacityError, DirtyAncillaError, ImplementationError, QwrefError
 from ..ops import Op
 from ..protocol.contract import Capabilities
 from ..state.ket import Ket
+from .hosting import Blame
 from .phase_reference import PhaseReference
 from .placement import Placement, packed
 from .preparation import norm_of, preparing
@@ -44,7 +45,7 @@ class GateState:
         self._atol, self._table_limit, self._started = capabilities.atol, table_limit, False
         placement = Placement(ket.registers)
         self._reference = PhaseReference(*placement.take(1)) if recover_phase else None
-        self._writer = GateWriter(placement, capabilities.max_qubits)
+        self._writer = GateWriter(placement, capabilities.max_qubits, capabilities.implementations)
         amplitudes = packed(ket)
         self._norm = norm_of(amplitudes)
         self._start: Branches | None = None
@@ -59,6 +60,10 @@ class GateState:
     @property
     def folded(self) -> bool:
         return self._writer.folded
+
+    @property
+    def implemented(self) -> set[tuple[str, str]]:
+        return self._writer.implemented
 
     def apply(self, op: Op) -> None:
         self._table_limit.require(op)
@@ -110,7 +115,14 @@ class GateState:
         large = stray.only(~(np.abs(stray.amplitudes) * min(self._norm, 1) <= self._atol))
         if not len(large.amplitudes):
             return
-        names = sorted(self._writer.witnesses.suspects(large.bits[0].tolist()))
+        suspects = self._writer.witnesses.suspects(large.bits[0].tolist())
+        names = sorted(each for each in suspects if isinstance(each, str))
+        blamed = sorted((each.error() for each in suspects if isinstance(each, Blame)), key=str)
+        if len(blamed) == 1 and not names:
+            raise blamed[0]
+        others = ", or ".join(error.cause for error in blamed)
+        if blamed and not names:
+            raise ImplementationError(others)
         if not names:
             raise QwrefError(
                 f"The simulator left an ancilla at 1 with amplitude {large.amplitudes[0]:.3g}, "
@@ -119,7 +131,8 @@ class GateState:
         shown = ", ".join(map(repr, names[:_MOST_NAMES_SHOWN]))
         more = ", ..." if len(names) > _MOST_NAMES_SHOWN else ""
         which = f"The register {shown}" if len(names) == 1 else f"One of {shown}{more}"
-        raise DirtyAncillaError(f"{which} was released while not 0 on every branch.")
+        otherwise = f", or {others}" if others else ""
+        raise DirtyAncillaError(f"{which} was released while not 0 on every branch{otherwise}.")
 
 
 def _statevector(branches: Branches, qubits: int) -> NDArray[np.complex128]:

@@ -6,7 +6,7 @@ full, it is itself released into the row above and used again, so n releases tak
 No later gate can clear the highest witness that is set, so a dirty branch stays marked.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
 from .placement import Placement
@@ -18,8 +18,8 @@ _ROW_LENGTH = 4
 @dataclass
 class _Row:
     qubits: list[int] = field(default_factory=list)
-    watched: list[frozenset[str]] = field(default_factory=list)
-    """For each witness now in use, the names of the registers that it stands for."""
+    watched: list[frozenset[Hashable]] = field(default_factory=list)
+    """For each witness now in use, the registers' names or the blames that it stands for."""
 
 
 class Witnesses:
@@ -27,14 +27,14 @@ class Witnesses:
         self._placement = placement
         self._rows: list[_Row] = []
 
-    def watch(self, qubits: Sequence[int], names: frozenset[str], level: int = 0) -> list[Gate]:
+    def watch(self, qubits: Sequence[int], names: frozenset[Hashable], level: int = 0) -> list[Gate]:
         """Gates that mark the branches on which any of `qubits` is 1."""
         gates: list[Gate] = []
         witness = (self.take(names, gates, level),)
         all_zero = tuple([(qubit, False) for qubit in qubits])
         return [*gates, Gate("x", witness, all_zero), Gate("x", witness)]
 
-    def take(self, names: frozenset[str], gates: list[Gate], level: int = 0) -> int:
+    def take(self, names: frozenset[Hashable], gates: list[Gate], level: int = 0) -> int:
         """A witness for these registers. What frees it is added to `gates`."""
         if level == len(self._rows):
             self._rows.append(_Row())
@@ -47,7 +47,7 @@ class Witnesses:
         row.watched.append(names)
         return row.qubits[len(row.watched) - 1]
 
-    def suspects(self, bits: Sequence[int]) -> frozenset[str]:
+    def suspects(self, bits: Sequence[int]) -> frozenset[Hashable]:
         """The registers among which is the first dirty release on a branch, if it has any."""
         for row in reversed(self._rows):
             for qubit, names in zip(row.qubits, row.watched, strict=False):

@@ -1,9 +1,9 @@
 """The contract between qwref and a simulator."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 from .._checks import whole_number
 from ..errors import InputError
@@ -41,6 +41,8 @@ class Capabilities:
     """Whether only the qubits that are live at a read count against `max_qubits`."""
     gates: Collection[str] = ()
     """The kinds of single gate that it takes, by their OpenQASM names. `GateBackend` sets it."""
+    implementations: Sequence[Any] = ()
+    """The circuits that it brings for ops, as `qwref.gates.Implementation`. The same sets it."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "native", frozenset(self.native))

@@ -23,7 +23,8 @@ def packages_of(point: EntryPoint) -> list[str]:
     """The distributions that the extras of an entry point bring, the simulator first."""
     declared = (point.dist.requires if point.dist else None) or []
     packages = []
-    for extra in point.extras:
+    # `point.extras` would split a name at its hyphen.
+    for extra in re.findall(r"[\w.-]+", point.value.partition("[")[2]):
         marked = [each for each in declared if re.search(rf"extra == .{re.escape(extra)}.$", each)]
         packages += [_NAME.split(each)[0] for each in marked] or [extra]
     return packages

@@ -1,5 +1,6 @@
 """What a backend was really sent: which ops, which features together, and how large."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -28,6 +29,8 @@ class Reach:
     """An op, and the one that came next."""
     sizes: dict[str, int] = field(default_factory=dict)
     """The largest on each axis."""
+    implementations: Counter[tuple[str, str]] = field(default_factory=Counter)
+    """Cases, by an op and whose circuit ran it. Only if the backend brings circuits."""
 
     def size(self, axis: str, size: int) -> None:
         if size > self.sizes.get(axis, 0):
@@ -36,11 +39,15 @@ class Reach:
     def summary(self) -> dict[str, Any]:
         """The form that reports hold."""
         ops = {first for first, second in self.pairs if first == second}
+        implementations: dict[str, dict[str, int]] = {}
+        for (kind, name), cases in sorted(self.implementations.items()):
+            implementations.setdefault(kind, {})[name] = cases
         return {
             "ops": sorted(ops),
             "pairs": sorted([*pair] for pair in self.pairs if pair[0] != pair[1]),
             "sequences": sorted(map(list, self.sequences)),
             "sizes": dict(sorted(self.sizes.items())),
+            "implementations": implementations,
         }
 
     def add(self, summary: dict[str, Any]) -> None:
@@ -48,6 +55,8 @@ class Reach:
         self.sequences.update(map(tuple, summary["sequences"]))
         for axis, size in summary["sizes"].items():
             self.size(axis, size)
+        for kind, counts in summary["implementations"].items():
+            self.implementations.update({(kind, name): cases for name, cases in counts.items()})
 
 
 class Survey:

@@ -125,13 +125,11 @@ class Report:
     def causes(self) -> dict[tuple[str, str], list[Result]]:
         """The failures by backend and cause. Each group has its simplest one first."""
         causes = [(result.backend, result.cause or result.property) for result in self.failures]
-        controlled = Counter(
-            where for where, cause in set(causes) if cause.endswith(UNDER_CONTROLS)
-        )
+        controlled = Counter(where for where, cause in set(causes) if _of_controls(cause))
         groups: dict[tuple[str, str], list[Result]] = {}
         for (backend, cause), result in zip(causes, self.failures, strict=True):
             # Simulators handle controls in one place, which is the likely cause if many ops fail.
-            if cause.endswith(UNDER_CONTROLS) and controlled[backend] > 2:
+            if _of_controls(cause) and controlled[backend] > 2:
                 cause = f"{controlled[backend]} ops are wrong{UNDER_CONTROLS}"
             groups.setdefault((backend, cause), []).append(result)
         return {key: sorted(group, key=_rough_size) for key, group in groups.items()}
@@ -176,8 +174,18 @@ class Report:
             if found and None not in found
         }
 
+    def implementations(self, subject: Subject) -> dict[str, dict[str, int]]:
+        """For each op, in how many cases each circuit for it ran: the backend's, and qwref's."""
+        ran = self.reach.get(subject.label, {}).get("implementations", {})
+        declared = subject.capabilities.get("implementations", {})
+        return {
+            kind: dict.fromkeys(declared.get(kind, ()), 0) | ran.get(kind, {})
+            for kind in sorted({*declared, *ran})
+        }
+
     def _gaps(self) -> Iterator[str]:
-        for label in (each.label for each in self.backends):
+        for subject in self.backends:
+            label = subject.label
             results = [r for r in self.results if r.backend == label and r.group != WITNESS_GROUP]
             where = f" on {label}" * (len(self.backends) > 1)
             sizes = Counter(result.group for result in results)
@@ -192,6 +200,14 @@ class Report:
             if folded := sum(result.folded for result in results):
                 total = sum(result.examples for result in results)
                 yield f"{folded:,} of {total:,} cases{where} ran with scratch folded away."
+            counts = self.implementations(subject).values()
+            if unused := sum(not cases for each in counts for cases in each.values()):
+                yield f"{unused} of the implementations{where} never ran."
+
+
+def _of_controls(cause: str) -> bool:
+    """An op that is "by" an implementation has its own controls."""
+    return cause.endswith(UNDER_CONTROLS) and " by " not in cause
 
 
 def _rough_size(result: Result) -> int:

@@ -22,13 +22,13 @@ class Qasm(QasmBackend, Reader):
 
 
 def _wrong_on_a_high_qubit(claim):
-    @fault("Gates", claim.name, subject=claim.needs_gate)
+    @fault("Gates", claim.name, subject=claim.needs)
     class KernelTurnsHalf(Gates):
         """On over three qubits, the kernel of {op} turns the phase of half the state a little."""
 
         def apply(self, state, gate):
             super().apply(state, gate)
-            if gate.kind == claim.needs_gate and state.ndim > 3:
+            if gate.kind == claim.needs and state.ndim > 3:
                 state[1] *= np.exp(1e-6j)
 
 

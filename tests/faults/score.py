@@ -29,8 +29,9 @@ def verdict_on(backend, claim, seed=0, profile="standard"):
 
 def first_catch(backend, seed, *, pinned=True, first=(), only=False, profile="standard"):
     """The property that fails first, trying those named `first` before the others."""
-    declared = None, *backend.capabilities.gates
-    claims = [each.claim for each in all_claims() if each.claim.needs_gate in declared]
+    limits = backend.capabilities
+    has = limits.gates, [each.kind.__name__ for each in limits.implementations]
+    claims = [each.claim for each in all_claims() if each.claim.applies(*has)]
     named = [claim for claim in claims if claim.name in first]
     others = [claim for claim in claims if not only and claim not in named]
     for claim in (claim for claim in named + others if not claim.needs_matrix or claim in named):

@@ -18,7 +18,7 @@ def samples(capabilities, without=()):
     """For each property, its first pinned case, and the first that it builds from a seed."""
     setting = Setting(capabilities, "quick", matrix=_MATRIX)
     for claim in (each.claim for each in all_claims() if each.group not in without):
-        if claim.needs_gate not in (None, *capabilities.gates):
+        if not claim.applies(capabilities.gates, ()):
             continue
         with suppress(UnsupportedError):
             yield from ((claim, case) for case in islice(claim.pinned(setting), 1))

@@ -25,8 +25,8 @@ def plan_jobs(
 ) -> list[Job]:
     jobs = []
     for number, subject in enumerate(subjects):
-        has = None, *subject.capabilities["gates"]
-        jobs += [Job(number, subject, each) for each in claims if each.claim.needs_gate in has]
+        has = subject.capabilities["gates"], subject.capabilities["implementations"]
+        jobs += [Job(number, subject, each) for each in claims if each.claim.applies(*has)]
         jobs += [
             Job(number, subject, Listed(WITNESS_GROUP, entry.as_claim(plan.suite)), entry)
             for entry in plan.known

@@ -1,5 +1,6 @@
 """A failure as an entry of a known-failures file."""
 
+import glob
 import json
 
 from ... import ops
@@ -24,7 +25,11 @@ def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
     ]
     if verdict.outcome == "timed-out":
         lines.append(f"timeout = {HANG_SECONDS}")
-    if kind in ops.OP_TYPES:
+    if verdict.implementation is not None:
+        kind, by = verdict.implementation
+        lines += [f"scope.op = {_quoted(kind)}", f"scope.implementation = {_quoted(glob.escape(by))}"]
+        lines += _hints(getattr(verdict.culprit, "op", verdict.culprit))
+    elif kind in ops.OP_TYPES:
         lines += [f"scope.op = {_quoted(kind)}", *_hints(verdict.culprit)]
     else:
         lines.append(f"scope.properties = {_quoted(name)}")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import CapacityError
-from ...gates import Gate, GateBackend
+from ...gates import Gate, GateBackend, Implementation, Implemented
 from ...ops import Op
 from ...protocol.contract import Backend, State
 from ...state.ket import Ket
@@ -25,8 +25,11 @@ class Fenced:
         self.name, self.capabilities = backend.name, backend.capabilities
         if declared:
             self.capabilities = replace(self.capabilities, **declared)
+        if circuits := any(entry.scope.implementation for entry in entries):
+            offered = tuple(map(self._narrowed, self.capabilities.implementations))
+            self.capabilities = replace(self.capabilities, implementations=offered)
         gates = any(entry.scope.gate for entry in entries)
-        if isinstance(backend, GateBackend) and (gates or declared):
+        if isinstance(backend, GateBackend) and (gates or circuits or declared):
             self._backend = backend = copy(backend)
             backend.capabilities, backend._screen = self.capabilities, self._screen
         if any(entry.scope.op for entry in entries):
@@ -39,6 +42,14 @@ class Fenced:
         if not self._backend.capabilities.accepts(op):
             return False
         return not self._meet([entry for entry in self.entries if entry.scope.covers_op(op)])
+
+    def _narrowed(self, implementation: Implementation) -> Implementation:
+        def only(op: Op) -> bool:
+            named = Implemented(implementation.name, op)
+            listed = any(entry.scope.covers_op(named) for entry in self.entries)
+            return bool(implementation.only(op)) and not listed
+
+        return replace(implementation, only=only)
 
     def _screen(self, qubits: int, gates: Sequence[Gate]) -> None:
         scoped = [(entry, entry.scope.gate) for entry in self.entries]

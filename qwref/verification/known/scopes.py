@@ -7,7 +7,7 @@ from typing import Any
 
 from ... import ops
 from ...errors import InputError
-from ...gates import KINDS, Gate
+from ...gates import KINDS, Gate, Implemented
 from ...ops import OP_TYPES, Composite, Op, Repeat
 from ...state.registers import Register
 
@@ -52,6 +52,8 @@ class Scope:
     properties: tuple[str, ...] | None = None
     except_properties: tuple[str, ...] = ()
     op: tuple[str, ...] | None = None
+    implementation: tuple[str, ...] | None = None
+    """Patterns for the names of the backend's own circuits. Other circuits still run the op."""
     operands: tuple[str, ...] | None = None
     """The fields of the op that the next four conditions look at. By default, all."""
     widths: range | None = None
@@ -68,6 +70,11 @@ class Scope:
         return included and not _matches(name, self.except_properties)
 
     def covers_op(self, op: Op) -> bool:
+        if isinstance(op, Implemented):
+            return _matches(op.by, self.implementation or "*") and self._covers_form(op.op)
+        return self.implementation is None and self._covers_form(op)
+
+    def _covers_form(self, op: Op) -> bool:
         if self.op is None or type(op).__name__ not in self.op:
             return False
         given = [getattr(op, name, None) for name in self.operands or _operand_names(op)]
@@ -84,7 +91,7 @@ class Scope:
 
     def reaches_into(self, op: Op) -> bool:
         """Whether it covers the op, or any that the op is made of."""
-        if self.covers_op(op):
+        if self._covers_form(op):
             return True
         if isinstance(op, Repeat):
             return self.reaches_into(op.op.controlled(op.controls))
@@ -113,6 +120,7 @@ def read_scope(table: Mapping[str, Any], property_names: Collection[str]) -> Sco
         **dict.fromkeys(("properties", "except_properties", "op", "operands", "types"), names_in),
         **dict.fromkeys(("widths", "controls"), _span),
         **dict.fromkeys(("equal_widths", "constant", "adjoint", "partial"), _switch),
+        "implementation": names_in,
         "gate": _gate_scope,
     }
     require_among("a key of `scope`", table, readers)

@@ -7,7 +7,7 @@ from pathlib import Path
 from ...output import printable, write_text
 from ..reach import FEATURES
 from ..results import BAD_OUTCOMES, Report, Result
-from .limits import limits_of, remedy_lines
+from .limits import implementation_lines, limits_of, remedy_lines
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _STYLE = """
@@ -83,6 +83,10 @@ def _backends(report: Report) -> Iterable[str]:
             f"<td>{_text(limits_of(subject.capabilities))}<td>{cases}<td>{drawn}"
         )
     yield "</table>"
+    for subject in report.backends:
+        if lines := implementation_lines(report, subject):
+            yield f"<h3>Whose implementation ran on {_text(subject.label)}, in how many cases</h3>"
+            yield f"<ul>{''.join(f'<li>{_text(line)}' for line in lines)}</ul>"
 
 
 def _failures(report: Report) -> Iterable[str]:

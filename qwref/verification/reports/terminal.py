@@ -16,7 +16,7 @@ from rich.text import Text
 from ...output import printable
 from ..events import CaseTried, Event, ExplorationStarted, PropertyFinished, RunFinished, RunStarted
 from ..results import BAD_OUTCOMES, OUTCOMES, Report, Result, Subject, tally
-from .limits import limits_of, remedy_lines
+from .limits import implementation_lines, limits_of, remedy_lines
 
 _STYLES = {"passed": "green", "unsupported": "dim", "known-failure": "yellow", "error": "magenta"}
 _NAMES_SHOWN = 6
@@ -126,6 +126,7 @@ def print_summary(report: Report, console: Console) -> None:
         _say(console, textwrap.indent(result.message, "  "))
     _print_unsupported(report, console)
     _print_few(report, console)
+    _print_implementations(report, console)
     console.print()
     console.print(group_table(report))
     console.print()
@@ -140,6 +141,7 @@ def summary_lines(report: Report) -> list[str]:
         for (_, cause), (first, *others) in report.causes().items() if report.explore else ():
             _print_cause(cause, first, others, console)
             _say(console, first.repro or "")
+        _print_implementations(report, console)
         console.print(group_table(report))
     table = captured.get().splitlines()
     return [*map(printable, [report.options(), *table, *remedy_lines(report), report.conclusion()])]
@@ -180,6 +182,14 @@ def _print_few(report: Report, console: Console) -> None:
         _say(console, f"  {each.property} on {each.backend}, {share}: {each.message}", "dim")
     if rest := few[_REASONS_SHOWN:]:
         _say(console, f"  and {len(rest)} more, whose reasons --html and --json give.", "dim")
+
+
+def _print_implementations(report: Report, console: Console) -> None:
+    for subject in report.backends:
+        if lines := implementation_lines(report, subject):
+            console.print()
+            _say(console, f"Whose implementation ran on {subject.label}, in how many cases", "bold")
+            _say(console, textwrap.indent("\n".join(lines), "  "))
 
 
 def group_table(report: Report) -> Group:

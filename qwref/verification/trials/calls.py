@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from ...errors import UnsupportedError
+from ...gates.state import GateState
 from ...ops import Op
 from ...processes.serving import doing
 from ...protocol.contract import Backend, State
@@ -39,12 +40,14 @@ class Watch:
         self.notify = notify
         self.calls, self.reach = 0, Reach()
         self.folded = False
+        self.implemented: set[tuple[str, str]] = set()
         self.survey = Survey(self.reach)
         self.raised: tuple[BaseException, int, Op | str] | None = None
         """The backend's latest exception, the number of that call, and its op or method."""
 
     def begin(self, case: Began) -> None:
         self.calls, self.raised, self.folded = 0, None, False
+        self.implemented = set()
         self.survey = Survey(self.reach)
         doing("")
         self.notify(case)
@@ -95,6 +98,8 @@ class _WatchedState:
             ket = self._watch.call("read", self._state.read, on=self._state)
         finally:
             self._watch.folded |= getattr(self._state, "folded", False) is True
+            if isinstance(self._state, GateState):
+                self._watch.implemented |= self._state.implemented
         self._watch.survey.read(ket)
         return ket
 

@@ -65,11 +65,15 @@ def _declared(capabilities: Capabilities) -> dict[str, Any]:
     values = {each.name: getattr(capabilities, each.name) for each in fields(capabilities)}
     # A backend may well give NumPy numbers, which JSON does not take.
     limits = {k: int(v) for k, v in values.items() if k.startswith("max_") and v is not None}
+    implementations: dict[str, list[str]] = {}
+    for each in capabilities.implementations:
+        implementations.setdefault(each.kind.__name__, []).append(each.name)
     return {
         **values,
         **limits,
         "native": sorted(kind.__name__ for kind in capabilities.native),
         "gates": sorted(capabilities.gates),
+        "implementations": implementations,
         "folds_scratch": bool(capabilities.folds_scratch),
         "supports": capabilities.supports is not None,
         "global_phase": bool(capabilities.global_phase),

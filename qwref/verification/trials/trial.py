@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...claims import EXPLAIN, Claim, Discrepancy, Draws, Setting
-from ...errors import CapacityError, UnsupportedError, describe
+from ...errors import CapacityError, ImplementationError, UnsupportedError, describe
+from ...gates.implementation import implementation_of, title
 from ...gates.named import Modifiable
 from ...ops import Op
 from ...protocol.contract import Backend
@@ -169,6 +170,7 @@ class _Trial:
         self._examples += counts
         self._drawn += counts and self._drawing
         self._folded += counts and self._watch.folded
+        self._watch.reach.implementations.update(self._watch.implemented if counts else ())
         if failure is not None:
             self.failure = failure
             self._watch.notify(self.counted(failure))
@@ -181,10 +183,15 @@ class _Trial:
                 verdict, witness=error.witness, culprit=error.culprit, path=error.path
             )
             if error.culprit is not None:
+                name = _name_of(error.culprit)
+                theirs = implementation_of(error.culprit, self._backend.capabilities.implementations)
+                if theirs and (theirs.kind.__name__, theirs.name) in self._watch.implemented:
+                    verdict = replace(verdict, implementation=(theirs.kind.__name__, theirs.name))
+                    name = title(theirs.kind, theirs.name)
                 when = UNDER_CONTROLS if getattr(error.culprit, "controls", ()) else ""
                 if error.witness is not None and len(error.witness.ops) > 1:
                     when = " after other ops"
-                verdict = replace(verdict, cause=f"{_name_of(error.culprit)} is wrong{when}")
+                verdict = replace(verdict, cause=f"{name} is wrong{when}")
             elif error.witness is not None and not error.witness.ops:
                 verdict = replace(verdict, cause="prepare or read is wrong")
             return verdict
@@ -192,7 +199,7 @@ class _Trial:
             return replace(verdict, message=f"The check raised {describe(error)}")
         _, call, what = self._watch.raised
         method = what if isinstance(what, str) else type(what).__name__
-        return replace(
+        verdict = replace(
             verdict,
             outcome="crashed" if isinstance(error, SystemExit) else "failed",
             message=f"In {method}, the backend raised {describe(error)}",
@@ -201,6 +208,10 @@ class _Trial:
             method=method,
             call=call,
         )
+        if isinstance(error, ImplementationError):
+            blamed = (error.kind, error.name) if error.name else None
+            return replace(verdict, message=str(error), cause=error.cause, implementation=blamed)
+        return verdict
 
 
 def _name_of(op: Op) -> str:

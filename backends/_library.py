@@ -1,0 +1,47 @@
+"""What the adapters of circuit libraries share."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from qwref import Register
+from qwref.gates import Gate, Wires
+
+Control = tuple[int, bool]
+
+# A circuit that goes through the Fourier basis has 2**width times the branches.
+FOURIER_WIDTH = 5
+
+
+def unitary(matrix: Any, targets: Sequence[int], controls: Iterable[Control] = ()) -> Gate:
+    """A gate by the library's own matrix for it. Bit q of an index is target q."""
+    rows = tuple(map(tuple, np.asarray(matrix).tolist()))
+    if rows == ((0, 1), (1, 0)):
+        return Gate("x", tuple(targets), tuple(controls))
+    return Gate("unitary", tuple(targets), tuple(controls), rows)
+
+
+def copied(source: Sequence[int], target: Sequence[int], wires: Wires) -> list[Gate]:
+    """XOR as many qubits as both have, under the op's controls."""
+    pairs = zip(source, target, strict=False)
+    return [Gate("x", (to,), ((qubit, True), *wires.controls)) for qubit, to in pairs]
+
+
+def control_qubits(wires: Wires) -> list[int]:
+    return [qubit for qubit, _ in wires.controls]
+
+
+def register_and_constant(op: Any) -> tuple[Register, int]:
+    return (op.a, op.b) if isinstance(op.a, Register) else (op.b, op.a)
+
+
+def words_of(op: Any) -> tuple[int, ...]:
+    """What a `QramLoad` loads at each address."""
+    size = 2**op.address.width
+    words = [word % 2**op.out.width for word in op.memory.words[:size].tolist()]
+    return (*words, *[0] * (size - len(words)))
+
+
+def up_to(width: int, controlled: int = 64) -> Callable[[Any], bool]:
+    return lambda op: op.footprint.widest <= min(width, controlled if op.controls else 64)

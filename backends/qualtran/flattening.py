@@ -1,0 +1,125 @@
+"""A bloq as gates, through its own decompositions. Registers have their highest bit first."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import count
+from typing import Any, NamedTuple
+
+import numpy as np
+from qualtran import Controlled, DecomposeNotImplementedError, DecomposeTypeError, LeftDangle, RightDangle, Side
+from qualtran.bloqs import basic_gates, bookkeeping
+from qualtran.bloqs.mcmt import And
+
+from qwref.gates import Gate
+
+from .._library import unitary
+
+Qubits = dict[str, Any]
+"""For each register an array of qubits, of the register's shape and one more axis for its bits."""
+
+_REWIRINGS = (
+    *(bookkeeping.Split, bookkeeping.Join, bookkeeping.Partition, bookkeeping.Cast),
+    *(bookkeeping.Allocate, bookkeeping.Free, basic_gates.ZeroState, basic_gates.ZeroEffect),
+)
+
+
+class Flat(NamedTuple):
+    gates: list[Gate]
+    qubits: int
+    before: Qubits
+    after: Qubits
+
+
+@lru_cache(512)
+def flattened(bloq: Any) -> Flat:
+    walk = _Walk()
+    before = _shaped(bloq.signature.lefts(), walk.take(_size(bloq.signature.lefts())))
+    after = walk.through(bloq, before)
+    return Flat(walk.gates, next(walk.unused), before, after)
+
+
+class _Walk:
+    """A freed qubit is used again, so one that is freed at 1 spoils a result or stays at 1."""
+
+    def __init__(self) -> None:
+        self.gates: list[Gate] = []
+        self.unused = count()
+        self._freed: list[int] = []
+
+    def take(self, number: int) -> list[int]:
+        return [self._freed.pop() if self._freed else next(self.unused) for _ in range(number)]
+
+    def through(self, bloq: Any, given: Qubits) -> Qubits:
+        if isinstance(bloq, (*_REWIRINGS, And)) or (steps := _steps(bloq)) is None:
+            return (self._under if isinstance(bloq, Controlled) else self._leaf)(bloq, given)
+        made = {LeftDangle: given}
+        for instance, arrivals in steps:
+            lefts = bloq.signature.rights() if instance is RightDangle else None
+            inputs = _shaped(lefts or instance.bloq.signature.lefts())
+            for each in arrivals:
+                source = made[each.left.binst][each.left.reg.name][each.left.idx]
+                inputs[each.right.reg.name][each.right.idx] = source
+            made[instance] = inputs if lefts else self.through(instance.bloq, inputs)
+        return made[RightDangle]
+
+    def _under(self, bloq: Any, given: Qubits) -> Qubits:
+        """Qualtran leaves a control on a bloq such as `And` as it is, so it goes on each gate."""
+        tested = {name: given[name] for name in bloq.ctrl_reg_names}
+        controls = [
+            (qubit, bool(bit))
+            for qubits, kind, values in zip(
+                tested.values(), bloq.ctrl_spec.qdtypes, bloq.ctrl_spec.cvs, strict=True
+            )
+            for row, value in zip(qubits.reshape(np.size(values), -1), np.ravel(values), strict=True)
+            for qubit, bit in zip(row.tolist(), kind.to_bits(int(value)), strict=True)
+        ]
+        start, results = len(self.gates), self.through(bloq.subbloq, given)
+        self.gates[start:] = [
+            gate._replace(controls=(*gate.controls, *controls)) for gate in self.gates[start:]
+        ]
+        return tested | results
+
+    def _leaf(self, bloq: Any, given: Qubits) -> Qubits:
+        qubits = [q for each in bloq.signature.lefts() for q in given[each.name].ravel().tolist()]
+        needed = _size(bloq.signature.rights())
+        qubits += self.take(needed - len(qubits))
+        if isinstance(bloq, And):
+            controls = (qubits[0], bool(bloq.cv1)), (qubits[1], bool(bloq.cv2))
+            self.gates.append(Gate("x", (qubits[2],), controls))
+        elif not isinstance(bloq, _REWIRINGS):
+            self.gates.append(unitary(_matrix(bloq), qubits[::-1]))
+        self._freed += qubits[needed:]
+        return _shaped(bloq.signature.rights(), qubits[:needed])
+
+
+@lru_cache(4096)
+def _steps(bloq: Any) -> list[tuple[Any, list[Any]]] | None:
+    """Each part with the connections that reach it, or None for an elementary bloq."""
+    if isinstance(bloq, basic_gates.Toffoli | basic_gates.TwoBitCSwap):
+        return None
+    try:
+        whole = bloq if hasattr(bloq, "iter_bloqnections") else bloq.decompose_bloq()
+    except (DecomposeTypeError, DecomposeNotImplementedError):
+        return None
+    last = [each for each in whole.connections if each.right.binst is RightDangle]
+    parts = [(instance, arrivals) for instance, arrivals, _ in whole.iter_bloqnections()]
+    return [*parts, (RightDangle, last)]
+
+
+@lru_cache(4096)
+def _matrix(bloq: Any) -> Any:
+    if any(each.side != Side.THRU for each in bloq.signature) or bloq.signature.n_qubits() > 6:
+        raise ValueError(f"{bloq} has no decomposition, and is no small gate.")
+    return np.atleast_2d(bloq.tensor_contract())
+
+
+def _size(registers: Iterable[Any]) -> int:
+    return sum(each.total_bits() for each in registers)
+
+
+def _shaped(registers: Iterable[Any], qubits: Iterable[int] | None = None) -> Qubits:
+    source = count() if qubits is None else iter(qubits)
+    return {
+        each.name: np.fromiter(source, int, each.total_bits()).reshape(*each.shape, each.bitsize)
+        for each in registers
+    }
