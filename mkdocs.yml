@@ -26,6 +26,7 @@ nav:
   - Guides:
       - Verifying: guides/verifying.md
       - Your own circuits: guides/own-circuits.md
+      - Your own adder: guides/own-adder.md
       - Walk and solver: guides/solver.md
       - Benchmarks: guides/benchmarks.md
       - Cost: guides/cost.md

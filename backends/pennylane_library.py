@@ -1,7 +1,7 @@
 """PennyLane's templates, each by its `decomposition` and by its rules for the graph system."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import pennylane as qml
@@ -140,6 +140,10 @@ def _table(address: int, word: int) -> Callable[[Any], bool]:
     return lambda op: op.address.width <= address and op.out.width <= word
 
 
+def _is_positive(op: Any) -> bool:
+    return register_and_constant(op)[1] > 0
+
+
 def _is_odd(op: Any) -> bool:
     return register_and_constant(op)[1] % 2 == 1 and op.out.width <= 3
 
@@ -153,12 +157,23 @@ _MAPPINGS: list[tuple[Any, str, Any, str, str, Callable[[Any], object]]] = [
     (ops.Subtract, "OutPoly", _out_poly, "unequal", "out", up_to(3)),
     (ops.Multiply, "OutMultiplier", _out_multiplier, "unequal", "out", up_to(4)),
     (ops.Multiply, "Multiplier", _multiplier, "constant", "out", _is_odd),
-    (ops.Compare, "IntegerComparator", _comparator, "constant", "less", up_to(64)),
+    (ops.Compare, "IntegerComparator", _comparator, "constant", "less", _is_positive),
     (ops.Fourier, "QFT", lambda op, w: qml.QFT(w[op.register]), "adjoint", "", up_to(8)),
     (ops.QramLoad, "QROM", partial(_qrom, lambda op: 0), "", "out", _table(5, 16)),
-    (ops.QramLoad, "QROM.unary", partial(_qrom, lambda op: op.address.width), "", "out", _table(5, 4)),
     (
-        *(ops.QramLoad, "QROM.swap", partial(_qrom, lambda op: 3 * op.out.width + op.address.width)),
+        ops.QramLoad,
+        "QROM.unary",
+        partial(_qrom, lambda op: op.address.width),
+        "",
+        "out",
+        _table(5, 4),
+    ),
+    (
+        *(
+            ops.QramLoad,
+            "QROM.swap",
+            partial(_qrom, lambda op: 3 * op.out.width + op.address.width),
+        ),
         *("", "out", _table(4, 3)),
     ),
     (ops.QramLoad, "BBQRAM", _bucket_brigade, "", "out", _table(3, 3)),

@@ -27,7 +27,10 @@ def gates_of(bloq: Any, wires: Wires, *registers: Sequence[int]) -> list[Gate]:
     values = tuple(int(value) for _, value in wires.controls)
     whole = _controlled(bloq, values) if values else bloq
     given = [*([qubit] for qubit, _ in wires.controls), *registers]
-    names = [*(f"control{number}" for number in range(len(values))), *(r.name for r in bloq.signature)]
+    names = [
+        *(f"control{number}" for number in range(len(values))),
+        *(r.name for r in bloq.signature),
+    ]
     flat, places, wanted = flattened(whole), {}, {}
     for name, qubits in zip(names, given, strict=True):
         start = flat.before[name] if name in flat.before else flat.after[name]
@@ -120,13 +123,19 @@ def _implementations() -> Iterator[Implementation]:
         only=widening,
     )
     yield into(
-        *("SubtractFrom", "source out", lambda op: arithmetic.SubtractFrom(_type(op.out)).adjoint()),
+        *(
+            "SubtractFrom",
+            "source out",
+            lambda op: arithmetic.SubtractFrom(_type(op.out)).adjoint(),
+        ),
         "adjoint signed",
         only=_alike("source", "out"),
     )
     yield into(
         *("AddK", "out", lambda op: arithmetic.AddK(_type(op.out), op.source), "adjoint constant"),
-        only=lambda op: 0 <= op.source + isinstance(op.out, Int) * 2 ** (op.out.width - 1) < 2**op.out.width,
+        only=lambda op: (
+            0 <= op.source + isinstance(op.out, Int) * 2 ** (op.out.width - 1) < 2**op.out.width
+        ),
     )
     yield Implementation(
         ops.Add,
@@ -169,7 +178,9 @@ def _implementations() -> Iterator[Implementation]:
         only=lambda op: isinstance(op.b, int) and op.b >= 0,
     )
     equal = partial(_bloq, ops.Compare, zeros="equal")
-    yield equal("Equals", "a b equal", lambda op: arithmetic.Equals(_type(op.a)), "signed", only=pair)
+    yield equal(
+        "Equals", "a b equal", lambda op: arithmetic.Equals(_type(op.a)), "signed", only=pair
+    )
     yield equal(
         *("EqualsAConstant", "a b equal"),
         lambda op: arithmetic.EqualsAConstant(op.footprint.widest, register_and_constant(op)[1]),

@@ -6,7 +6,14 @@ from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
-from qualtran import Controlled, DecomposeNotImplementedError, DecomposeTypeError, LeftDangle, RightDangle, Side
+from qualtran import (
+    Controlled,
+    DecomposeNotImplementedError,
+    DecomposeTypeError,
+    LeftDangle,
+    RightDangle,
+    Side,
+)
 from qualtran.bloqs import basic_gates, bookkeeping
 from qualtran.bloqs.mcmt import And
 
@@ -70,7 +77,9 @@ class _Walk:
             for qubits, kind, values in zip(
                 tested.values(), bloq.ctrl_spec.qdtypes, bloq.ctrl_spec.cvs, strict=True
             )
-            for row, value in zip(qubits.reshape(np.size(values), -1), np.ravel(values), strict=True)
+            for row, value in zip(
+                qubits.reshape(np.size(values), -1), np.ravel(values), strict=True
+            )
             for qubit, bit in zip(row.tolist(), kind.to_bits(int(value)), strict=True)
         ]
         start, results = len(self.gates), self.through(bloq.subbloq, given)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from qwref import CapacityError, Ket, Op, UnsupportedError, ops
 from qwref.claims import Program
+from qwref.gates import Implemented
 from qwref.gates.named import OPEN_PHASE
 
 from .comparison import Judge
@@ -26,7 +27,7 @@ class Step:
         return *self.around, self.op.label
 
     def parts(self) -> list["Step"]:
-        if not isinstance(self.op, ops.Composite):
+        if not isinstance(self.op, ops.Composite) or isinstance(self.op, Implemented):
             return []
         nameless = isinstance(self.op, ops.Repeat | ops.ComputeUncompute)
         return [Step(op, self.around if nameless else self.path) for op in self.op.decompose()]

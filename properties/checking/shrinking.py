@@ -100,7 +100,8 @@ def _simpler_ops(program: Program) -> Iterator[Program]:
 
 def _with_one_simpler(sequence: Sequence[Op]) -> Iterator[tuple[Op, ...]]:
     for at, op in enumerate(sequence):
-        if isinstance(op, ops.Composite) and len(op.decompose()) <= 8 * _FEW:
+        named = isinstance(op, Implemented)  # Unwrapped, it might run on another circuit.
+        if isinstance(op, ops.Composite) and not named and len(op.decompose()) <= 8 * _FEW:
             yield *sequence[:at], *op.decompose(), *sequence[at + 1 :]
         for simpler in _simpler(op):
             yield *sequence[:at], simpler, *sequence[at + 1 :]

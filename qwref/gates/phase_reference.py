@@ -24,7 +24,9 @@ class PhaseReference:
     def sparing(self, gates: Sequence[Gate]) -> list[Gate]:
         """The gates, made to leave the amplitude of the reference branch alone."""
         if any(gate.kind == "call" for gate in gates):
-            raise InputError("A native call takes no control, so `recover_phase` cannot go with it.")
+            raise InputError(
+                "A native call takes no control, so `recover_phase` cannot go with it."
+            )
         return [
             gate
             if gate.kind in ("x", "swap")

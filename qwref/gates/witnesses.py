@@ -27,7 +27,9 @@ class Witnesses:
         self._placement = placement
         self._rows: list[_Row] = []
 
-    def watch(self, qubits: Sequence[int], names: frozenset[Hashable], level: int = 0) -> list[Gate]:
+    def watch(
+        self, qubits: Sequence[int], names: frozenset[Hashable], level: int = 0
+    ) -> list[Gate]:
         """Gates that mark the branches on which any of `qubits` is 1."""
         gates: list[Gate] = []
         witness = (self.take(names, gates, level),)

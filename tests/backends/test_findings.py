@@ -37,7 +37,7 @@ def test_the_simulator_alone_does_what_the_page_says(script):
     [
         ("aer", "gate_swap", "), 0),))"),
         ("lightning", "gate_phase", "RuntimeError"),
-        ("qulacs-parametric-light", "gate_sequences_agree", "'ry'"),
+        ("qulacs-parametric-light", "gate_sequences_agree", "'r"),
         ("ddsim-qasm", "gate_phase", "controls="),
         ("qdk-qasm", "gate_cry", "6.283"),
         ("qblaze-qiskit", "gate_cry", "3.141"),

@@ -14,6 +14,7 @@ from . import (  # noqa: F401
     circuits,
     combinations,
     gates,
+    implementations,
     phases,
     precision,
     recordings,

@@ -27,7 +27,10 @@ def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
         lines.append(f"timeout = {HANG_SECONDS}")
     if verdict.implementation is not None:
         kind, by = verdict.implementation
-        lines += [f"scope.op = {_quoted(kind)}", f"scope.implementation = {_quoted(glob.escape(by))}"]
+        lines += [
+            f"scope.op = {_quoted(kind)}",
+            f"scope.implementation = {_quoted(glob.escape(by))}",
+        ]
         lines += _hints(getattr(verdict.culprit, "op", verdict.culprit))
     elif kind in ops.OP_TYPES:
         lines += [f"scope.op = {_quoted(kind)}", *_hints(verdict.culprit)]

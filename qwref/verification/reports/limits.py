@@ -40,7 +40,9 @@ def implementation_lines(report: Report, subject: Subject) -> list[str]:
         else:
             lines.append(f"{kind}: {', '.join(f'{by} {cases:,}' for by, cases in counts.items())}")
     if ours:
-        lines.append(f"{', '.join(ours)}: {OURS} alone, which is no evidence about {subject.label}.")
+        lines.append(
+            f"{', '.join(ours)}: {OURS} alone, which is no evidence about {subject.label}."
+        )
     return lines
 
 

@@ -71,6 +71,8 @@ class Watch:
             raise
         finally:
             doing("", self.calls)
+            if isinstance(on, GateState) and (what == "read" or self.raised):
+                self.implemented |= on.implemented
 
 
 class Watched:
@@ -98,8 +100,6 @@ class _WatchedState:
             ket = self._watch.call("read", self._state.read, on=self._state)
         finally:
             self._watch.folded |= getattr(self._state, "folded", False) is True
-            if isinstance(self._state, GateState):
-                self._watch.implemented |= self._state.implemented
         self._watch.survey.read(ket)
         return ket
 

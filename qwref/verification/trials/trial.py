@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from ...claims import EXPLAIN, Claim, Discrepancy, Draws, Setting
 from ...errors import CapacityError, ImplementationError, UnsupportedError, describe
-from ...gates.implementation import implementation_of, title
+from ...gates.implementation import Implemented, implementation_of, title
 from ...gates.named import Modifiable
 from ...ops import Op
 from ...protocol.contract import Backend
@@ -183,15 +183,7 @@ class _Trial:
                 verdict, witness=error.witness, culprit=error.culprit, path=error.path
             )
             if error.culprit is not None:
-                name = _name_of(error.culprit)
-                theirs = implementation_of(error.culprit, self._backend.capabilities.implementations)
-                if theirs and (theirs.kind.__name__, theirs.name) in self._watch.implemented:
-                    verdict = replace(verdict, implementation=(theirs.kind.__name__, theirs.name))
-                    name = title(theirs.kind, theirs.name)
-                when = UNDER_CONTROLS if getattr(error.culprit, "controls", ()) else ""
-                if error.witness is not None and len(error.witness.ops) > 1:
-                    when = " after other ops"
-                verdict = replace(verdict, cause=f"{name} is wrong{when}")
+                verdict = self._blamed(verdict, error.culprit)
             elif error.witness is not None and not error.witness.ops:
                 verdict = replace(verdict, cause="prepare or read is wrong")
             return verdict
@@ -212,6 +204,16 @@ class _Trial:
             blamed = (error.kind, error.name) if error.name else None
             return replace(verdict, message=str(error), cause=error.cause, implementation=blamed)
         return verdict
+
+    def _blamed(self, verdict: Verdict, op: Op) -> Verdict:
+        name, inner = _name_of(op), op.op if isinstance(op, Implemented) else op
+        theirs = implementation_of(op, self._backend.capabilities.implementations)
+        if theirs and (ran := (theirs.kind.__name__, theirs.name)) in self._watch.implemented:
+            verdict, name = replace(verdict, implementation=ran), title(theirs.kind, theirs.name)
+        when = UNDER_CONTROLS if getattr(inner, "controls", ()) else ""
+        if verdict.witness is not None and len(verdict.witness.ops) > 1:
+            when = " after other ops"
+        return replace(verdict, cause=f"{name} is wrong{when}")
 
 
 def _name_of(op: Op) -> str:
