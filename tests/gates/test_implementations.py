@@ -112,7 +112,7 @@ def test_an_output_that_must_start_in_zero_does_and_is_still_checked():
     with pytest.raises(AssertionError, match="gives a wrong result"):
         check(lambda op, wires: list(multiplier(op, wires))[:-1])
     with pytest.raises(AssertionError, match="expected"):
-        check(lambda op, wires: [*multiplier(op, wires), Gate("z", wires[op.out][:1])])
+        check(lambda op, wires: [*multiplier(op, wires), Gate("s", wires[op.out][:1])])
 
 
 def test_a_native_call_reaches_the_simulator_in_its_turn():
@@ -173,7 +173,7 @@ def test_a_bad_gate_is_refused(gate, words):
 def test_our_own_simulator_has_every_gate_right(kind):
     qubits = [Bool(name) for name in "abcd"]
     controls = [] if kind in OPEN_PHASE else [(qubits[3], 0)]
-    targets, angles = qubits[2::-1][: SHAPES[kind].targets], [0.9, -2, 4, 7][: SHAPES[kind].angles]
+    targets, angles = qubits[2::-1][: SHAPES[kind].targets], [0.9, -2.0, 4.1, 7.0][: SHAPES[kind].angles]
     start, gate = superposition(qubits, np.ndindex(2, 2, 2, 2)), NamedGate(kind, targets, angles)
     backend = GateBackend("ours", SparseGates, kinds=KINDS)
     assert_agrees_with_model(backend, start, gate.controlled(controls))
