@@ -2,20 +2,28 @@
 
 from qwref import Capabilities, Ket, ops
 
-from .fast import COMPOSITES, FastState
+from .patterns import SEQUENCES
 from .plain import PlainState
+from .queueing import QueuedState
 
 __all__ = ["PlainSparse", "Sparse"]
 
 
 class Sparse:
-    """Takes the generic composites whole, so that it can compile them and replay what repeats."""
+    """Takes the generic composites whole, so that it can compile them and replay what repeats.
+
+    With `eager` it takes its fast paths even where they do not pay, so that they can be checked.
+    """
 
     name = "sparse"
-    capabilities = Capabilities(native={*ops.PRIMITIVES, *COMPOSITES})
+    capabilities = Capabilities(native={*ops.PRIMITIVES, *SEQUENCES, ops.Repeat})
+    _eager = False
 
-    def prepare(self, ket: Ket) -> FastState:
-        return FastState(ket, self.capabilities.atol)
+    def __init__(self, *, eager: bool = False) -> None:
+        self._eager = eager
+
+    def prepare(self, ket: Ket) -> QueuedState:
+        return QueuedState(ket, self.capabilities.atol, eager=self._eager)
 
 
 class PlainSparse:

@@ -1,14 +1,14 @@
 """Compiling generic composites to plans. It looks at the ops alone, never at a block's name."""
 
 from collections.abc import Iterator, Sequence
-from typing import TypeGuard
 
 from qwref import Controls, Register, ops
 
 from . import arithmetic
 from .caches import Recent
 from .expressions import Expression, Expressions, Formula
-from .interference import Mixing, phase_factors, target_of
+from .interference import Mixing, target_of
+from .patterns import Conjugation, Ops, Patterns, is_sequence
 from .plain import angle_register, check_live, check_unused
 from .plans import Check, Loop, Mix, Plan, Reflect, Stage, Store, Subspace, Turn
 
@@ -17,30 +17,59 @@ _REMEMBERED_PLANS = 64
 _LONGEST_STRETCH = 5_000
 
 Registers = tuple[Register, ...]
+Group = tuple[list[int], Reflect | None]
+"""The places of some phases, and their reflection. None for one phase that commutes with V."""
 
 
 class Compiler:
     def __init__(self) -> None:
-        self._plans: Recent[tuple[ops.Op, Registers], Plan] = Recent(_REMEMBERED_PLANS)
+        self.patterns = Patterns()
+        self._plans: Recent[tuple[Ops, Registers], Plan] = Recent(_REMEMBERED_PLANS)
+        self._subspaces: Recent[object, list[Subspace]] = Recent(_REMEMBERED_PLANS)
 
-    def plan(self, op: ops.Op, live: Registers) -> Plan:
-        plan = self._plans.get((op, live))
+    def plan(self, run: Ops, live: Registers) -> Plan:
+        plan = self._plans.get((run, live))
         if plan is None:
-            check_live(op, live)
             draft = _Draft(self, live)
-            draft.add(op)
-            plan = self._plans[op, live] = draft.finish()
+            draft.add_all(run)
+            plan = self._plans[run, live] = draft.finish()
         return plan
 
-    def subspace(self, undo: ops.Op, pinned: Controls, live: Registers) -> Subspace | None:
+    def subspace(self, undo: Ops, pinned: Controls, live: Registers) -> Subspace | None:
         """The states that `undo` takes to where `pinned` holds, if they are cheap to list."""
-        written, held = undo.footprint.writes, {register for register, _ in pinned}
-        if not (undo.footprint.balanced and written <= held <= set(live)):
-            return None
-        v = self.plan(undo.inverse(), live)
-        # V runs on other states than the ones the program would give it, so a release that
-        # depends on the state would go unchecked.
-        return Subspace(v, written, pinned) if v.always_clean else None
+        if (known := self._subspaces.get((undo, pinned, live))) is None:
+            known = self._subspaces[undo, pinned, live] = [*self._subspace(undo, pinned, live)]
+        return known[0] if known else None
+
+    def _subspace(self, undo: Ops, pinned: Controls, live: Registers) -> Iterator[Subspace]:
+        footprint = ops.Block("undo", undo).footprint
+        written, held = footprint.writes, {register for register, _ in pinned}
+        if footprint.balanced and written <= held <= set(live):
+            v = self.plan(tuple(op.inverse() for op in reversed(undo)), live)
+            # V runs on other states than the ones the program would give it, so a release that
+            # depends on the state would go unchecked.
+            if v.always_clean:
+                yield Subspace(v, written, pinned)
+
+    def groups(self, found: Conjugation, live: Registers) -> list[Group] | None:
+        """The phases of a conjugation in groups, each of which is one reflection if all can be."""
+        groups: list[Group] = []
+        sharing: list[tuple[Controls, list[int]]] = []
+        for place, op in enumerate(found.phases):
+            shared = (
+                tuple(each for each in sharing[-1][0] if each in op.controls) if sharing else ()
+            )
+            if found.written.isdisjoint(op.footprint.uses):
+                groups.append(([place], None))
+            elif found.written.issubset(register for register, _ in shared):
+                sharing[-1] = shared, [*sharing[-1][1], place]
+            else:
+                sharing.append((op.controls, [place]))
+        for pinned, places in sharing:
+            if (subspace := self.subspace(found.undo, pinned, live)) is None:
+                return None
+            groups.append((places, Reflect(subspace, tuple(found.phases[at] for at in places))))
+        return groups
 
 
 class _Draft:
@@ -56,55 +85,37 @@ class _Draft:
         self._store()
         return Plan(tuple(self._stages))
 
-    def add(self, op: ops.Op) -> None:
+    def add_all(self, parts: Sequence[ops.Op]) -> None:
+        patterns = self._compiler.patterns
+        for item in patterns.found([each for part in parts for each in patterns.opened(part)]):
+            if not isinstance(item, Conjugation):
+                self._add(item)
+                continue
+            groups = self._compiler.groups(item, tuple(self._values))
+            if groups is None:
+                for op in item.parts:
+                    self._add(op)
+            for places, stage in reversed(groups or []):
+                if stage is None:
+                    self._add(item.phases[places[0]])
+                else:
+                    self._store()
+                    self._stages.append(stage)
+
+    def _add(self, op: ops.Op) -> None:
         if isinstance(op, ops.Repeat):
             self._store()
-            body = self._compiler.plan(op.op.controlled(op.controls), tuple(self._values))
+            check_live(op, self._values)
+            body = self._compiler.plan((op.op.controlled(op.controls),), tuple(self._values))
             self._stages.append(Loop(body, op.times))
-        elif _is_sequence(op):
-            self._add_all(op.decompose())
+        elif is_sequence(op) and self._compiler.patterns.outline(op).mixes:
+            self.add_all(op.decompose())
         else:
-            self._add_primitive(op)
-            self._length += 1
-            if self._length > _LONGEST_STRETCH:
-                self._store()
-
-    def _add_all(self, parts: Sequence[ops.Op]) -> None:
-        position = 0
-        while position < len(parts):
-            if position + 3 <= len(parts) and self._add_reflection(*parts[position : position + 3]):
-                position += 3
-            else:
-                self.add(parts[position])
-                position += 1
-
-    def _add_reflection(self, undo: ops.Op, middle: ops.Op, redo: ops.Op) -> bool:
-        """Add V† · phases · V as reflections, if that is what the three ops are."""
-        if not isinstance(undo, Mixing | ops.Composite) or type(undo) is not type(redo):
-            return False
-        phases = []
-        for op in _leaves(middle):
-            if not isinstance(op, ops.Phase) or isinstance(op.angle, Register):
-                return False
-            phases.append(op)
-        if not undo.footprint.balanced or undo.inverse() != redo:
-            return False
-        if not any(isinstance(op, Mixing | ops.Repeat) for op in _leaves(undo)):
-            return False  # Plain uncomputation is cheaper still.
-        commuting = [op for op in phases if op.footprint.uses.isdisjoint(undo.footprint.writes)]
-        stages = []
-        for op in (op for op in phases if op not in commuting):
-            subspace = self._compiler.subspace(undo, op.controls, tuple(self._values))
-            if subspace is None:
-                return False
-            stages.append(Reflect(subspace, phase_factors(op, None, None).item()))
-        if not stages:
-            return False
-        self._store()
-        self._stages += stages
-        for op in commuting:
-            self.add(op)
-        return True
+            for primitive in self._compiler.patterns.outline(op).leaves:
+                self._add_primitive(primitive)
+                self._length += 1
+                if self._length > _LONGEST_STRETCH:
+                    self._store()
 
     def _add_primitive(self, op: ops.Op) -> None:
         values, make = self._values, self._make
@@ -171,15 +182,3 @@ class _Draft:
     def _angle(self, op: ops.Op) -> Expression | None:
         register = angle_register(op)
         return None if register is None else self._values[register]
-
-
-def _is_sequence(op: ops.Op) -> TypeGuard[ops.Block | ops.ComputeUncompute]:
-    return isinstance(op, ops.Block | ops.ComputeUncompute)
-
-
-def _leaves(op: ops.Op) -> Iterator[ops.Op]:
-    if _is_sequence(op):
-        for part in op.decompose():
-            yield from _leaves(part)
-    else:
-        yield op

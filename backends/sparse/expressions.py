@@ -14,6 +14,7 @@ import numpy as np
 
 from qwref import Register
 
+from . import threads
 from .columns import Column, column_type
 
 # Branches evaluated together: few enough for the working columns to stay in the processor's cache.
@@ -122,10 +123,13 @@ class Formula:
             for each in self._outputs
         }
         computed = [each for each in self._outputs if each.stored is None]
-        for start in range(0, length if computed else 0, _CHUNK):
+
+        def fill(start: int) -> None:
             chunk = slice(start, start + _CHUNK)
             for each, column in zip(computed, self._chunk(columns, chunk, computed), strict=True):
                 results[each][chunk] = column
+
+        threads.each(fill, range(0, length if computed else 0, _CHUNK), length)
         return results
 
     def _chunk(

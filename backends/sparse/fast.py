@@ -1,23 +1,25 @@
-"""The sparse state that runs generic composites as plans, and replays those that repeat."""
+"""The sparse state that runs ops as plans, and replays those that repeat."""
 
 import copy
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qwref import Controls, Ket, ops
 
 from .caches import Recent
-from .columns import Column, Indices, group_rows
+from .columns import Column, Indices, Mask, group_rows
 from .compiler import Compiler
 from .expressions import Expression
-from .interference import Amplitudes, mix, phase_factors
+from .interference import Amplitudes, mix, phase_factors, turn_of
 from .matching import branch_count, fingerprint, locate, same_columns
+from .patterns import Conjugation, Ops
 from .plain import Columns, PlainState, holding, select, to_ket
 from .plans import Check, Loop, Mix, Plan, Reflect, Stage, Store, Subspace
-from .recording import Recording, Reflection, Vectors
-
-COMPOSITES = (ops.Block, ops.Repeat, ops.ComputeUncompute)
+from .recording import Recording, Reflection
+from .vectors import Vectors
 
 # Each of these entries is about as large as the state, which bounds the caches at a few states.
 _REMEMBERED_MAPS = 3
@@ -34,36 +36,72 @@ class _Image:
     starts: Column
 
 
+class _Span(NamedTuple):
+    vectors: Vectors
+    masks: list[Mask | None]
+    """For each phase, the vectors whose seeds meet its controls. None if all do."""
+
+    def weights(self, phases: Sequence[ops.Phase]) -> Amplitudes:
+        """Each vector's factor less 1, or one such number for them all."""
+        product: Any = 1
+        for op, mask in zip(phases, self.masks, strict=True):
+            product = product * (turn_of(op) if mask is None else np.where(mask, turn_of(op), 1))
+        return np.array(product - 1, ndmin=1)
+
+
 class FastState(PlainState):
     def __init__(self, ket: Ket, atol: float) -> None:
         super().__init__(ket, atol)
-        self._compiler = Compiler()
+        self.compiler = Compiler()
         self._images: Recent[Subspace, _Image] = Recent(_REMEMBERED_MAPS)
         self._visited: Recent[Plan, list[int]] = Recent(_REMEMBERED_MAPS)
+        self._runs: Recent[Plan, int] = Recent(_REMEMBERED_MAPS)
         self._forget_maps()
 
-    def apply(self, op: ops.Op) -> None:
-        if isinstance(op, COMPOSITES):
-            self._repeat(self._compiler.plan(op, tuple(self.columns)), 1)
-        else:
-            super().apply(op)
+    @property
+    def has_maps(self) -> bool:
+        """Whether a change to the list of branches would cost a reflection its vectors."""
+        return self._mapped is self.columns and bool(self._spans)
 
-    def read_after(self, op: ops.Op, where: Controls = ()) -> Ket:
-        """Return the branches of op·state on which `where` holds, leaving the state as it was."""
-        where = tuple(where)
+    def repeat(self, run: Ops, times: int) -> None:
         self._drop_stale_maps()
-        reader = self._readers.get((op, where))
+        if (plan := self._plans.get(run)) is None:
+            plan = self._plans[run] = self.compiler.plan(run, tuple(self.columns))
+        self._repeat(plan, times)
+
+    def reflect(self, found: Conjugation) -> bool:
+        """Apply a conjugation as reflections, if it is any. Other angles use the same vectors."""
+        self._drop_stale_maps()
+        shape = found.undo, *[op.controls for op in found.phases]
+        if (spans := self._spans.get(shape)) is None:
+            if (groups := self.compiler.groups(found, tuple(self.columns))) is None:
+                return False
+            # A later span only adds branches, so the earlier ones hold.
+            spans = [(places, stage and self._span(stage)) for places, stage in groups]
+            self._drop_stale_maps()
+            self._spans[shape] = spans
+        for places, span in spans:
+            phases = [found.phases[place] for place in places]
+            if span is None:
+                self.apply(*phases)
+            else:
+                self.amplitudes = span.vectors.reflect(self.amplitudes, span.weights(phases))
+        return True
+
+    def read_after(self, run: Ops, where: Controls) -> Ket:
+        self._drop_stale_maps()
+        reader = self._readers.get((run, where))
         if reader is None:
-            subspace = self._compiler.subspace(op, where, tuple(self.columns))
+            subspace = self.compiler.subspace(run, where, tuple(self.columns))
             if subspace is None or not self.columns or not _satisfiable(where):
-                return self._after(op).read().where(where)
-            reader = self._readers[op, where] = self._reader(subspace)
+                return self._after(run).read().where(where)
+            reader = self._readers[run, where] = self._reader(subspace)
         seeds, vectors = reader
         return seeds.with_amplitudes(vectors.overlaps(self.amplitudes))
 
-    def _after(self, op: ops.Op) -> "FastState":
+    def _after(self, run: Ops) -> "FastState":
         other = self._fork(self.columns, self.amplitudes.copy())
-        other.apply(op)
+        other.repeat(run, 1)
         self._count(other.peak_branches)
         return other
 
@@ -76,10 +114,12 @@ class FastState(PlainState):
     def _forget_maps(self) -> None:
         self._mapped = self.columns
         self._recordings: Recent[Plan, Recording] = Recent(_REMEMBERED_MAPS)
+        self._spans: Recent[object, list[tuple[list[int], _Span | None]]] = Recent(_REMEMBERED_MAPS)
+        self._plans: Recent[Ops, Plan] = Recent(_REMEMBERED_MAPS)
         self._readers: Recent[object, tuple[Ket, Vectors]] = Recent(_REMEMBERED_MAPS)
 
     def _drop_stale_maps(self) -> None:
-        """Recordings and readers hold for one list of branches. Any change makes a new dict."""
+        """The maps hold for one list of branches. Any change makes a new dict."""
         if self._mapped is not self.columns:
             self._forget_maps()
 
@@ -93,13 +133,22 @@ class FastState(PlainState):
             if recording is not None:
                 self.amplitudes = recording.replay(self.amplitudes, times)
                 return
-            self._run_and_record(plan)
+            self._run_and_record(plan, self._may_close(plan, times))
             times -= 1
 
-    def _run_and_record(self, plan: Plan) -> None:
+    def _may_close(self, plan: Plan, times: int) -> bool:
+        """Whether to look for a cycle, which takes several passes over the branches."""
+        runs = self._runs[plan] = (self._runs.get(plan) or 0) + 1
+        # Reflections add branches until there are none to add. Other cycles are short or none.
+        reflects = self.has_maps or any(isinstance(stage, Reflect) for stage in plan.stages)
+        return (
+            plan.recordable and runs + times > 2 and (reflects or runs % 256 <= 2 * _LONGEST_CYCLE)
+        )
+
+    def _run_and_record(self, plan: Plan, record: bool) -> None:
         """Run a plan, and keep what it did if it ends on the branches it started from."""
         before, count = self.columns, len(self.amplitudes)
-        recording = Recording() if plan.recordable else None
+        recording = Recording() if record else None
         for stage in plan.stages:
             done = self._run_stage(stage)
             unchanged = len(self.amplitudes) == count
@@ -141,8 +190,9 @@ class FastState(PlainState):
                 self.columns = {register: values[each] for register, each in stage.values.items()}
                 return Recording(factors=factors)
             case Reflect():
-                reflection = Reflection(self._span(stage.subspace), stage.factor)
-                self.amplitudes = reflection.apply(self.amplitudes)
+                span = self._span(stage)
+                reflection = Reflection(span.vectors, span.weights(stage.phases))
+                self.amplitudes = span.vectors.reflect(self.amplitudes, reflection.weights)
                 return Recording((reflection,))
             case Mix():
                 values, _ = self._evaluate(stage)
@@ -152,7 +202,7 @@ class FastState(PlainState):
                 )
                 self._count(len(self.amplitudes))
             case Check():
-                super().apply(stage.op)
+                self.apply(stage.op)
             case Loop():
                 self._repeat(stage.body, stage.times)
         return Recording()
@@ -169,10 +219,12 @@ class FastState(PlainState):
             self.amplitudes = self.amplitudes * product
         return values, product
 
-    def _span(self, subspace: Subspace) -> Vectors:
+    def _span(self, stage: Reflect) -> _Span:
         """The subspace's vectors that the state can reach, adding the branches they need."""
-        image = self._image(subspace)
-        return self._vectors(image.entries, self._include(image.columns), image.starts)
+        image, pinned = self._image(stage.subspace), stage.subspace.pinned
+        others = (tuple(each for each in op.controls if each not in pinned) for op in stage.phases)
+        vectors = self._vectors(image.entries, self._include(image.columns), image.starts)
+        return _Span(vectors, [holding(controls, image.seeds) for controls in others])
 
     def _reader(self, subspace: Subspace) -> tuple[Ket, Vectors]:
         image = self._image(subspace)
@@ -185,7 +237,7 @@ class FastState(PlainState):
     def _vectors(self, entries: Amplitudes, places: Column, starts: Column) -> Vectors:
         count = len(self.amplitudes)
         index = np.int32 if max(count, len(entries)) < 2**31 else np.int64
-        return Vectors(entries, places.astype(index), starts.astype(index), count)
+        return Vectors(entries, places.astype(index), starts.astype(index))
 
     def _image(self, subspace: Subspace) -> _Image:
         """Run V once, on every seed whose free registers occur in the state."""

@@ -12,9 +12,9 @@ Kernel = Callable[[Amplitudes, Amplitudes, Column, Column, Any], None]
 
 
 def reflect(
-    amplitudes: Amplitudes, entries: Amplitudes, branches: Column, starts: Column, weight: Any
+    amplitudes: Amplitudes, entries: Amplitudes, branches: Column, starts: Column, weights: Any
 ) -> None:
-    """Add `weight` times the projection on each vector, while its branches are in the cache."""
+    """Add its weight times the projection on each vector, while its branches are in the cache."""
     for vector in range(len(starts) - 1):
         entry = entries[starts[vector] : starts[vector + 1]]
         branch = branches[starts[vector] : starts[vector + 1]]
@@ -31,7 +31,7 @@ def reflect(
             )
         for at in range(len(entry) // 4 * 4, len(entry)):
             overlap += entry[at].conjugate() * amplitudes[branch[at]]
-        overlap *= weight
+        overlap *= weights[vector if len(weights) > 1 else 0]
         for at in range(len(entry)):
             amplitudes[branch[at]] += entry[at] * overlap
 
@@ -46,5 +46,5 @@ def _compiled() -> Kernel | None:
         import numba
     except ImportError:
         return None
-    kernel: Kernel = numba.njit(reflect)
+    kernel: Kernel = numba.njit(reflect, nogil=True)
     return kernel

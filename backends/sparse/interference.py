@@ -1,5 +1,7 @@
 """The ops that mix amplitudes: branches that agree on everything else form a group."""
 
+import cmath
+import math
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -44,9 +46,20 @@ def cosine_and_sine(op: ops.Rotate | ops.Phase, bits: Column | None) -> tuple[Co
     return cosine, -sine if op.adjoint else sine
 
 
+def turn_of(op: Any) -> complex:
+    """The factor of a phase by a constant. NumPy would take ten times as long over one number."""
+    turns = math.fmod(-op.angle if op.adjoint else op.angle, 1)
+    quarters = round(4 * turns)
+    factor = cmath.exp(1j * math.tau * (turns - quarters / 4)) * 1j ** (quarters % 4)
+    return factor if factor.imag else factor.real
+
+
 def phase_factors(op: ops.Phase, bits: Column | None, active: Mask | None) -> Amplitudes:
-    cosine, sine = cosine_and_sine(op, bits)
-    factors = cosine + 1j * sine if sine.any() else cosine
+    if isinstance(op.angle, Register):
+        cosine, sine = cosine_and_sine(op, bits)
+        factors = cosine + 1j * sine if sine.any() else cosine
+    else:
+        factors = np.array([turn_of(op)])
     return factors if active is None else np.where(active, factors, 1)
 
 

@@ -32,7 +32,8 @@ class PlainState:
 
     def apply(self, op: ops.Op) -> None:
         check_live(op, self.columns.keys())
-        columns = self.columns = dict(self.columns)
+        # A new dict tells that the branches may have changed.
+        columns = self.columns = self.columns if type(op) is ops.Phase else dict(self.columns)
         if isinstance(op, ops.Allocate):
             check_unused(op.register, columns)
             columns[op.register] = np.zeros(len(self.amplitudes), column_type(op.register.width))

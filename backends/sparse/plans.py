@@ -67,10 +67,10 @@ class Subspace:
 
 @dataclass(frozen=True, eq=False)
 class Reflect:
-    """V · (a phase where some controls hold) · V†: multiply a subspace by `factor`."""
+    """V · phases · V†: each vector of a subspace takes the phases whose controls its seed meets."""
 
     subspace: Subspace
-    factor: complex
+    phases: tuple[ops.Phase, ...]
 
 
 Stage = Store | Mix | Check | Loop | Reflect

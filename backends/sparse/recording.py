@@ -4,76 +4,22 @@ None of them is derived from an amplitude, so one recorded on any state holds fo
 the same branches.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
-from .columns import Column, Indices
-from .fused import Kernel, compiled_reflect
+from .columns import Indices
 from .interference import Amplitudes
-
-# Entries to go through before Numba is tried: about the work that it takes to load and compile.
-_WORTH_COMPILING = 6 * 10**8
+from .vectors import Vectors
 
 
-@dataclass(frozen=True, eq=False)
-class Vectors:
-    """Unit vectors that share no branch, as the rows of a compressed sparse matrix."""
-
-    entries: Amplitudes
-    branches: Column
-    starts: Column
-    branch_count: int
-    _matrices: dict[tuple[Any, bool], Any] = field(default_factory=dict, init=False)
-
-    def overlaps(self, amplitudes: Amplitudes) -> Amplitudes:
-        result: Amplitudes = self._matrix(amplitudes.dtype, adjoint=True) @ amplitudes
-        return result
-
-    def combination(self, weights: Amplitudes) -> Amplitudes:
-        result: Amplitudes = self._matrix(weights.dtype, adjoint=False) @ weights
-        return result
-
-    @cached_property
-    def unsigned_indices(self) -> tuple[Column, Column]:
-        """`branches` and `starts` in a type for which Numba need not check for negatives."""
-        unsigned = f"u{self.branches.itemsize}"
-        return self.branches.view(unsigned), self.starts.view(unsigned)
-
-    def _matrix(self, dtype: np.dtype[Any], *, adjoint: bool) -> Any:
-        # Kept for each type of amplitude, since SciPy would convert the entries on every product.
-        if (dtype, adjoint) not in self._matrices:
-            entries = self.entries.astype(np.result_type(self.entries, dtype), copy=False)
-            shape = len(self.starts) - 1, self.branch_count
-            self._matrices[dtype, adjoint] = (
-                sp.csr_array((entries.conj(), self.branches, self.starts), shape)
-                if adjoint
-                else sp.csc_array((entries, self.branches, self.starts), shape[::-1])
-            )
-        return self._matrices[dtype, adjoint]
-
-
-@dataclass(frozen=True, eq=False)
-class Reflection:
-    """Multiplies the span of some vectors by `factor`, and leaves the rest."""
+class Reflection(NamedTuple):
+    """Multiplies each vector by one more than its weight, and leaves the rest of the space."""
 
     vectors: Vectors
-    factor: complex
-
-    def apply(self, amplitudes: Amplitudes, kernel: Kernel | None = None) -> Amplitudes:
-        """Return the new amplitudes, in the same array if its type allows."""
-        vectors, weight = self.vectors, self.factor - 1
-        if kernel and np.result_type(amplitudes, vectors.entries, weight) == amplitudes.dtype:
-            kernel(amplitudes, vectors.entries, *vectors.unsigned_indices, weight)
-            return amplitudes
-        change = vectors.combination(vectors.overlaps(amplitudes) * weight)
-        if change.dtype != amplitudes.dtype:
-            return amplitudes + change
-        amplitudes += change
-        return amplitudes
+    weights: Amplitudes
 
 
 @dataclass(eq=False)
@@ -83,7 +29,6 @@ class Recording:
     reflections: tuple[Reflection, ...] = ()
     factors: Amplitudes | None = None
     order: Indices | None = None
-    _work: int = field(default=0, init=False)
 
     def then(self, later: "Recording") -> "Recording":
         """Both in one, with the later reflections moved ahead of this one's factors and order."""
@@ -107,11 +52,9 @@ class Recording:
         if times > 1 and self._twice is not None:
             amplitudes = self._twice.replay(amplitudes, times // 2)
             times %= 2
-        self._work += times * sum(len(each.vectors.entries) for each in self.reflections)
-        kernel = compiled_reflect() if self._work > _WORTH_COMPILING else None
-        for _ in range(times):
-            for reflection in self.reflections:
-                amplitudes = reflection.apply(amplitudes, kernel)
+        for left in range(times, 0, -1):
+            for vectors, weights in self.reflections:
+                amplitudes = vectors.reflect(amplitudes, weights, left)
             if self.factors is not None:
                 amplitudes = amplitudes * self.factors
             if self.order is not None:
@@ -133,4 +76,6 @@ class Recording:
             branches = self.order[branches].astype(branches.dtype)
         if self.factors is not None and len(self.factors) > 1:
             entries = entries * self.factors[branches].conj()
-        return replace(reflection, vectors=replace(vectors, entries=entries, branches=branches))
+        if branches is vectors.branches and entries is vectors.entries:
+            return reflection
+        return Reflection(Vectors(entries, branches, vectors.starts), reflection.weights)

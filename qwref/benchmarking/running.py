@@ -30,6 +30,7 @@ class _Suite:
 SUITES = {
     "operations": _Suite("operations", ("sparse", "sparse-plain", "dense"), cold=False),
     "headline": _Suite("headline", ("sparse",), cold=True),
+    "spellings": _Suite("spellings", ("sparse",), cold=True),
     "scaling": _Suite("scaling", ("sparse",), cold=True),
 }
 

@@ -27,7 +27,8 @@ from ._running import check_destinations
     default="operations",
     show_default=True,
     help="operations: primitives, circuits and a small solve. headline: the paper's matrices, "
-    "beside PySparQ's fused operators and the classical recurrence. scaling: up to 2**20 rows.",
+    "beside PySparQ's fused operators and the classical recurrence. spellings: one walk in "
+    "five ways. scaling: up to 2**20 rows.",
 )
 @click.option("-k", "keyword", metavar="REGEX", help="Run only the benchmarks that it matches.")
 @click.option(

@@ -149,7 +149,7 @@ class Controllable(Op):
     def _footprint(self) -> Footprint:
         written = frozenset(self._written_registers())
         used = written.union(self._read_registers(), self._control_registers())
-        widest = max((register.width for register in used), default=0)
+        widest = max([0, *[register.width for register in used]])
         return Footprint(uses=used, writes=written, widest=widest)
 
     def _check_overlap(self) -> None:
@@ -250,7 +250,9 @@ class Block(Container):
 
     @_once
     def _inverse(self) -> Op:
-        return replace(self, ops=[op.inverse() for op in reversed(self.ops)])
+        inverse = replace(self, ops=[op.inverse() for op in reversed(self.ops)])
+        vars(inverse)["_inverse"] = self
+        return inverse
 
     def controlled(self, controls: Controls) -> Op:
         if controls and not self.footprint.balanced:

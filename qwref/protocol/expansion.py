@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from ..errors import UnsupportedError
-from ..ops import Block, Composite, ComputeUncompute, Op, Repeat
+from ..ops import Allocate, Block, Composite, ComputeUncompute, Op, Pop, Push, Release, Repeat
 from ..ops.footprint import qubits_of
 from .contract import Capabilities
 
@@ -27,6 +27,10 @@ class Expander:
 
     def __init__(self, capabilities: Capabilities) -> None:
         self._capabilities = capabilities
+        native = capabilities.native
+        self._may_invert = capabilities.supports is None and all(
+            (a in native) == (b in native) for a, b in ((Push, Pop), (Allocate, Release))
+        )
         self.as_one_op = lru_cache(_REMEMBERED_OPS)(self._rewrite)
         self.visible_size = lru_cache(_REMEMBERED_OPS)(self._visible_size)
         self._if_short = lru_cache(_REMEMBERED_BODIES)(self._short_expansion)
@@ -66,11 +70,14 @@ class Expander:
         if type(op) in self._capabilities.native:
             rebuilt = self._with_accepted_parts(op)
             if rebuilt is not None and accepts(rebuilt):
-                return rebuilt
+                return _standing_for(op, rebuilt)
         if Block in self._capabilities.native and not isinstance(op, Repeat):
+            if self._may_invert and getattr(op, "adjoint", False):
+                # So that a backend can tell from the ops alone that the one undoes the other.
+                return next(self.expand(op.inverse())).inverse()
             block = Block(op.label, [each for part in op.decompose() for each in self.expand(part)])
             if accepts(block):
-                return block
+                return _standing_for(op, block)
         return None
 
     def _with_accepted_parts(self, op: Composite) -> Op | None:
@@ -79,7 +86,8 @@ class Expander:
         if op.controls and self._capabilities.supports is not None:
             return None  # `supports` must see each inner op with the controls that reach it.
         if isinstance(op, Block):
-            return replace(op, ops=[each for part in op.ops for each in self.expand(part)])
+            parts = tuple([each for part in op.ops for each in self.expand(part)])
+            return op if parts == op.ops else replace(op, ops=parts)
         if isinstance(op, Repeat):
             body = self.as_one_op(op.op)
             return None if body is None else replace(op, op=body)
@@ -106,3 +114,10 @@ class Expander:
         footprint = op.footprint
         widths = [register.width for register in footprint.uses | footprint.allocates]
         return qubits_of(footprint.allocates), max(widths, default=0)
+
+
+def _standing_for(op: Op, rewritten: Op) -> Op:
+    """The two touch the same registers, and finding that out again takes a walk over the body."""
+    if "footprint" in vars(op):
+        vars(rewritten)["footprint"] = op.footprint
+    return rewritten

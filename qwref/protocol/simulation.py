@@ -77,7 +77,8 @@ class Simulation:
         if not footprint.uses <= self._live:
             missing = sorted(map(repr, footprint.uses - self._live))
             raise InputError(f"{op.label} uses {', '.join(missing)}, which the state lacks.")
-        self._peak_qubits = max(self._peak_qubits, self._qubits + footprint.extra_qubits)
+        if self._qubits + footprint.extra_qubits > self._peak_qubits:
+            self._peak_qubits = self._qubits + footprint.extra_qubits
         # A native composite keeps its scratch to itself, so only what it is given counts.
         limits = self._capabilities
         counts_scratch = limits.max_qubits is not None and not limits.folds_scratch

@@ -40,6 +40,8 @@ def test_the_simulator_alone_does_what_the_page_says(script):
         ("qulacs-parametric-light", "gate_sequences_agree", "'r"),
         ("ddsim-qasm", "gate_phase", "controls="),
         ("qdk-qasm", "gate_cry", "6.283"),
+        ("qrack", "subtract_implementations", "sbc gives a wrong result"),
+        ("qiskit-library", "add_in_place_implementations", "ripple_v95"),
         ("qblaze-qiskit", "gate_cry", "3.141"),
     ],
 )

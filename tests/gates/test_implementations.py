@@ -173,7 +173,10 @@ def test_a_bad_gate_is_refused(gate, words):
 def test_our_own_simulator_has_every_gate_right(kind):
     qubits = [Bool(name) for name in "abcd"]
     controls = [] if kind in OPEN_PHASE else [(qubits[3], 0)]
-    targets, angles = qubits[2::-1][: SHAPES[kind].targets], [0.9, -2.0, 4.1, 7.0][: SHAPES[kind].angles]
+    targets, angles = (
+        qubits[2::-1][: SHAPES[kind].targets],
+        [0.9, -2.0, 4.1, 7.0][: SHAPES[kind].angles],
+    )
     start, gate = superposition(qubits, np.ndindex(2, 2, 2, 2)), NamedGate(kind, targets, angles)
     backend = GateBackend("ours", SparseGates, kinds=KINDS)
     assert_agrees_with_model(backend, start, gate.controlled(controls))

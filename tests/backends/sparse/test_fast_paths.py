@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from qwref.backends.sparse import fast, recording
+from qwref.backends.sparse import Sparse, fast, threads, vectors
 from qwref.backends.sparse.compiler import Compiler
 from qwref.backends.sparse.plans import Reflect
 
@@ -23,11 +23,12 @@ from qwref import (
     ops,
     run,
 )
+from qwref.benchmarking.workloads.spellings import SPELLINGS
 
 X, Y, Z = UInt("x", 2), Int("y", 2), Fixed("z", 2, 2)
 P, Q = Bool("p"), Bool("q")
 REGISTERS = (X, Y, Z, P, Q)
-DENSE, SPARSE, PLAIN = map(load_backend, ("dense", "sparse", "sparse-plain"))
+DENSE, PLAIN, SPARSE = load_backend("dense"), load_backend("sparse-plain"), Sparse(eager=True)
 
 
 def distance(a, b):
@@ -102,7 +103,7 @@ def test_repeated_reflections_and_partial_reads_match_the_dense_backend(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_compiled_reflection_matches_the_op_by_op_path(seed, monkeypatch):
     pytest.importorskip("numba")
-    monkeypatch.setattr(recording, "_WORTH_COMPILING", 0)
+    monkeypatch.setattr(vectors, "_WORTH_COMPILING", 0)
     rng = random.Random(seed)
     v, pinned = random_v(rng)
     flip = ops.ComputeUncompute(v.inverse(), ops.Phase(rng.choice([0.5, 0.3]), controls=pinned))
@@ -119,7 +120,7 @@ def matrix():
 
 def test_a_walk_step_compiles_to_a_reflection_with_every_release_proved(matrix):
     (step,) = expand(ops.WalkStep(matrix), SPARSE.capabilities)
-    plan = Compiler().plan(step, matrix.registers)
+    plan = Compiler().plan((step,), matrix.registers)
     assert isinstance(plan.stages[0], Reflect)
     assert plan.recordable
     assert plan.always_clean
@@ -153,8 +154,9 @@ def test_caches_stay_bounded_under_a_stream_of_distinct_programs():
         v = ops.Rotate(number / 999, P)
         state.apply(ops.ComputeUncompute(v, ops.Phase(0.5, controls=((P, 0),))))
         state.read_after(v, ((P, 0),))
-    assert len(state._compiler._plans) <= 64
-    assert max(len(state._recordings), len(state._readers), len(state._images)) <= 3
+    inner = state._state
+    assert max(len(inner.compiler._plans), len(inner.compiler._subspaces), len(state._runs)) <= 64
+    assert max(map(len, [inner._recordings, inner._readers, inner._images, inner._spans])) <= 3
 
 
 @pytest.mark.parametrize("backend", [SPARSE, PLAIN], ids=lambda backend: backend.name)
@@ -164,3 +166,67 @@ def test_only_cancellation_is_pruned(backend):
     assert len(run(backend, ket, there_and_back).amplitudes) == 2
     tiny = run(backend, ket, ops.Rotate(1e-40, P)).branches((X, P))
     assert tiny[1, 1] == pytest.approx(2e-240 * np.pi, rel=1e-14, abs=0)
+
+
+def random_stream(rng):
+    """Conjugations cut into calls in any way, with new angles, near misses and ops between."""
+    shapes = [random_v(rng) for _ in range(rng.choice([1, 2]))]
+    between = [random_primitive(rng, REGISTERS, mixing=False) for _ in range(rng.randrange(3))]
+    for _ in range(rng.choice([3, 12, 50])):
+        v, pinned = rng.choice(shapes)
+        free = [(r, rng.randrange(2)) for r in REGISTERS if r not in dict(pinned)][:1]
+        tests = rng.choice([[pinned], [pinned], [(*pinned, *free), pinned, ()], [pinned[1:]]])
+        phases = [ops.Phase(rng.choice([0.5, rng.random()]), controls=each) for each in tests]
+        yield from rng.choice(
+            [
+                [v.inverse(), *phases, v],
+                [*v.inverse().ops, *phases, *v.ops],
+                [ops.ComputeUncompute(v.inverse(), ops.Block("phases", phases))],
+                [v.inverse(), *phases, rng.choice(shapes)[0]],
+            ]
+        )
+        yield from between
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_stream_of_ops_matches_the_op_by_op_path_wherever_it_is_read(seed, monkeypatch):
+    rng = random.Random(seed)
+    if seed % 2:  # As if it were large enough for threads.
+        monkeypatch.setattr(threads, "WORTH_SHARING", 0)
+        monkeypatch.setattr(vectors, "_PIECE", 4)
+        monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    ket, (v, pinned) = random_ket(rng), random_v(rng)
+    quick, reference = Simulation(Sparse(eager=seed % 4 > 0), ket), Simulation(PLAIN, ket)
+    for op in random_stream(rng):
+        quick.apply(op)
+        reference.apply(op)
+        if rng.random() < 0.03:
+            assert distance(quick.read_after(v, pinned), reference.read_after(v, pinned)) < 1e-11
+    assert distance(quick.read(), reference.read()) < 1e-11
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_no_spelling_of_a_walk_mixes_branches_again_once_they_settle(spelling, matrix, monkeypatch):
+    passes = []
+    for name in "_run_stage", "_span":
+        original = getattr(fast.FastState, name)
+        monkeypatch.setattr(fast.FastState, name, lambda *a, f=original: passes.append(1) or f(*a))
+
+    def walk(backend, steps):
+        turns, before = np.random.default_rng(0).random(steps).tolist(), len(passes)
+        ket = run(backend, matrix.embed(np.ones(8)), *SPELLINGS[spelling][0](matrix, turns))
+        return ket, len(passes) - before
+
+    assert walk(Sparse(), 40)[1] == walk(Sparse(), 200)[1] > 0
+    assert distance(walk(Sparse(), 12)[0], walk(PLAIN, 12)[0]) < 1e-12
+
+
+def test_two_threads_give_the_same_bits_as_one(matrix, monkeypatch):
+    monkeypatch.setattr(threads, "WORTH_SHARING", 0)
+    monkeypatch.setattr(vectors, "_PIECE", 8)
+    program = ops.StatePreparation(matrix), ops.Repeat(ops.WalkStep(matrix), 30)
+    results = []
+    for count in "12":
+        monkeypatch.setenv("OMP_NUM_THREADS", count)
+        results.append(run(SPARSE, matrix.embed(np.arange(8)), *program).branches())
+    assert results[0] == results[1]
