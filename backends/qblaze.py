@@ -1,6 +1,7 @@
 """qblaze, a sparse gate-level simulator, through the gate bridge."""
 
 import math
+import random
 from collections.abc import Sequence
 
 import qblaze
@@ -41,6 +42,11 @@ class _Simulator:
         if len(amplitudes := dict(branches)) != len(branches):
             raise RuntimeError("qblaze listed one basis state twice.")
         return amplitudes
+
+    def measure(self, qubits: Sequence[int], seed: int) -> list[bool]:
+        assert self._state is not None
+        generator = random.Random(seed)
+        return [self._state.measure(qubit, generator.getrandbits(64)) for qubit in qubits]
 
 
 # qblaze has no controlled H or RY, so those two are built from the gates that it has.

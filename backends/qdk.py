@@ -95,11 +95,11 @@ class _Simulator:
 
     def __init__(self) -> None:
         self._history: list[Gate] = []
-        self._repeated = self._qubits = 0
+        self._repeated = self._qubits = self._width = 0
         self._context: Any = None
 
     def run(self, qubits: int, gates: Sequence[Gate]) -> dict[int, complex]:
-        self._history, self._context = list(gates), None
+        self._history, self._context, self._width = list(gates), None, qubits
         if len(gates) > _GATES_PER_INTERPRETER:
             return self.resume(qubits, ())
         context = _shared_interpreter()
@@ -112,6 +112,17 @@ class _Simulator:
             gates = [*self._history, *gates]
             if max(self._repeated, len(gates)) <= _GATES_PER_INTERPRETER:
                 return self.run(qubits, gates)
+        return self._run_in_own(qubits, gates)
+
+    def measure(self, qubits: Sequence[int], seed: int) -> list[bool]:
+        if self._context is None:
+            self._run_in_own(self._width, self._history)
+        self._context.set_quantum_seed(seed)
+        calls = ", ".join(f"M(qubits[{qubit}]) == One" for qubit in qubits)
+        return list(self._context.eval(f"[{calls}]"))
+
+    def _run_in_own(self, qubits: int, gates: Sequence[Gate]) -> dict[int, complex]:
+        if self._context is None:
             self._context, self._history, self._qubits = _interpreter(), [], 0
             self._context.eval("let qubits : Qubit[] = [];")
         context = self._context

@@ -10,8 +10,7 @@ from qiskit.transpiler.passes import HighLevelSynthesis
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPluginManager
 
 from qwref import Register, ops
-from qwref.gates import Gate, GateBackend, Implementation, Wires
-from qwref.gates.record import moved
+from qwref.gates import Gate, GateBackend, Implementation, Wires, moved
 
 from ._library import FOURIER_WIDTH, control_qubits, copied, register_and_constant, unitary, up_to
 

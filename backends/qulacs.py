@@ -1,10 +1,12 @@
 """Qulacs. Its `RX`, `RY`, `RZ` and Pauli rotations turn the other way, and `RotX` the usual one."""
 
 import cmath
+import random
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 from qulacs import ParametricQuantumCircuit, QuantumCircuit, QuantumState
 from qulacs import gate as own
 from qulacs.circuit import QuantumCircuitOptimizer
@@ -82,6 +84,7 @@ class _Simulator:
 
     def run_from(self, start: Any, qubits: int, gates: Sequence[Gate]) -> Any:
         state, on_qubits = QuantumState(qubits), []
+        self._state = state
         if start is not None:
             state.load(start)
         for gate in gates:
@@ -93,6 +96,18 @@ class _Simulator:
                 state.multiply_coef(cmath.exp(1j * gate.angle))
         self._build(qubits, on_qubits).update_quantum_state(state)
         return state.get_vector()
+
+    def resume(self, qubits: int, gates: Sequence[Gate]) -> Any:
+        vector = self._state.get_vector()
+        return self.run_from(np.pad(vector, (0, 2**qubits - len(vector))), qubits, gates)
+
+    def measure(self, qubits: Sequence[int], seed: int) -> list[int]:
+        generator = random.Random(seed)
+        for qubit in qubits:  # In a circuit the gate would lose its seed.
+            own.Measurement(qubit, qubit, generator.getrandbits(31)).update_quantum_state(
+                self._state
+            )
+        return [self._state.get_classical_value(qubit) for qubit in qubits]
 
 
 class Qulacs(GateBackend):

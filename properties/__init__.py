@@ -2,7 +2,7 @@
 
 GROUPS = (
     *("gates", "implementations", "primitives", "controls", "registers", "precision", "programs"),
-    *("composites", "states", "sizes", "search", "oracles", "walk", "agreement", "solver"),
-    "matrix",
+    *("composites", "states", "measurement", "sizes", "search", "oracles", "walk", "agreement"),
+    *("solver", "matrix"),
 )
 """The order in which the groups run: each leans on those before it."""

@@ -9,13 +9,14 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from qwref import Backend, Capabilities, Op, QramMatrix, ops
+from qwref import Backend, Capabilities, Op, QramMatrix, Register, ops
 from qwref.claims import Claim, Draws, Program, Setting
 from qwref.sources import Source
 
 from .assertions import assert_agrees_with_model
 from .cases.histories import History
 from .checking.histories import assert_history_holds
+from .checking.measuring import assert_born_rule, assert_collapses
 from .checking.shrinking import shorter_history, shrink
 from .fitting import fit_all, fit_one
 from .limits import is_statevector
@@ -30,6 +31,8 @@ from .strategies.swarm import Theme
 Check = Callable[..., None]
 
 _FEW_BRANCHES = 4096
+# A bias of five points is then ten standard deviations or more, and the test rejects from 7.4.
+_SAMPLES = 10_000
 _LARGEST_DRAWN_MATRIX = {"quick": 4, "standard": 8, "thorough": 8}
 
 
@@ -183,6 +186,60 @@ def gate_claim(
 
     claim = model_claim(name, statement, tuple, examples=examples)
     return replace(claim, drawn=drawn, needs=needs)
+
+
+def collapse_claim(cases: Callable[[], Iterable[Cases]]) -> Claim[Any]:
+    """Make a property of programs, after each of which some registers are measured."""
+
+    def drawn(setting: Setting) -> list[Draws[Any]]:
+        return [
+            _measuring(each, lambda c, some: (some, c.bits(32))).draws(setting) for each in cases()
+        ]
+
+    return Claim(
+        name=cases.__name__,
+        statement=_statement(cases),
+        check=lambda backend, case: assert_collapses(backend, *case),
+        pinned=lambda _: (),
+        drawn=drawn,
+    )
+
+
+def born_claim(
+    name: str, statement: str, *, pinned: tuple[Program, Register], drawn: Cases
+) -> Claim[Any]:
+    """A property of frequencies. The pinned case gets most of the samples."""
+
+    def samples(setting: Setting) -> int:
+        limits = setting.capabilities
+        fewer = 50 if _is_slow(limits) else 10 if is_statevector(limits) else 1
+        return max(20, _SAMPLES // fewer // (10 if setting.profile == "quick" else 1))
+
+    def draws(setting: Setting) -> list[Draws[Any]]:
+        few = max(20, samples(setting) // 30)
+        return [_measuring(drawn, lambda c, some: (some[0], few, c.bits(32))).draws(setting)]
+
+    return Claim(
+        name=name,
+        statement=statement,
+        check=lambda backend, case: assert_born_rule(backend, *case),
+        pinned=lambda setting: [(*pinned, samples(setting), setting.seed)],
+        drawn=draws,
+    )
+
+
+def _measuring(cases: Cases, rest: Callable[[Choices, Any], tuple[Any, ...]]) -> Cases:
+    """Each program at some norm, followed by what `rest` makes of some of its last registers."""
+
+    def build(choices: Choices, setting: Setting) -> tuple[Any, ...]:
+        program = fit_one(cases.build(choices, setting), setting.capabilities)
+        ket, footprint = program.ket, ops.Block("program", program.ops).footprint
+        live = sorted({*ket.registers} - footprint.releases | footprint.allocates, key=repr)
+        some = tuple(choices.pick(live) for _ in range(choices.pick([1, 2, 3])))
+        ket = ket.with_amplitudes(ket.amplitudes * choices.deal("norm", [1, 1, 3, 0.5]))
+        return Program(ket, program.ops), *rest(choices, some)
+
+    return replace(cases, build=build)
 
 
 def _agrees_with_model(backend: Backend, case: Any) -> None:

@@ -1,3 +1,4 @@
+from . import noise as noise
 from . import ops as ops
 from .benchmarking import bench as bench
 from .benchmarking import paper as paper

@@ -74,6 +74,20 @@ class DenseState:
                     old = tensor.tables[register]
                     tensor.tables[register] = np.where(active, table, old) if op.controls else table
 
+    def measure(self, register: Register, seed: int) -> int:
+        tensor = self._tensor
+        if register not in tensor.tables or not tensor.amplitudes.any():
+            raise InputError(f"There is no {register} to measure, or the state is zero.")
+        cells, sizes = tensor.cells(tensor.tables[register]), np.abs(tensor.amplitudes)
+        squares = (sizes / sizes.max()) ** 2
+        values, outcomes = np.unique(cells, return_inverse=True)
+        chances = np.bincount(outcomes.ravel(), squares.ravel()) / squares.sum()
+        chosen = np.random.default_rng(seed).choice(len(values), p=chances)
+        kept = cells == values[chosen]
+        tensor.amplitudes = tensor.amplitudes / math.sqrt(chances[chosen])
+        tensor.arrange(keep=kept)
+        return int(values[chosen])
+
     def _allocate(self, register: Register) -> None:
         tensor = self._tensor
         if any(live.name == register.name for live in tensor.tables):

@@ -46,7 +46,7 @@ class PySparQState:
         self._live = {register.name: register for register in ket.registers}
         for register in ket.registers:
             ps.System.add_register(*slot_of(register))
-        self._state = _load(ket)
+        self._state, self._norm = _load(ket), float(np.linalg.norm(ket.amplitudes)) or 1.0
         self.peak_branches = self._state.size()
 
     def apply(self, op: Op) -> None:
@@ -68,6 +68,14 @@ class PySparQState:
         for row, place in zip(values, map(ps.System.get_id, self._live), strict=True):
             row[:] = np.fromiter((branch.get(place).value for branch in branches), np.uint64)
         return Ket(self._live.values(), values, [branch.amplitude for branch in branches])
+
+    def measure(self, register: Register, seed: int) -> int:
+        self._require_newest()
+        ps.set_seed(seed)
+        ps.GlobalPhase(1 / self._norm)(self._state)  # MeasureZ is for states of norm 1.
+        (bits,), _ = ps.MeasureZ(register.name)(self._state)
+        ps.GlobalPhase(self._norm)(self._state)
+        return int(bits)
 
     def _release(self, register: Register) -> None:
         # RemoveRegister takes any register that is not entangled, whatever value it holds.

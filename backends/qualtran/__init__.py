@@ -10,8 +10,7 @@ from qualtran.bloqs import arithmetic, basic_gates, data_loading, qft
 from qualtran.bloqs.arithmetic import comparison
 
 from qwref import Int, Register, ops
-from qwref.gates import Gate, GateBackend, Implementation, Wires
-from qwref.gates.record import moved
+from qwref.gates import Gate, GateBackend, Implementation, Wires, moved
 
 from .._library import copied, register_and_constant, up_to, words_of
 from .flattening import flattened

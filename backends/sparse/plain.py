@@ -1,5 +1,6 @@
 """The paper's method, op by op: one column for each register, one amplitude for each branch."""
 
+import math
 from collections.abc import Collection, Mapping
 
 import numpy as np
@@ -59,6 +60,22 @@ class PlainState:
                 )
         else:
             raise TypeError(f"{op.label} is not native to this backend: use qwref.run.")
+
+    def measure(self, register: Register, seed: int) -> int:
+        if register not in self.columns or not self.amplitudes.any():
+            raise InputError(f"There is no {register} to measure, or the state is zero.")
+        column, sizes = self.columns[register], np.abs(self.amplitudes)
+        weights, order = np.square(sizes / sizes.max()), column.argsort(kind="stable")
+        totals = weights[order].cumsum()
+        point = np.random.default_rng(seed).random() * totals[-1]
+        bits = column[order[min(totals.searchsorted(point, "right"), totals.argmax())]]
+        if not (kept := column == bits).all():
+            scale = math.sqrt(totals[-1] / weights[kept].sum())
+            self.columns, self.amplitudes = (
+                select(self.columns, kept),
+                self.amplitudes[kept] * scale,
+            )
+        return int(bits)
 
     def _angle(self, op: ops.Op) -> Column | None:
         register = angle_register(op)

@@ -7,7 +7,7 @@ Both are spent only on what is large, or has come often enough to repay them.
 from collections.abc import Hashable, Sequence
 from itertools import groupby
 
-from qwref import Controls, Ket, ops
+from qwref import Controls, Ket, Register, ops
 
 from .caches import Recent
 from .fast import FastState
@@ -54,6 +54,10 @@ class QueuedState:
     def read(self) -> Ket:
         self._flush()
         return self._state.read()
+
+    def measure(self, register: Register, seed: int) -> int:
+        self._flush()
+        return self._state.measure(register, seed)
 
     def read_after(self, op: ops.Op, where: Controls = ()) -> Ket:
         """Return the branches of op·state on which `where` holds, leaving the state as it was."""

@@ -73,7 +73,7 @@ class _Piece:
         self._products: dict[tuple[Any, bool], Any] = {}
 
     def overlaps(self, amplitudes: Amplitudes) -> Amplitudes:
-        own = amplitudes.take(self._branches) if self._span is None else amplitudes[self._span]
+        own = amplitudes[self._span or self._scattered]
         result: Amplitudes = self._matrix(own.dtype, True) @ own
         return result
 
@@ -84,10 +84,10 @@ class _Piece:
             indices = self._branches.view(unsigned), self._starts.view(unsigned)
             kernel(amplitudes, self._entries, *indices, weights)
             return
-        own = amplitudes.take(self._branches) if self._span is None else amplitudes[self._span]
+        own = amplitudes[self._span or self._scattered]
         own += self._matrix(own.dtype, False) @ (self._matrix(own.dtype, True) @ own * weights)
         if self._span is None:
-            amplitudes.put(self._branches, own)
+            amplitudes[self._scattered] = own
 
     def _matrix(self, dtype: np.dtype[Any], adjoint: bool) -> Any:
         # Kept for each type of amplitude, since SciPy would convert the entries on every product.
@@ -99,6 +99,10 @@ class _Piece:
                 else sp.csc_array((entries, self._columns, self._starts), self._shape[::-1])
             )
         return matrix
+
+    @cached_property
+    def _scattered(self) -> Column:
+        return self._branches.astype(np.intp)
 
     @cached_property
     def _columns(self) -> Column:

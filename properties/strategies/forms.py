@@ -35,13 +35,15 @@ def implemented(
     registers = sorted(op.footprint.uses, key=repr)
     hints = [value for value in op.__getstate__().values() if type(value) is int]
     whole = qubits <= 7
+    # A simulator may take a shortcut on operands that it knows to be classical.
+    shape = choices.deal("start", ["every", "one", "every", "neighbours", "every", "one"])
     ket = start_state(
         choices,
         registers,
         8 if implementation.kind in MIXING else 2**qubits if whole else 32,
         hints=hints,
         tests=[op.controls],
-        shape="whole" if whole else "scatter",
+        shape=shape if shape != "every" else "whole" if whole else "scatter",
     )
     return Program(ket, (Implemented(implementation.name, op),))
 

@@ -161,15 +161,18 @@ class Narrator:
         )
         if cost.advice:
             click.echo(cost.advice, err=True)
+        self.begin(cost.steps, "step")
+
+    def begin(self, total: int, unit: str) -> None:
         show_read(*self._sources)
-        self._began = monotonic()
+        self._began, self._unit = monotonic(), unit
         self._due = self._began + _SECONDS_A_LOG_LINE
         self._last_line = self._began, 0
         if sys.stderr.isatty():
             self._due = self._began
             self._bar = Progress(
                 BarColumn(),
-                TextColumn("step {task.completed:,} of {task.total:,}"),
+                TextColumn(unit + " {task.completed:,} of {task.total:,}"),
                 TimeRemainingColumn(),
                 TextColumn("left"),
                 console=Console(stderr=True),
@@ -177,7 +180,7 @@ class Narrator:
                 redirect_stdout=False,
                 refresh_per_second=1 / _SECONDS_A_REDRAW,
             )
-            self._task = self._bar.add_task("", total=cost.steps)
+            self._task = self._bar.add_task("", total=total)
             self._bar.start()
 
     def advance(self, done: int, total: int) -> None:
@@ -192,7 +195,7 @@ class Narrator:
         elif done < total:
             then, done_then = self._last_line  # The latest pace leaves a slow warm-up behind.
             left = duration((now - then) * (total - done) / (done - done_then))
-            click.echo(f"Step {done:,} of {total:,}, about {left} left.", err=True)
+            click.echo(f"{self._unit.title()} {done:,} of {total:,}, about {left} left.", err=True)
             self._last_line = now, done
             self._due = now + max(_SECONDS_A_LOG_LINE, (now - self._began) / 10)
 

@@ -28,25 +28,27 @@ method_option = click.option(
     show_default=True,
     help="cks is the paper's polynomial, optimal the shortest, and qsvt that one as one circuit.",
 )
-
-
-@click.command(epilog=running.MATRIX_HELP)
-@click.argument("matrix")
-@rhs_option
-@method_option
-@click.option(
+epsilon_option = click.option(
     "--epsilon",
     default=DEFAULT_EPSILON,
     show_default=True,
     metavar="E",
     help="The relative error allowed in x.",
 )
-@click.option(
+kappa_option = click.option(
     "--kappa",
     type=float,
     metavar="K",
     help="1 over the smallest non-zero |eigenvalue| of A/(s·scale).  [default: computed]",
 )
+
+
+@click.command(epilog=running.MATRIX_HELP)
+@click.argument("matrix")
+@rhs_option
+@method_option
+@epsilon_option
+@kappa_option
 @click.option(
     "--max-steps",
     default=DEFAULT_MAX_STEPS,
@@ -75,7 +77,7 @@ def command(
     """
     outputs = {"--out": out, "--json": json_path, "--plot": plot}
     running.check_destinations(outputs, matrix, rhs)
-    plot_format = _plot_format(plot or "")
+    drawn_as = plot_format(plot or "")
     files = source(matrix, read_as), None if rhs is None else source(rhs)
     try:
         with (
@@ -97,14 +99,14 @@ def command(
     if plot is not None:
         figure: Any = plot_solve(result, title=f"{Path(matrix).name} on {result.backend}")
         with running.shown_warnings(), whole_file(plot) as stream:
-            figure.savefig(stream, format=plot_format, dpi=150)
+            figure.savefig(stream, format=drawn_as, dpi=150)
     if result.partial:
         raise KeyboardInterrupt
     missed = result.attainable and not result.error <= result.plan.epsilon
     context.exit(1 if missed or not result.matches_theory else 0)
 
 
-def _plot_format(path: str) -> str:
+def plot_format(path: str) -> str:
     suffix = Path(path).suffix.lower().removeprefix(".") or _PLOT_FORMATS[0]
     if suffix not in _PLOT_FORMATS:
         raise InputError(f"Cannot draw {path}: its name must end in .{', .'.join(_PLOT_FORMATS)}.")

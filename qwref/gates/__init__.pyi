@@ -12,5 +12,6 @@ from .named import DefinedGate as DefinedGate
 from .named import NamedGate as NamedGate
 from .record import Gate as Gate
 from .record import GateSimulator as GateSimulator
+from .record import moved as moved
 from .resources.costing import cost as cost
 from .resources.records import Cost as Cost

@@ -52,12 +52,14 @@ class Gate(NamedTuple):
 class GateSimulator(Protocol):
     """A gate-level simulator. The bridge makes one instance for each state.
 
-    Two more methods are optional. Without either, each read runs every gate again.
+    Three more methods are optional. Without the first two, each read runs every gate again.
 
     - `resume(qubits, gates)` is like `run`, but goes on from the state that the last call left,
       with any new qubits in 0.
     - `run_from(start, qubits, gates)` is like `run`, but first loads `start`, a unit vector of
       2**qubits amplitudes. Superpositions are then loaded too, and not prepared by gates.
+    - `measure(qubits, seed)` measures those qubits of the state that the last call left, and
+      returns their values in turn. It needs `resume`.
     """
 
     def run(self, qubits: int, gates: Sequence[Gate]) -> Amplitudes:

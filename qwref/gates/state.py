@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from ..errors import CapacityError, DirtyAncillaError, ImplementationError, Qwre
 from ..ops import Op
 from ..protocol.contract import Capabilities
 from ..state.ket import Ket
+from ..state.registers import Register
 from .hosting import Blame
 from .phase_reference import PhaseReference
 from .placement import Placement, packed
@@ -54,6 +56,8 @@ class GateState:
         if self._run_from and len(amplitudes) > 1 and not recover_phase:
             bits, given = branches_of(amplitudes, placement.qubits)
             self._start = Branches(bits, given / self._norm)
+        if self._resume and hasattr(simulator, "measure") and not recover_phase:
+            self.measure = self._measure
         self._append(self._writer.take())
         self._append(list(preparing(amplitudes)) if amplitudes and not self._start else [])
 
@@ -84,6 +88,12 @@ class GateState:
         values = np.array([*map(kept.values, registers.values())], np.uint64)
         shape = len(registers), len(kept.amplitudes)
         return Ket(registers, values.reshape(shape), kept.amplitudes * self._norm)
+
+    def _measure(self, register: Register, seed: int) -> int:
+        self.read()  # The gates come first, and a dirty branch must not be measured away.
+        simulator: Any = self._simulator
+        bits = simulator.measure(self._writer.placement.registers[register], seed)
+        return sum(bool(bit) << place for place, bit in enumerate(bits))
 
     def _append(self, gates: Sequence[Gate]) -> None:
         self._gates += gates if self._reference is None else self._reference.sparing(gates)

@@ -67,10 +67,10 @@ class Capabilities:
 class State(Protocol):
     """A simulated state.
 
-    Two more members are optional. `read_after(op, where)` returns the branches of op·state on
-    which the controls `where` hold, and leaves the state as it was. `peak_branches` is the most
-    branches it has held. `Simulation` falls back on `apply` and `read` for both. The gate bridge
-    also has `folded`, which says whether it has folded scratch away.
+    Three more members are optional. `measure(register, seed)` returns a register's raw bits, and
+    leaves the state collapsed and of the same norm. `read_after(op, where)` returns the branches of
+    op·state on which the controls `where` hold, and leaves the state as it was. `peak_branches` is
+    the most branches it has held. `Simulation` falls back on `apply` and `read` for the last two.
     """
 
     def apply(self, op: Op) -> None:

@@ -1,10 +1,11 @@
 """Running any program on any backend, within what the backend declares."""
 
+from .._checks import whole_number
 from ..errors import InputError, UnsupportedError
 from ..ops import Op
 from ..ops.footprint import qubits_of
 from ..state.ket import Ket
-from ..state.registers import Controls
+from ..state.registers import Controls, Register
 from .contract import Backend
 from .expansion import Expander
 
@@ -69,6 +70,21 @@ class Simulation:
         ket = self.read().where(where)
         self.apply(op.inverse())
         return ket
+
+    @property
+    def can_measure(self) -> bool:
+        return callable(getattr(self._state, "measure", None))
+
+    def measure(self, register: Register, seed: int) -> int:
+        """Return a register's raw bits, and collapse the state. `seed` is below 2**32."""
+        if register not in self._live:
+            raise InputError(f"{register!r} cannot be measured, since the state lacks it.")
+        seed = whole_number("A measurement's seed", seed, 0, 2**32 - 1)
+        if not self.can_measure:
+            raise UnsupportedError(f"The states of {self._name} have no `measure`.")
+        self._require("max_qubits", self._qubits, "qubits")
+        bits: int = self._state.measure(register, seed)  # type: ignore[attr-defined]
+        return bits
 
     def _admit(self, op: Op) -> None:
         if not isinstance(op, Op):

@@ -15,6 +15,7 @@ from . import (  # noqa: F401
     combinations,
     gates,
     implementations,
+    measurements,
     phases,
     precision,
     recordings,

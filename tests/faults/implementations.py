@@ -3,8 +3,7 @@
 from qwref.properties.strategies.kinds import KINDS, snake_name
 
 from qwref import ops
-from qwref.gates import Gate, GateBackend, Implementation, lower
-from qwref.gates.record import moved
+from qwref.gates import Gate, GateBackend, Implementation, lower, moved
 
 from .simulator import fault
 

@@ -106,6 +106,6 @@ class _WatchedState:
     def __getattr__(self, name: str) -> Any:
         # The optional members exist here only if the backend has them.
         member = getattr(vars(self).get("_state"), name)
-        if name == "read_after" and callable(member):
+        if name in ("read_after", "measure") and callable(member):
             return partial(self._watch.call, name, member, on=self._state)
         return member

@@ -1,0 +1,5 @@
+"""Errors in a circuit: single noisy runs, and the error rate that a walk or a solve tolerates."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
