@@ -28,6 +28,7 @@ nav:
       - Your own circuits: guides/own-circuits.md
       - Your own adder: guides/own-adder.md
       - Walk and solver: guides/solver.md
+      - Noise: guides/noise.md
       - Benchmarks: guides/benchmarks.md
       - Cost: guides/cost.md
   - Reference:

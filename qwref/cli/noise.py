@@ -46,7 +46,7 @@ def _option(*names: str, default: Any, metavar: str, help: str) -> Any:
     "--qram-rate",
     type=float,
     metavar="R",
-    help="Queries fail as in a bucket-brigade QRAM, each router at each time step with this chance.",
+    help="Queries fail as in a bucket-brigade QRAM, with this chance a router and time step.",
 )
 @_option("--fidelity", default=DEFAULT_FIDELITY, metavar="F", help="Find the rate that keeps this.")
 @_option("--trajectories", default=DEFAULT_TRAJECTORIES, metavar="N", help="About how many to run.")
@@ -124,13 +124,14 @@ def _summary(result: Sweep) -> dict[str, str]:
         )
     else:
         tolerated = f"a rate of {_shown(rate, '.2g')} keeps a fidelity of {result.fidelity:g}"
+    sample = (
+        f"{sum(result.trajectories):,} trajectories of up to {len(result.trajectories) - 1} "
+        f"faults, seed {result.seed}, in {running.duration(result.seconds)}"
+    )
     return {
         "Matrix": running.describe(result.embedding, result.notes),
         "Circuit": f"{what}: {result.steps:,} steps, {result.sites:,} qubits written{routers}",
-        "PARTIAL"
-        if result.partial
-        else "Sample": f"{sum(result.trajectories):,} trajectories of up to "
-        f"{len(result.trajectories) - 1} faults, seed {result.seed}, in {running.duration(result.seconds)}",
+        "PARTIAL" if result.partial else "Sample": sample,
         "Tolerated": tolerated,
     }
 

@@ -57,6 +57,11 @@ class Placement:
         self._taken |= sum(1 << qubit for qubit in qubits)
         return qubits
 
+    def take_unused(self) -> tuple[int]:
+        self._taken |= 1 << self.qubits
+        self.qubits += 1
+        return (self.qubits - 1,)
+
     def free(self, qubits: Iterable[int]) -> None:
         self._taken ^= sum(1 << qubit for qubit in qubits)
 

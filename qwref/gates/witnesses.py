@@ -45,7 +45,8 @@ class Witnesses:
             gates += self.watch(row.qubits, frozenset().union(*row.watched), level + 1)
             row.watched = []
         if len(row.watched) == len(row.qubits):
-            row.qubits += self._placement.take(1)
+            # A free qubit may have been released dirty, and would cancel what a higher row gathers.
+            row.qubits += self._placement.take_unused() if level else self._placement.take(1)
         row.watched.append(names)
         return row.qubits[len(row.watched) - 1]
 

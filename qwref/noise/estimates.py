@@ -1,7 +1,7 @@
 """From trajectories with 0, 1, 2, ... faults to the whole curve, with intervals.
 
 At a rate r, a run of S sites has k faults with the binomial chance of k, and given k every choice
-of sites is as likely as any other. So the mean at any rate is a weighted sum of the means at each k.
+of sites is as likely as any other. So the mean at any rate is a mixture of the means at each k.
 """
 
 from collections.abc import Sequence

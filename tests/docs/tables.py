@@ -13,7 +13,7 @@ from qwref.ops.slots import ANY, Turns, Wire
 
 from ..faults import catalogue
 
-_PACKAGES = "verification gates solver matrices benchmarking properties.assertions"
+_PACKAGES = "verification gates solver noise matrices benchmarking properties.assertions"
 DOCUMENTED = ["qwref", *(f"qwref.{each}" for each in _PACKAGES.split())]
 DOCUMENTED.append("qwref.properties.strategies")
 

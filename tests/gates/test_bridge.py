@@ -227,3 +227,11 @@ def test_the_simulator_in_the_docs_plugs_in():
         assert verdict(mine, claim).outcome == "passed"
     entries = np.array([[0.5, -0.25], [-0.25, 1]])
     assert qwref.walk(entries, 1, backend=mine).vector == pytest.approx(entries @ [1, 1] / 8**0.5)
+
+
+@pytest.mark.parametrize("count", range(2, 23))
+def test_a_dirty_release_is_refused_however_many_came_before(count):
+    names = [Bool(f"r{number}") for number in range(count)]
+    program = [*map(ops.Allocate, names), ops.Xor(1, names[1]), *map(ops.Release, names[::-1])]
+    with pytest.raises(qwref.DirtyAncillaError):
+        qwref.run(GateBackend("b"), Ket([Bool("a")], [[1]], [1]), *program)
