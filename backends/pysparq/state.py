@@ -71,9 +71,9 @@ class PySparQState:
 
     def measure(self, register: Register, seed: int) -> int:
         self._require_newest()
-        ps.set_seed(seed)
+        ps.set_seed(seed)  # type: ignore[attr-defined, unused-ignore]
         ps.GlobalPhase(1 / self._norm)(self._state)  # MeasureZ is for states of norm 1.
-        (bits,), _ = ps.MeasureZ(register.name)(self._state)
+        (bits,), _ = ps.MeasureZ(register.name)(self._state)  # type: ignore[attr-defined, unused-ignore]
         ps.GlobalPhase(self._norm)(self._state)
         return int(bits)
 

@@ -30,7 +30,7 @@ def gates_of(bloq: Any, wires: Wires, *registers: Sequence[int]) -> list[Gate]:
         *(f"control{number}" for number in range(len(values))),
         *(r.name for r in bloq.signature),
     ]
-    flat, places, wanted = flattened(whole), {}, {}
+    flat, places, wanted = flattened(whole), dict[int, int](), dict[int, int]()
     for name, qubits in zip(names, given, strict=True):
         start = flat.before[name] if name in flat.before else flat.after[name]
         places.update(zip(start.ravel().tolist(), reversed(qubits), strict=True))

@@ -77,7 +77,9 @@ class FastState(PlainState):
             if (groups := self.compiler.groups(found, tuple(self.columns))) is None:
                 return False
             # A later span only adds branches, so the earlier ones hold.
-            spans = [(places, stage and self._span(stage)) for places, stage in groups]
+            spans = [
+                (places, None if stage is None else self._span(stage)) for places, stage in groups
+            ]
             self._drop_stale_maps()
             self._spans[shape] = spans
         for places, span in spans:

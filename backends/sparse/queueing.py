@@ -63,7 +63,7 @@ class QueuedState:
         """Return the branches of op·state on which `where` holds, leaving the state as it was."""
         items = self._patterns.found(self._take())
         # A conjugation that is half done goes on waiting, and counts as part of `op`.
-        phases = []
+        phases: list[ops.Phase] = []
         while items and isinstance(last := items[-1], ops.Op) and is_turn(last):
             phases.insert(0, last)
             items.pop()

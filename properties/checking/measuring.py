@@ -2,7 +2,7 @@
 
 import operator
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -77,7 +77,7 @@ def assert_born_rule(
 ) -> None:
     """Count the outcomes over so many seeds, and test each count against its exact binomial."""
     ket = Judge(backend).predict(program, asking=True).ket
-    chances: Counter[int] = Counter()
+    chances = defaultdict[int, float](float)
     for bits, weight in zip(ket.column(register).tolist(), _weights(ket), strict=True):
         chances[bits] += weight
 

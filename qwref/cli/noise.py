@@ -1,5 +1,6 @@
 """`qwref noise`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,7 @@ from .solve import epsilon_option, kappa_option, method_option, plot_format
 _REPORT_VERSION = 1
 
 
-def _option(*names: str, default: Any, metavar: str, help: str) -> Any:
-    return click.option(*names, default=default, show_default=True, metavar=metavar, help=help)
+_option = partial(click.option, show_default=True)
 
 
 @click.command(epilog=running.MATRIX_HELP)

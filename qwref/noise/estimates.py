@@ -81,7 +81,7 @@ class Curves:
     def _mixed(self, rates: Array) -> Array:
         faults = np.arange(len(self._means))[:, None]
         chances = scipy.stats.binom.pmf(faults, self._sites, rates)
-        mixed: Array = (chances[..., None] * self._means).sum(axis=0)
+        mixed: Array = (np.asarray(chances)[..., None] * self._means).sum(axis=0)
         return mixed
 
 

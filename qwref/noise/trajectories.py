@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.random import Generator, default_rng
@@ -125,14 +125,14 @@ class NoisyRun:
                 self.apply(body)
             times -= sound or 1
 
-    def _failing(self, op: Op) -> None:
+    def _failing(self, op: Any) -> None:
         before = self._passed
         self._whole(op)
         for kind, fault in enumerate((pauli, lost_query)):
             due = self._faults[kind]
             for site in due[bisect_left(due, before[kind]) : bisect_left(due, self._passed[kind])]:
                 self._struck = True
-                for part in fault(op, site - before[kind], self._generator(kind, site)):  # type: ignore[operator]
+                for part in fault(op, site - before[kind], self._generator(kind, site)):
                     self._exactly(part, site + 1)
 
     def _exactly(self, op: Op, label: int = 0) -> None:

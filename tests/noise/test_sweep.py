@@ -49,7 +49,7 @@ def test_reweighted_trajectories_hold_the_exact_curve_in_their_intervals():
 
     # Each interval misses once in twenty, so it is the share of hits that tells.
     rates, hits = [1e-6, 1e-3, 0.015], []
-    for found in (curves(range(100 * run, 100 * run + 100), 30) for run in range(16)):
+    for found in (curves(range(first, first + 100), 30) for first in range(0, 1600, 100)):
         for rate in rates:
             for estimate, wanted in zip(found.at(rate), truth(rate), strict=True):
                 hits.append(estimate.low <= wanted <= estimate.high)

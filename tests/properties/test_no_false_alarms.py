@@ -17,10 +17,10 @@ from qwref.verification.catalog import all_claims, find_claim
 from qwref.verification.trials.trial import run_claim
 
 from .sampling import samples
-from .unusual import FewBranches, Naive, Picky, Rough, Tiny
+from .unusual import Eager, FewBranches, Naive, Picky, Rough, Tiny
 
 
-@pytest.mark.parametrize("backend", [Naive, Tiny, FewBranches, Picky, Rough])
+@pytest.mark.parametrize("backend", [Eager, Naive, Tiny, FewBranches, Picky, Rough])
 def test_odd_but_legal_backends_pass(backend):
     checked = 0
     for claim, case in samples(backend.capabilities, without=("matrix", "solver")):

@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 
 import numpy as np
+from qwref.backends.sparse import Sparse
 from qwref.backends.sparse.plain import PlainState
 
 from qwref import (
@@ -18,6 +19,13 @@ from qwref import (
     expand,
     ops,
 )
+
+
+class Eager(Sparse):
+    """Takes every fast path, however small the case."""
+
+    def __init__(self):
+        super().__init__(eager=True)
 
 
 class Naive:
