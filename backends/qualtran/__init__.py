@@ -100,6 +100,11 @@ def _alike(*names: str, widening: bool = False) -> Callable[[Any], bool]:
     return holds
 
 
+def _equals_a_constant(op: Any) -> Any:
+    register, value = register_and_constant(op)
+    return arithmetic.EqualsAConstant(register.width, value)
+
+
 def _holds_constant(op: Any) -> bool:
     register, value = register_and_constant(op)
     return 0 <= value < 2**register.width
@@ -182,7 +187,7 @@ def _implementations() -> Iterator[Implementation]:
     )
     yield equal(
         *("EqualsAConstant", "a b equal"),
-        lambda op: arithmetic.EqualsAConstant(op.footprint.widest, register_and_constant(op)[1]),
+        _equals_a_constant,
         "constant",
         only=_holds_constant,
     )

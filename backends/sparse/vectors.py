@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
+import scipy  # It loads `sparse` on first use, which short runs never come to.
 
 from . import threads
 from .columns import Column
@@ -94,9 +94,11 @@ class _Piece:
         if (matrix := self._products.get((dtype, adjoint))) is None:
             entries = self._entries.astype(np.result_type(self._entries, dtype), copy=False)
             matrix = self._products[dtype, adjoint] = (
-                sp.csr_array((entries.conj(), self._columns, self._starts), self._shape)
+                scipy.sparse.csr_array((entries.conj(), self._columns, self._starts), self._shape)
                 if adjoint
-                else sp.csc_array((entries, self._columns, self._starts), self._shape[::-1])
+                else scipy.sparse.csc_array(
+                    (entries, self._columns, self._starts), self._shape[::-1]
+                )
             )
         return matrix
 

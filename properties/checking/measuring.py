@@ -87,10 +87,10 @@ def assert_born_rule(
         return simulation.measure(register, seed)
 
     seeds = random.Random(seed).sample(range(2**32), samples)
-    outcomes, shown = [*map(measured, seeds)], show_program(program.ket, program.ops)
-    if outcomes[:_SEEDS_REPEATED] != [*map(measured, seeds[:_SEEDS_REPEATED])]:
+    shown = show_program(program.ket, program.ops)
+    if any(measured(each) != measured(each) for each in seeds[:_SEEDS_REPEATED]):
         raise Discrepancy("\n".join([f"One seed gives two outcomes for {register}.", *shown]))
-    counts = Counter(outcomes)
+    counts = Counter(map(measured, seeds))
     for bits in {**chances, **counts}:
         count, chance = counts[bits], min(1.0, chances[bits])
         law = scipy.stats.binom(samples, chance)

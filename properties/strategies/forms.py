@@ -15,6 +15,8 @@ from .kinds import MIXING, wires_of
 from .starts import start_state
 
 _ATTEMPTS, _NEAR_ATTEMPTS = 400, 60
+_WIDE = (64, 33, 32, 0, 63, 17, 0, 53, 16, 0)
+"""0 stands for any width."""
 _MOST_MIXED, _MOST_ADDRESS_BITS = 8, 7
 
 
@@ -24,9 +26,10 @@ def implemented(
     """Widths are up to about `widest`, unless the implementation takes none so narrow."""
     room, bulk = preparable_qubits(easy(limits), 1000), choices.in_bulk()
     op: Any = None
+    wide = choices.deal("wide", _WIDE) if widest == 64 else 0
     for attempt in range(_ATTEMPTS):
         near = attempt < _NEAR_ATTEMPTS
-        width = bulk.number(1, widest) if widest < 64 else bulk.width(64)
+        width = wide or bulk.number(1, widest)
         with suppress(InputError):
             op = _op(bulk, implementation, width if near else attempt % 64 + 1)
             qubits = sum(register.width for register in op.footprint.uses)

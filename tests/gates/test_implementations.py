@@ -25,7 +25,9 @@ SEARCH = "search_xors"
 
 
 def report_on(backend, keyword="implementations", **options):
-    return verify(backend, keyword=keyword, seed=0, profile="quick", isolate=False, **options)
+    return verify(
+        backend, keyword=keyword, seed=0, isolate=False, **{"profile": "quick", **options}
+    )
 
 
 @pytest.mark.parametrize(
@@ -61,7 +63,7 @@ def test_no_register_comes_in_two_roles():
     ],
 )
 def test_a_fault_is_named_as_theirs_and_can_be_listed(backend, cause, words, tmp_path):
-    [failure] = report_on(backend()).failures
+    [failure] = report_on(backend(), profile="standard").failures
     assert (failure.cause, words in failure.message) == (cause, True)
     (known := tmp_path / "known.toml").write_text(f"version = 1\n{failure.suggestion}")
     listed = report_on(backend(), "add_in_place_agrees", known_failures=known)

@@ -66,6 +66,8 @@ def test_sizes(axis, past, name):
 
 def test_every_property_draws_and_the_papers_draw_at_least_25():
     for listed in (each for each in all_claims() if not each.claim.needs_matrix):
+        if listed.claim.needs:
+            continue  # It is no property of this backend. The catalogue shows that it draws.
         batches = listed.claim.drawn(SPARSE)
         by_hypothesis = isinstance(batches[0].cases, SearchStrategy)
         least = 25 if by_hypothesis and listed.group in ("search", "oracles", "walk") else 1

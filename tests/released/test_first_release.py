@@ -13,6 +13,7 @@ import qwref
 from qwref.benchmarking import BenchReport
 from qwref.cli import main
 from qwref.verification import Report, Result
+from qwref.verification.engine import listing
 
 from . import surface
 
@@ -46,6 +47,8 @@ def test_every_name_is_there_and_takes_the_same_arguments():
         assert name in now
         new = now[name] or []
         by_position = [each for each in old or [] if not each.startswith("keyword_only")]
+        # An argument that had to be given may gain a default.
+        new = [bare if (bare := each.partition("=")[0]) in (old or []) else each for each in new]
         assert new[: len(by_position)] == by_position, name
         assert set(old or []) <= set(new), name
         assert all("=" in each for each in set(new) - set(old or new)), name
@@ -59,6 +62,9 @@ def test_every_flag_and_property_is_there():
 @pytest.mark.parametrize("kind", COMMANDS)
 def test_reports_keep_their_keys(kind, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    points = listing.registered_backends()  # Loading every installed simulator would take long.
+    few = {name: points[name] for name in ("dense", "pysparq", "sparse")}
+    monkeypatch.setattr(listing, "registered_backends", lambda: few)
     result = CliRunner().invoke(main, [kind, *COMMANDS[kind].split(), "--json", "-"])
     assert result.exit_code == 0, result.output
     assert_keeps_its_keys(kind, json.loads(result.stdout))

@@ -47,7 +47,9 @@ def remedy_for(
         lenient = Fenced(backend, entries, **declared)
         try:
             claim.check(lenient, deepcopy(failure.case[0]))
-        except Exception:
+        except KeyboardInterrupt:
+            raise
+        except BaseException:  # A Rust panic and SystemExit are no `Exception`.
             continue
         # Shrinking may have left a real fault looking like a mere phase, so all cases must pass.
         if run_property(lenient, shrink=False).outcome == "passed":

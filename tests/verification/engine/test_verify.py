@@ -23,7 +23,7 @@ def test_the_default_backends_pass_and_the_run_ends_with_a_table(project):
     assert table_head.split() == ["group", "dense", "sparse"]
     assert storage.split() == ["storage", "1", "passed", "1", "passed"]
     assert sums.split() == ["sums", "2", "passed,", "1", "unsupported", "3", "passed"]
-    assert conclusion == "OK: 7 passed, 1 unsupported."
+    assert conclusion == "OK: 7 passed, 1 unsupported. Not checked on dense: 1 of 3 in sums."
 
 
 def test_failures_with_one_cause_are_shown_once(project):
@@ -182,6 +182,6 @@ def test_backends_lists_limits_missing_extras_and_broken_entry_points(project, m
     result = CliRunner().invoke(main, ["backends", "--json", "-"])
     assert result.exit_code == 0
     found = json.loads(result.stdout)["backends"]
-    assert [each["status"] for each in found] == ["broken", "missing", "ready"]
+    assert [each["status"] for each in found] == ["ready", "missing", "broken"]
     for part in "SIGABRT", "pip install absent", "max_prepared_qubits=":
         assert part in result.stderr
