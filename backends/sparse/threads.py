@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
 from typing import TypeVar
 
 import psutil
@@ -10,23 +11,30 @@ import psutil
 _Part = TypeVar("_Part")
 _Result = TypeVar("_Result")
 
-# Below this a pass fits the cache, and starting a thread costs more than it saves.
+# Below this a pass fits the cache, and handing half over costs more than it saves.
 WORTH_SHARING = 2**19
-MOST_THREADS = 2
 
 
 def each(
     function: Callable[[_Part], _Result], parts: Sequence[_Part], branches: int
 ) -> list[_Result]:
-    if branches < WORTH_SHARING or len(parts) < 2 or (threads := _threads()) < 2:
+    if branches < WORTH_SHARING or len(parts) < 2 or _threads() < 2:
         return [*map(function, parts)]
-    # No pool is kept, since it would not survive a fork.
-    with ThreadPoolExecutor(threads) as pool:
-        return [*pool.map(function, parts)]
+    helped = _helper(os.getpid()).submit(lambda: [*map(function, parts[len(parts) // 2 :])])
+    try:
+        return [*map(function, parts[: len(parts) // 2]), *helped.result()]
+    finally:
+        wait([helped])
+
+
+@cache
+def _helper(_process: int) -> ThreadPoolExecutor:
+    """One for each process, since a thread does not survive a fork."""
+    return ThreadPoolExecutor(1)
 
 
 def _threads() -> int:
     if (wanted := os.environ.get("OMP_NUM_THREADS", "")).isdecimal():
-        return min(int(wanted), MOST_THREADS)
+        return int(wanted)
     affinity = getattr(psutil.Process(), "cpu_affinity", None)
-    return min(len(affinity()) if affinity else os.cpu_count() or 1, MOST_THREADS)
+    return len(affinity()) if affinity else os.cpu_count() or 1

@@ -70,7 +70,7 @@ class _Piece:
         low, high = (int(branches.min()), int(branches.max()) + 1) if len(branches) else (0, 0)
         # Between scattered branches another thread may write, so those are picked out one by one.
         self._span = slice(low, high) if alone or high - low == len(branches) else None
-        self._products: dict[tuple[Any, bool], Any] = {}
+        self._products: dict[Any, tuple[Any, Any]] = {}
 
     def overlaps(self, amplitudes: Amplitudes) -> Amplitudes:
         own = amplitudes[self._span or self._scattered]
@@ -85,22 +85,31 @@ class _Piece:
             kernel(amplitudes, self._entries, *indices, weights)
             return
         own = amplitudes[self._span or self._scattered]
-        own += self._matrix(own.dtype, False) @ (self._matrix(own.dtype, True) @ own * weights)
+        overlaps = self._matrix(own.dtype, True) @ own * weights
+        if self._lengths is None:
+            own += self._matrix(own.dtype, False) @ overlaps
+        else:
+            change = overlaps.repeat(self._lengths)
+            own += np.multiply(change, self._matrix(own.dtype, False).data, out=change)
         if self._span is None:
             amplitudes[self._scattered] = own
 
     def _matrix(self, dtype: np.dtype[Any], adjoint: bool) -> Any:
         # Kept for each type of amplitude, since SciPy would convert the entries on every product.
-        if (matrix := self._products.get((dtype, adjoint))) is None:
+        if (pair := self._products.get(dtype)) is None:
             entries = self._entries.astype(np.result_type(self._entries, dtype), copy=False)
-            matrix = self._products[dtype, adjoint] = (
-                scipy.sparse.csr_array((entries.conj(), self._columns, self._starts), self._shape)
-                if adjoint
-                else scipy.sparse.csc_array(
-                    (entries, self._columns, self._starts), self._shape[::-1]
-                )
+            conjugates = entries.conj() if np.iscomplexobj(self._entries) else entries
+            pair = self._products[dtype] = (
+                scipy.sparse.csc_array((entries, self._columns, self._starts), self._shape[::-1]),
+                scipy.sparse.csr_array((conjugates, self._columns, self._starts), self._shape),
             )
-        return matrix
+        return pair[adjoint]
+
+    @cached_property
+    def _lengths(self) -> Column | None:
+        """Of the vectors, if they lie end to end. They then add up twice as fast."""
+        in_order = (np.diff(self._columns) == 1).all()
+        return np.diff(self._starts).astype(np.intp) if in_order else None
 
     @cached_property
     def _scattered(self) -> Column:
