@@ -18,7 +18,7 @@ from .matching import branch_count, fingerprint, locate, same_columns
 from .patterns import Conjugation, Ops
 from .plain import Columns, PlainState, holding, select, to_ket
 from .plans import Check, Loop, Mix, Plan, Reflect, Stage, Store, Subspace
-from .recording import Recording, Reflection
+from .recording import Deferred, Recording, Reflection
 from .vectors import Vectors
 
 # Each of these entries is about as large as the state, which bounds the caches at a few states.
@@ -50,6 +50,8 @@ class _Span(NamedTuple):
 
 
 class FastState(PlainState):
+    _deferred: Deferred | None
+
     def __init__(self, ket: Ket, atol: float) -> None:
         super().__init__(ket, atol)
         self.compiler = Compiler()
@@ -57,6 +59,16 @@ class FastState(PlainState):
         self._visited: Recent[Plan, list[int]] = Recent(_REMEMBERED_MAPS)
         self._runs: Recent[Plan, int] = Recent(_REMEMBERED_MAPS)
         self._forget_maps()
+
+    @property
+    def amplitudes(self) -> Amplitudes:
+        if self._deferred is not None:
+            self.amplitudes = self._deferred.rest.replay(self._unmoved, 1)
+        return self._unmoved
+
+    @amplitudes.setter
+    def amplitudes(self, amplitudes: Amplitudes) -> None:
+        self._unmoved, self._deferred = amplitudes, None
 
     @property
     def has_maps(self) -> bool:
@@ -84,10 +96,13 @@ class FastState(PlainState):
             self._spans[shape] = spans
         for places, span in spans:
             phases = [found.phases[place] for place in places]
-            if span is None:
+            if span is not None:
+                vectors = self._deferred.ahead(span.vectors) if self._deferred else span.vectors
+                self._unmoved = vectors.reflect(self._unmoved, span.weights(phases))
+            elif phases[0].controls:
                 self.apply(*phases)
             else:
-                self.amplitudes = span.vectors.reflect(self.amplitudes, span.weights(phases))
+                self._unmoved = self._unmoved * turn_of(*phases)
         return True
 
     def read_after(self, run: Ops, where: Controls) -> Ket:
@@ -133,10 +148,19 @@ class FastState(PlainState):
             self._drop_stale_maps()
             recording = self._recordings.get(plan)
             if recording is not None:
-                self.amplitudes = recording.replay(self.amplitudes, times)
+                self._replay(recording, times)
                 return
             self._run_and_record(plan, self._may_close(plan, times))
             times -= 1
+
+    def _replay(self, recording: Recording, times: int) -> None:
+        if times > 1 or recording.order is None:
+            self.amplitudes = recording.replay(self.amplitudes, times)
+        elif self._deferred and (both := self._deferred.then(recording)).order is None:
+            self.amplitudes = both.replay(self._unmoved, 1)
+        else:
+            self.amplitudes = recording.deferred.before.replay(self.amplitudes, 1)
+            self._deferred = recording.deferred
 
     def _may_close(self, plan: Plan, times: int) -> bool:
         """Whether to look for a cycle, which takes several passes over the branches."""

@@ -10,9 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .caches import Recent
 from .columns import Indices
 from .interference import Amplitudes
 from .vectors import Vectors
+
+_REMEMBERED = 2
 
 
 class Reflection(NamedTuple):
@@ -32,7 +35,8 @@ class Recording:
 
     def then(self, later: "Recording") -> "Recording":
         """Both in one, with the later reflections moved ahead of this one's factors and order."""
-        reflections = self.reflections + tuple(map(self._moved_ahead, later.reflections))
+        moved = (Reflection(self.moved_ahead(each), weights) for each, weights in later.reflections)
+        reflections = (*self.reflections, *moved)
         factors, order = later.factors, later.order
         if self.order is not None:
             if factors is not None and len(factors) > 1:
@@ -69,13 +73,38 @@ class Recording:
         twice = self.then(self)
         return twice if twice.order is None else None
 
-    def _moved_ahead(self, reflection: Reflection) -> Reflection:
-        vectors = reflection.vectors
+    @cached_property
+    def deferred(self) -> "Deferred":
+        return Deferred(self)
+
+    def moved_ahead(self, vectors: Vectors) -> Vectors:
         branches, entries = vectors.branches, vectors.entries
         if self.order is not None:
             branches = self.order[branches].astype(branches.dtype)
         if self.factors is not None and len(self.factors) > 1:
             entries = entries * self.factors[branches].conj()
         if branches is vectors.branches and entries is vectors.entries:
-            return reflection
-        return Reflection(Vectors(entries, branches, vectors.starts), reflection.weights)
+            return vectors
+        return Vectors(entries, branches, vectors.starts)
+
+
+class Deferred:
+    """The factors and the order of a recording, not yet applied. Moving amplitudes costs as much as
+    a reflection, and a later recording often brings them home."""
+
+    def __init__(self, recording: Recording) -> None:
+        self.before = Recording(recording.reflections)
+        self.rest = Recording((), recording.factors, recording.order)
+        self._recordings: Recent[Recording, Recording] = Recent(_REMEMBERED)
+        self._vectors: Recent[Vectors, Vectors] = Recent(_REMEMBERED)
+
+    def then(self, later: Recording) -> Recording:
+        if (both := self._recordings.get(later)) is None:
+            both = self._recordings[later] = self.rest.then(later)
+        return both
+
+    def ahead(self, vectors: Vectors) -> Vectors:
+        """The vectors, as they lie among the amplitudes that have not moved yet."""
+        if (moved := self._vectors.get(vectors)) is None:
+            moved = self._vectors[vectors] = self.rest.moved_ahead(vectors)
+        return moved
