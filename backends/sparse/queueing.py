@@ -35,11 +35,9 @@ class QueuedState:
 
     def apply(self, op: ops.Op) -> None:
         # Only a mixing op can begin a pattern. Registers come and go at once.
-        waits, footprint = self._queue or self._patterns.outline(op).mixes, op.footprint
-        if (
-            not (waits and footprint.balanced and footprint.uses <= self._live)
-            or type(op) is ops.Repeat
-        ):
+        waits, footprint = bool(self._queue) or self._patterns.outline(op).mixes, op.footprint
+        waits = waits and footprint.balanced and footprint.uses <= self._live
+        if not waits or type(op) is ops.Repeat:
             self._flush()
             self._run((op,))
             self._live = self._live if footprint.balanced else frozenset(self._state.columns)
@@ -85,9 +83,8 @@ class QueuedState:
 
     def _run_items(self, items: Sequence[ops.Op | Conjugation]) -> None:
         for classical, group in groupby(items, self._is_classical):
-            if (
-                classical
-            ):  # Together they may end on the branches they began on, if none alone does.
+            if classical:
+                # Together they may end on the branches they began on, though none alone does.
                 self._run(tuple(group))  # type: ignore[arg-type]
                 continue
             for item in group:

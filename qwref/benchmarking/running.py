@@ -9,13 +9,12 @@ from importlib.util import find_spec
 from typing import Any
 
 from ..errors import CapacityError, InputError, QwrefError, UnsupportedError, describe
-from ..processes.child import Child, Lost
+from ..processes.child import ONE_THREAD, Child, Lost
 from ..protocol.discovery import load_backend
 from .machine import describe_machine, keep_to_one_core
 from .results import BenchReport, Measurement
 from .timing import Stopwatch, Workload, measure
 
-_ONE_THREAD = {f"{each}_NUM_THREADS": "1" for each in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")}
 _SECONDS_TO_START = 60
 
 
@@ -97,7 +96,7 @@ def _run(
     module: str, spec: str | None, names: list[str], timeout: float
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     """Yield the benchmarks that one process gets through: at least one, or an error."""
-    with closing(Child(_ONE_THREAD)) as child:
+    with closing(Child(ONE_THREAD)) as child:
         try:
             child.call(_start, module, patience=lambda _: max(timeout, _SECONDS_TO_START))
         except Lost as loss:

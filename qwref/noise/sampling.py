@@ -10,14 +10,12 @@ from typing import NamedTuple
 from numpy.random import default_rng
 
 from ..errors import QwrefError
-from ..processes.child import Child, Lost
+from ..processes.child import ONE_THREAD, Child, Lost
 from ..processes.serving import tell
 from ..protocol.discovery import load_backend
 from .experiments import Experiment
 from .faults import Faults, by_chance, some_of
 from .trajectories import with_faults
-
-_ONE_THREAD = {f"{each}_NUM_THREADS": "1" for each in ("OMP", "OPENBLAS", "MKL")}
 
 Outcome = tuple[float, float]
 
@@ -55,7 +53,7 @@ def outcomes(
 
     def lane(share: list[tuple[int, int]]) -> None:
         try:
-            with closing(Child(_ONE_THREAD)) as child:
+            with closing(Child(ONE_THREAD)) as child:
                 child.call(_work, sampler, share, patience=patience, listen=arrivals.put)
         except Lost as loss:
             arrivals.put(QwrefError(f"A worker {loss.how}:\n{loss.output[-2000:]}"))

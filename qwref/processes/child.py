@@ -24,6 +24,9 @@ from . import family, serving
 
 _Returned = TypeVar("_Returned")
 
+ONE_THREAD = {f"{each}_NUM_THREADS": "1" for each in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")}
+"""Variables that keep a child's libraries from starting threads."""
+
 _POLL_SECONDS = 0.05
 _TIDY_EXIT_SECONDS = 2.0
 _OUTPUT_BYTES_KEPT = 16_000

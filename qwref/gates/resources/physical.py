@@ -54,7 +54,7 @@ class Physical:
 
 def require_estimator() -> None:
     if find_spec("qdk") is None:
-        raise InputError("A physical estimate needs the QDK: pip install 'qwref[qdk]'.")
+        raise InputError("A physical estimate needs the QDK: pip install qdk.")
 
 
 def estimate(logical: Logical) -> Physical:
