@@ -17,7 +17,7 @@ __all__ = ["Ddsim", "DdsimPath", "DdsimQasm", "DdsimWide"]
 # It takes two numbers within 2.3e-13 for the same, at each node and gate.
 _ATOL = 1e-11
 _RENAMED = {"id": "i", "U": "u"}
-_HEADER, _NODE = struct.Struct("<H2d"), struct.Struct("<qHq2dq2d")
+_HEADER, _NODE = struct.Struct("<Q2d"), struct.Struct("<qHq2dq2d")
 
 Run = Callable[[Any], Any]
 
