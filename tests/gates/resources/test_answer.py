@@ -86,7 +86,7 @@ def test_nothing_in_the_range_has_no_answer():
 
 def test_a_physical_estimate_names_its_extra(monkeypatch):
     monkeypatch.setattr(physical, "find_spec", lambda name: None)
-    with pytest.raises(InputError, match=r"qwref\[qdk\]"):
+    with pytest.raises(InputError, match="pip install qdk"):
         cost([[1]], physical=True)
 
 
