@@ -13,6 +13,7 @@ from ..ops import Op, Repeat, StatePreparation, WalkStep
 from ..ops.circuits.layout import QramMatrix
 from ..solver import QsvtCircuit, SolvePlan, chebyshev, qsvt_circuit
 from ..solver.qsvt import qsvt_sketch
+from ..solver.transform import odd_series
 from ..state.ket import Ket
 from ..state.registers import Bool, Controls, Register
 from .faults import Sites, sites_of
@@ -94,7 +95,7 @@ class _Solve(Experiment):
 class Transform(_Solve):
     @cached_property
     def _circuit(self) -> QsvtCircuit:
-        return qsvt_circuit(self.matrix, np.stack([0 * self.weights, self.weights], 1).ravel())
+        return qsvt_circuit(self.matrix, odd_series(self.weights))
 
     @cached_property
     def ops(self) -> tuple[Op, ...]:

@@ -21,7 +21,8 @@ from ..solver import DEFAULT_EPSILON, DEFAULT_METHOD
 from ..solver.precision import Precision
 from ..solver.resources import forecast
 from ..solver.system import set_up
-from ..solver.vectors import padded, unit_vector
+from ..solver.vectors import padded
+from ..solver.walking import start_of
 from .estimates import Curves, Estimate, schedule
 from .experiments import Experiment, Sum, Transform, Walk
 from .faults import checked_rate
@@ -178,10 +179,7 @@ def _walk(matrix: Any, vector: Any, steps: int, word_length: int) -> _SetUp:
     steps = whole_number("The number of steps", steps, 0, MOST_WALK_STEPS)
     matrix, vector = matrix_and_vector(matrix, vector, "vector", may_dilate=True)
     embedding = embed(matrix, word_length)
-    why = "one for each row" + " and each column of a dilated matrix" * embedding.dilated
-    start = padded(
-        unit_vector(vector, embedding.dimension, "vector", why).direction, embedding.size
-    )
+    start = padded(start_of(vector, embedding), embedding.size)
     forecast(embedding, steps, None)
     return Walk(embedding.qram, start, steps), embedding, tuple(embedding.notes)
 

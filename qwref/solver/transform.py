@@ -42,14 +42,14 @@ class Transform(Evaluation):
 
     @staticmethod
     def scale(weights: Curve) -> float:
-        return peak(_odd_series(weights)) / HIGHEST
+        return peak(odd_series(weights)) / HIGHEST
 
     def run(self, backend: Backend) -> Iterator[int]:
         matrix, last = self._matrix, len(self._weights) - 1
         # The backend comes first, so that one which is too small says so at once.
         runner = Runner(backend, matrix, with_zeros(matrix.embed(self._start), (SIGN,)))
         self.simulation = runner.simulation
-        phases = phase_factors(_odd_series(self._weights) / self._scale)
+        phases = phase_factors(odd_series(self._weights) / self._scale)
         sequence, theory = PhaseSequence(matrix, phases), _Theory(matrix, self._start)
         success = (*matrix.registers.in_block, (SIGN, 0))
         due = set(np.linspace(0, last, _MOST_READS).round().astype(int).tolist())
@@ -99,7 +99,7 @@ class _Theory:
         self.block = inside[:, 0]
 
 
-def _odd_series(weights: Curve) -> Curve:
+def odd_series(weights: Curve) -> Curve:
     series = np.zeros(2 * len(weights))
     series[1::2] = weights
     return series

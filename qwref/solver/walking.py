@@ -85,8 +85,7 @@ def walk(
     matrix, vector = matrix_and_vector(matrix, vector, "vector", may_dilate=True)
     embedding = replace(embed(matrix, precision.word_length), angle_length=precision.angle_length)
     del matrix
-    why = "one for each row" + " and each column of a dilated matrix" * embedding.dilated
-    start = unit_vector(vector, embedding.dimension, "vector", why).direction
+    start = start_of(vector, embedding)
     cost = forecast(embedding, steps, max_memory)
     if on_start is not None:
         on_start(cost)
@@ -118,6 +117,11 @@ def walk(
         first_step_seconds=first_step_seconds,
         seconds_per_step=seconds / steps if steps else None,
     )
+
+
+def start_of(vector: Vector | None, embedding: Embedding) -> Vector:
+    why = "one for each row" + " and each column of a dilated matrix" * embedding.dilated
+    return unit_vector(vector, embedding.dimension, "vector", why).direction
 
 
 def _take_steps(walker: Walker, steps: int, block: Vector, progress: Progress) -> float | None:
