@@ -14,7 +14,7 @@ from qwref.benchmarking.running import workloads_of
 from qwref.benchmarking.tables import bench_table, comparison_table
 from qwref.cli import main
 
-from ..released.test_first_release import assert_keeps_its_keys
+from ..released.test_releases import assert_keeps_its_keys
 
 FLAWED = """
 import os, time

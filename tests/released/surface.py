@@ -12,6 +12,7 @@ EXPORTING = [
     "qwref.ops",
     "qwref.gates",
     "qwref.matrices",
+    "qwref.noise",
     "qwref.solver",
     "qwref.verification",
     "qwref.benchmarking",
@@ -22,9 +23,10 @@ EXPORTING = [
     "qwref.backends.sparse",
 ]
 DOCUMENTED = {
-    "qwref.claims": "Claim Discrepancy Program Setting",
+    "qwref.claims": "Claim Discrepancy Draws Program Setting",
     "qwref.properties.cases.histories": "Apply Drop Fork Overwrite Prepare PrepareAgain Read "
     "ReadAfter",
+    "qwref.verification.pytest.collection": "ClaimFile",
 }
 
 
