@@ -15,23 +15,25 @@ from qwref import (
     Backend,
     CapacityError,
     Controls,
+    Discrepancy,
     InputError,
     Ket,
     Op,
+    Program,
     Register,
     UInt,
     UnsupportedError,
     load_backend,
 )
-from qwref.claims import Discrepancy, Program
-
-from .branches import as_vectors, distinct_amplitudes, superposition
-from .checking.comparison import Judge, difference
-from .checking.explanation import explained
-from .checking.guard import Outcome, Raised, observe
-from .checking.tolerance import tolerance
-from .limits import is_statevector, mixed_registers
-from .model import TooLongError, predict
+from qwref.ops.mixing import mixed_registers
+from qwref.protocol.fitting import is_statevector
+from qwref.reference.comparison import difference
+from qwref.reference.model import TooLongError
+from qwref.reference.observation import Outcome, Raised, observe
+from qwref.reference.prediction import predict
+from qwref.reference.tolerance import tolerance
+from qwref.state.branches import as_vectors, distinct_amplitudes, superposition
+from qwref.verification.minimize.explanation import check_program, explained
 
 __all__ = [
     "assert_agrees_with_model",
@@ -60,9 +62,7 @@ def assert_kets_close(
 
 def assert_agrees_with_model(backend: Backend | str, ket: Ket, *ops: Op) -> None:
     """The backend gives the op model's state, or raises `DirtyAncillaError` where it must."""
-    backend, program = _loaded(backend), Program(ket, ops)
-    if lines := Judge(backend).run(program):
-        raise explained(backend, program, lines)
+    check_program(_loaded(backend), Program(ket, ops))
 
 
 def assert_maps(

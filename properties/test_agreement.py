@@ -2,17 +2,26 @@
 
 from functools import cache
 
-from qwref import Backend, CapacityError, UnsupportedError, load_backend, ops, run
-from qwref.claims import Program
+from qwref import (
+    Backend,
+    CapacityError,
+    Program,
+    UnsupportedError,
+    load_backend,
+    ops,
+    qwref_property,
+    run,
+)
+from qwref.state.branches import distinct_amplitudes
 
 from .assertions import assert_maps, tolerance
-from .branches import distinct_amplitudes
-from .cases.matrices import Hermitian
-from .claiming import claim, model_claim, programs
-from .pinned.matrices import COMPLEX, LOPSIDED
-from .strategies.kinds import CIRCUITS
+from .cases.matrices import Hermitian, word_lengths_for
+from .examples.matrices import COMPLEX, LOPSIDED
+from .generator.batches import programs
+from .generator.case_counts import circuit_cases
+from .generator.kinds import CIRCUITS
+from .generator.swarm import ECHOES
 from .strategies.matrices import stored_matrices
-from .strategies.swarm import ECHOES
 
 _REFERENCES = ("dense", "sparse-plain")
 _reference = cache(load_backend)
@@ -33,7 +42,12 @@ def _assert_agrees(backend: Backend, program: Program, slack: float = 0.0) -> No
         raise refusals[0]
 
 
-@claim(matrix=stored_matrices(4), examples=[COMPLEX, LOPSIDED], count=3)
+@qwref_property(
+    matrix=stored_matrices(4),
+    examples=[COMPLEX, LOPSIDED],
+    count=circuit_cases(3),
+    fit=word_lengths_for(ops.WalkStep),
+)
 def walk_agrees_with_the_references(backend: Backend, matrix: Hermitian) -> None:
     """After a walk the whole state, garbage included, is that of the reference backends."""
     qram = matrix.qram
@@ -43,10 +57,9 @@ def walk_agrees_with_the_references(backend: Backend, matrix: Hermitian) -> None
 
 
 # Two backends may round an arccosine differently, and both be right.
-_EXACT = programs(40, wide=False, may=ECHOES, without=(ops.Arccos, ops.ArccosSqrt, *CIRCUITS))
-random_programs_agree = model_claim(
-    "random_programs_agree_with_the_references",
-    "Random nested programs give the state that the reference backends give.",
-    lambda: [_EXACT],
-    _assert_agrees,
+@qwref_property(
+    programs(40, wide=False, may=ECHOES, without=(ops.Arccos, ops.ArccosSqrt, *CIRCUITS))
 )
+def random_programs_agree_with_the_references(backend: Backend, program: Program) -> None:
+    """Random nested programs give the state that the reference backends give."""
+    _assert_agrees(backend, program)

@@ -1,18 +1,20 @@
 """Each gate that a simulator declares, against its matrix in the OpenQASM 3 specification."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import permutations
 
-from qwref import Capabilities
-from qwref.claims import Claim, Program
+from qwref import Backend, Capabilities, Program, qwref_property
 from qwref.gates import NamedGate
 from qwref.gates.named import OPEN_PHASE, SHAPES
+from qwref.sources import Source
+from qwref.verification import Property, Setting
+from qwref.verification.declaration import Draws, Generator
 
-from .claiming import gate_claim
-from .strategies.choices import Choices
-from .strategies.gates import GateDraft, among_idle, from_zero, qubits_named, spreading
+from .checks.reference import assert_matches_reference
+from .generator.choices import Choices
+from .generator.gates import GateDraft, among_idle, from_zero, qubits_named, spreading
 
 # A rotation has period 4π, and at 2π it is −1, which shows under a control.
 _ANGLES = [math.pi * halves / 2 for halves in (2, 4, 1, -2, 0, 6, 3, 8, -4, -1)] + [1e-9, 7.5]
@@ -59,49 +61,65 @@ def _idle(at_limit: bool, choices: Choices, limits: Capabilities, profile: str) 
     return among_idle(draft, draft.sequence(choices.deal("gates", [12, 24, 6, 48])), max(total, 1))
 
 
-each_kind: list[Claim[Program]] = [
-    gate_claim(
-        f"gate_{_NAMES.get(kind, kind)}_has_its_matrix",
-        f"{kind} has its matrix on any qubits in any order, "
+def _circuits(count: int, build: Callable[[Choices, Capabilities, str], Program]) -> Generator:
+    def batches(setting: Setting) -> list[Draws[Program]]:
+        def built(source: Source) -> Program:
+            return build(Choices(source), setting.capabilities, setting.profile)
+
+        return [Draws(built, count)]
+
+    return batches
+
+
+def _property_of(kind: str) -> Property[Program]:
+    declare = qwref_property(
+        _circuits(20, partial(_alone, kind, True)),
+        _circuits(25, partial(_alone, kind, False)),
+        examples=lambda _: _boundaries(kind),
+        name=f"gate_{_NAMES.get(kind, kind)}_has_its_matrix",
+        statement=f"{kind} has its matrix on any qubits in any order, "
         + ("up to a phase." if kind in OPEN_PHASE else "also under open and closed controls."),
-        kind,
-        (20, partial(_alone, kind, True)),
-        (25, partial(_alone, kind, False)),
-        examples=partial(_boundaries, kind),
+        needs=kind,
     )
-    for kind in SHAPES
-]
+    return declare(assert_matches_reference)
 
-sequences = [
-    gate_claim(
-        "gate_sequences_agree_with_model",
-        "Dense random sequences of the declared gates give the product of their matrices.",
-        "x",
-        (400, partial(_dense, ())),
-    ),
-    gate_claim(
-        "gate_sequences_hold_among_idle_qubits",
-        "So do they among idle qubits up to the declared limit, where simulators fuse and split.",
-        "x",
-        (120, partial(_idle, False)),
-        (6, partial(_idle, True)),
-    ),
-]
 
-openqasm = [
-    gate_claim(name, statement, words[0], (200, partial(_dense, words)))
-    for name, statement, words in [
-        ("qasm_inv_gives_the_inverse", "inv @ gives the inverse, also with controls.", ["inv"]),
-        ("qasm_pow_repeats_a_gate", "pow(k) @ is k gates, for any integer k.", ["pow"]),
-        (
-            "qasm_definitions_keep_their_meaning",
-            "A defined gate is its body, phase and all.",
-            ["gate"],
-        ),
-        (
-            "qasm_modifiers_compose",
-            "Modifiers act on one another and on definitions.",
-            ["gate", "inv", "pow"],
-        ),
-    ]
-]
+each_kind = [_property_of(kind) for kind in SHAPES]
+
+
+@qwref_property(_circuits(400, partial(_dense, ())), needs="x")
+def gate_sequences_agree_with_model(backend: Backend, circuit: Program) -> None:
+    """Dense random sequences of the declared gates give the product of their matrices."""
+    assert_matches_reference(backend, circuit)
+
+
+@qwref_property(
+    _circuits(120, partial(_idle, False)), _circuits(6, partial(_idle, True)), needs="x"
+)
+def gate_sequences_hold_among_idle_qubits(backend: Backend, circuit: Program) -> None:
+    """Gate sequences are right among idle qubits, where simulators fuse gates and split states."""
+    assert_matches_reference(backend, circuit)
+
+
+@qwref_property(_circuits(200, partial(_dense, ["inv"])), needs="inv")
+def qasm_inv_gives_the_inverse(backend: Backend, circuit: Program) -> None:
+    """inv @ gives the inverse, also with controls."""
+    assert_matches_reference(backend, circuit)
+
+
+@qwref_property(_circuits(200, partial(_dense, ["pow"])), needs="pow")
+def qasm_pow_repeats_a_gate(backend: Backend, circuit: Program) -> None:
+    """pow(k) @ is k gates, for any integer k."""
+    assert_matches_reference(backend, circuit)
+
+
+@qwref_property(_circuits(200, partial(_dense, ["gate"])), needs="gate")
+def qasm_definitions_keep_their_meaning(backend: Backend, circuit: Program) -> None:
+    """A defined gate does what its body does, global phase included."""
+    assert_matches_reference(backend, circuit)
+
+
+@qwref_property(_circuits(200, partial(_dense, ["gate", "inv", "pow"])), needs="gate")
+def qasm_modifiers_compose(backend: Backend, circuit: Program) -> None:
+    """Modifiers act on one another and on definitions."""
+    assert_matches_reference(backend, circuit)

@@ -1,18 +1,17 @@
 """Each circuit that a backend brings for an op, by name, in every form that it declares."""
 
-from dataclasses import replace
 from functools import partial
 
-from qwref import Backend, Op, UnsupportedError
-from qwref.claims import Claim, Draws, Program, Setting
+from qwref import Backend, Op, Program, UnsupportedError, qwref_property
 from qwref.gates import Implementation
 from qwref.sources import Source
+from qwref.verification import Property, Setting
+from qwref.verification.declaration import Draws
 
 from .assertions import assert_agrees_with_model
-from .claiming import model_claim
-from .strategies.choices import Choices
-from .strategies.forms import implemented
-from .strategies.kinds import KINDS, snake_name
+from .generator.choices import Choices
+from .generator.implementations import implemented
+from .generator.kinds import KINDS, snake_name
 
 # The narrowest come first, so that the first failure is a small one.
 _COUNTS_BY_WIDTH = {2: 25, 4: 35, 8: 20, 64: 20}
@@ -24,7 +23,7 @@ def _check(backend: Backend, case: Program) -> None:
     assert_agrees_with_model(backend, case.ket, *case.ops)
 
 
-def _drawn(kind: type[Op], setting: Setting) -> list[Draws[Program]]:
+def _batches(kind: type[Op], setting: Setting) -> list[Draws[Program]]:
     def built(each: Implementation, widest: int, source: Source) -> Program:
         return implemented(Choices(source), each, setting.capabilities, widest)
 
@@ -36,11 +35,14 @@ def _drawn(kind: type[Op], setting: Setting) -> list[Draws[Program]]:
     ]
 
 
-def _claim(kind: type[Op]) -> Claim[Program]:
-    name = f"{snake_name(kind)}_implementations_agree_with_model"
-    statement = f"Each of the backend's own circuits for {kind.__name__} gives the model's state."
-    plain = model_claim(name, statement, tuple, _check)
-    return replace(plain, drawn=partial(_drawn, kind), needs=kind.__name__)
+def _property_of(kind: type[Op]) -> Property[Program]:
+    declare = qwref_property(
+        partial(_batches, kind),
+        name=f"{snake_name(kind)}_implementations_agree_with_model",
+        statement=f"Each of the backend's circuits for {kind.__name__} gives the reference state.",
+        needs=kind.__name__,
+    )
+    return declare(_check)
 
 
-each_kind = [_claim(kind) for kind in KINDS]
+each_kind = [_property_of(kind) for kind in KINDS]

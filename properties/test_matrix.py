@@ -1,6 +1,5 @@
 """The walk on the user's own matrix, against SciPy on the matrix as it was read."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,15 +8,26 @@ import numpy as np
 import scipy
 from hypothesis import strategies as st
 
-from qwref import Backend, Capabilities, Fixed, Ket, QramMatrix, UnsupportedError, matrices, ops
-from qwref.claims import Claim, Program, Setting
+from qwref import (
+    Backend,
+    Capabilities,
+    Fixed,
+    Ket,
+    Program,
+    QramMatrix,
+    UnsupportedError,
+    matrices,
+    ops,
+    qwref_property,
+)
 from qwref.ops.circuits.layout import DEFAULT_WORD_LENGTH
+from qwref.protocol.fitting import can_run, is_statevector, refusal_reason
+from qwref.state.branches import distinct_amplitudes
+from qwref.verification.declaration import Setting
 
 from .assertions import assert_block_encodes, assert_maps, assert_unitary
-from .branches import distinct_amplitudes
 from .cases.matrices import chebyshev
-from .limits import is_statevector, refusal, runs
-from .pinned.matrices import arbitrary_state
+from .examples.matrices import arbitrary_state
 
 _ENTRY_BY_ENTRY = 2**16
 # What one step costs, in stored entries, even on the smallest matrix.
@@ -71,7 +81,9 @@ def _as_case(setting: Setting, steps: int = 1) -> Entries:
     shape = int(entries.shape[0]), int(entries.shape[1])
     case = Entries(shape, rows, columns, values, _longest_word(setting.capabilities), steps)
     qram, limit = case.qram, setting.capabilities.max_branches
-    if reason := refusal(Program(qram.embed([1]), (ops.WalkStep(qram),)), setting.capabilities):
+    if reason := refusal_reason(
+        Program(qram.embed([1]), (ops.WalkStep(qram),)), setting.capabilities
+    ):
         raise UnsupportedError(reason)
     if limit is not None and (needed := 4 * qram.size * qram.sparsity) > limit:
         raise UnsupportedError(
@@ -83,14 +95,36 @@ def _as_case(setting: Setting, steps: int = 1) -> Entries:
 
 def _longest_word(capabilities: Capabilities) -> int:
     def takes(length: int) -> bool:
-        return runs(
+        return can_run(
             ops.ArccosSqrt(Fixed("a", length + 1, length), Fixed("b", 52, 52)), capabilities
         )
 
     return next(filter(takes, range(DEFAULT_WORD_LENGTH, 0, -1)), DEFAULT_WORD_LENGTH)
 
 
-def _finds_columns(backend: Backend, case: Entries) -> None:
+def _the_matrix(setting: Setting) -> list[Entries]:
+    return [_as_case(setting)]
+
+
+def _other_start_states(setting: Setting) -> st.SearchStrategy[Entries]:
+    case = st.just(_as_case(setting))
+    return st.builds(replace, case, steps=st.integers(0, 5), seed=st.integers(1, 99))
+
+
+def _orders(setting: Setting) -> list[Entries]:
+    """Order 3, and order 50 or as high an even order as the size of the matrix allows."""
+    case = _as_case(setting, 3)
+    qram = case.qram
+    cost = qram.size**4 // 8 if is_statevector(setting.capabilities) else qram.size * qram.sparsity
+    affordable = _ENTRIES_WALKED[setting.profile] // (cost + _STEP_OVERHEAD)
+    if is_statevector(setting.capabilities):
+        affordable //= 10
+    return [case, replace(case, steps=min(50, max(2, affordable // 2 * 2)))]
+
+
+@qwref_property(case=_other_start_states, examples=_the_matrix, count=2, needs_matrix=True)
+def sparsity_oracle_finds_the_matrix_columns(backend: Backend, case: Entries) -> None:
+    """O_s' takes every slot of every row of the matrix to its column."""
     qram, s = case.qram, case.qram.sparsity
     j, _, k, _, _, k_c = qram.registers
     rows, slots = np.divmod(np.arange(qram.size * s, dtype=np.uint64), np.uint64(s))
@@ -102,7 +136,9 @@ def _finds_columns(backend: Backend, case: Entries) -> None:
     assert_maps(backend, start, ops.SparsityOracle(qram.columns, s, j, k, k_c), to=end)
 
 
-def _is_unitary(backend: Backend, case: Entries) -> None:
+@qwref_property(case=_other_start_states, examples=_the_matrix, count=2, needs_matrix=True)
+def walk_on_the_matrix_is_unitary(backend: Backend, case: Entries) -> None:
+    """The matrix's W is unitary on arbitrary states."""
     assert_unitary(
         backend,
         ops.WalkStep(case.qram),
@@ -110,7 +146,9 @@ def _is_unitary(backend: Backend, case: Entries) -> None:
     )
 
 
-def _block_encodes(backend: Backend, case: Entries) -> None:
+@qwref_property(case=_other_start_states, examples=_the_matrix, count=2, needs_matrix=True)
+def the_matrix_is_block_encoded(backend: Backend, case: Entries) -> None:
+    """The block of T~† S T~ is the scaled matrix over s."""
     qram, op = case.qram, ops.BlockEncoding(case.qram)
     vector = distinct_amplitudes(case.block.shape[0], case.seed)
     expected, where = qram.embed(case.block @ vector), qram.registers.in_block
@@ -120,7 +158,9 @@ def _block_encodes(backend: Backend, case: Entries) -> None:
         assert_block_encodes(backend, op, case.block, qram.registers.j, slack=case.slack(1))
 
 
-def _gives_chebyshev(backend: Backend, case: Entries) -> None:
+@qwref_property(case=_other_start_states, examples=_orders, count=2, needs_matrix=True)
+def walk_on_the_matrix_gives_chebyshev_polynomials(backend: Backend, case: Entries) -> None:
+    """n steps give T_n(A/s)·b, as a SciPy recurrence on the matrix as read does."""
     qram, prepare = case.qram, ops.StatePreparation(case.qram)
     vector = distinct_amplitudes(case.block.shape[0], case.seed)
     steps = prepare, ops.Repeat(ops.WalkStep(qram), case.steps), prepare.inverse()
@@ -128,56 +168,3 @@ def _gives_chebyshev(backend: Backend, case: Entries) -> None:
     assert_maps(
         backend, qram.embed(vector), *steps, to=expected, where=where, slack=case.slack(case.steps)
     )
-
-
-def _orders(setting: Setting) -> Iterator[Entries]:
-    """An even and an odd order, and order 50 or as near as the size of the matrix allows."""
-    case = _as_case(setting, 2)
-    qram = case.qram
-    cost = qram.size**4 // 8 if is_statevector(setting.capabilities) else qram.size * qram.sparsity
-    affordable = _ENTRIES_WALKED[setting.profile] // (cost + _STEP_OVERHEAD)
-    if is_statevector(setting.capabilities):
-        affordable //= 10
-    yield case
-    yield from (
-        replace(case, steps=steps) for steps in dict.fromkeys([3, min(50, max(3, affordable))])
-    )
-
-
-def _claim(name: str, statement: str, check: Callable[[Backend, Entries], None]) -> Claim[Entries]:
-    cases = _orders if check is _gives_chebyshev else lambda setting: [_as_case(setting)]
-    return Claim(
-        name=name,
-        statement=statement,
-        check=check,
-        pinned=cases,
-        drawn=lambda setting: st.builds(
-            replace, st.just(_as_case(setting)), steps=st.integers(0, 5), seed=st.integers(1, 99)
-        ),
-        examples=1,
-        needs_matrix=True,
-    )
-
-
-hold_on_the_matrix = (
-    _claim(
-        "sparsity_oracle_finds_the_matrix_columns",
-        "O_s' takes every slot of every row of the matrix to its column.",
-        _finds_columns,
-    ),
-    _claim(
-        "walk_on_the_matrix_is_unitary",
-        "The matrix's W is unitary on arbitrary states.",
-        _is_unitary,
-    ),
-    _claim(
-        "the_matrix_is_block_encoded",
-        "The block of T~† S T~ is the scaled matrix over s.",
-        _block_encodes,
-    ),
-    _claim(
-        "walk_on_the_matrix_gives_chebyshev_polynomials",
-        "n steps give T_n(A/s)·b, as a SciPy recurrence on the matrix as read does.",
-        _gives_chebyshev,
-    ),
-)

@@ -1,29 +1,58 @@
 """Measuring a register gives a possible outcome, as often as it should, and projects the state."""
 
-from collections.abc import Iterator
+from dataclasses import replace
 
-from qwref import Bool, Int, Ket, UInt, ops
-from qwref.claims import Program
+from qwref import Backend, Bool, Int, Ket, Program, Register, UInt, ops, qwref_property
+from qwref.protocol.fitting import is_statevector, truncated_to_fit
+from qwref.verification import Setting
 
-from .claiming import Cases, born_claim, collapse_claim, programs
-from .strategies.swarm import ECHOES
+from .checks.measurement import assert_born_rule, assert_collapses
+from .generator.batches import Cases, programs
+from .generator.case_counts import is_slow
+from .generator.choices import Choices
+from .generator.swarm import ECHOES
+
+# A bias of five percentage points is then ten standard deviations, and the test rejects from 7.4.
+_SAMPLES = 10_000
 
 
-@collapse_claim
-def a_measurement_projects_the_state() -> Iterator[Cases]:
+def _then_measured(cases: Cases) -> Cases:
+    """Each program, at some norm, with a few of the registers that it ends with and a seed."""
+
+    def build(choices: Choices, setting: Setting) -> tuple[Program, tuple[Register, ...], int]:
+        program = truncated_to_fit(cases.build(choices, setting), setting.capabilities)
+        ket, footprint = program.ket, ops.Block("program", program.ops).footprint
+        live = sorted({*ket.registers} - footprint.releases | footprint.allocates, key=repr)
+        measured = tuple(choices.pick(live) for _ in range(choices.pick([1, 2, 3])))
+        ket = ket.with_amplitudes(ket.amplitudes * choices.deal("norm", [1, 1, 3, 0.5]))
+        return Program(ket, program.ops), measured, choices.bits(32)
+
+    return replace(cases, build=build)
+
+
+@qwref_property(
+    _then_measured(programs(40, length=1, depth=0, may=(), wide=False)),
+    _then_measured(programs(40, length=1, depth=0, may=(), wide=True)),
+)
+def a_measurement_projects_the_state(
+    backend: Backend, program: Program, registers: tuple[Register, ...], seed: int
+) -> None:
     """The outcome is possible, the state is its projection with the norm kept, and it comes again.
 
     That holds for registers of every type and width, with the other registers and the phases.
     """
-    yield programs(40, length=1, depth=0, may=(), wide=False)
-    yield programs(40, length=1, depth=0, may=(), wide=True)
+    assert_collapses(backend, program, registers, seed)
 
 
-@collapse_claim
-def a_measurement_comes_after_every_op() -> Iterator[Cases]:
+@qwref_property(
+    _then_measured(programs(60, may=ECHOES)),
+    _then_measured(programs(20, about=("reflection", ops.Repeat), length=3, may=ECHOES)),
+)
+def a_measurement_comes_after_every_op(
+    backend: Backend, program: Program, registers: tuple[Register, ...], seed: int
+) -> None:
     """In any program, a measurement sees all the ops before it, and later ops see its result."""
-    yield programs(60, may=ECHOES)
-    yield programs(20, about=("reflection", ops.Repeat), length=3, may=ECHOES)
+    assert_collapses(backend, program, registers, seed)
 
 
 _A, _B, _C = Int("a", 2), Bool("b"), UInt("c", 2)
@@ -33,9 +62,30 @@ _UNEVEN = Program(
     (),
 )
 
-outcomes_follow_the_born_rule = born_claim(
-    "outcomes_follow_the_born_rule",
-    "Over many seeds each outcome comes as often as its weight says, and a seed fixes it.",
-    pinned=(_UNEVEN, _A),
-    drawn=programs(3, length=2, depth=0, may=(), wide=False, branches=8),
+
+def _samples(setting: Setting) -> int:
+    limits = setting.capabilities
+    divisor = 50 if is_slow(limits) else 10 if is_statevector(limits) else 1
+    return max(20, _SAMPLES // divisor // (10 if setting.profile == "quick" else 1))
+
+
+def _then_sampled(cases: Cases) -> Cases:
+    """Each program with one register, a number of samples and a seed."""
+
+    def build(choices: Choices, setting: Setting) -> tuple[Program, Register, int, int]:
+        program, registers, seed = _then_measured(cases).build(choices, setting)
+        # The explicit example gets most of the samples.
+        return program, registers[0], max(20, _samples(setting) // 30), seed
+
+    return replace(cases, build=build)
+
+
+@qwref_property(
+    _then_sampled(programs(3, length=2, depth=0, may=(), wide=False, branches=8)),
+    examples=lambda setting: [(_UNEVEN, _A, _samples(setting), setting.seed)],
 )
+def outcomes_follow_the_born_rule(
+    backend: Backend, program: Program, register: Register, samples: int, seed: int
+) -> None:
+    """Over many seeds each outcome comes as often as its weight says, and a seed fixes it."""
+    assert_born_rule(backend, program, register, samples, seed)

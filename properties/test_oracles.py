@@ -1,25 +1,27 @@
 """The oracles O_A' and O_s', and the appendix's O_s, against the paper's mappings."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 
-from qwref import Backend, Ket, Memory, Op, Register, UInt, ops
-from qwref.claims import Program
+from qwref import Backend, Ket, Memory, Op, Program, Register, UInt, ops, qwref_property
+from qwref.protocol.fitting import split_to_fit
+from qwref.state.branches import superposition
 
 from .assertions import assert_maps, assert_unitary
-from .branches import superposition
 from .cases.tables import Pattern as Pattern  # Repro scripts import it from here.
-from .claiming import Cases, along, claim, follows_the_model, programs
-from .limits import fitting_as_given
-from .pinned.boundaries import on_whole_space
-from .strategies import axes
-from .strategies.kinds import ORACLES
+from .checks.reference import Case, assert_matches_reference
+from .examples.boundaries import on_whole_space
+from .generator import size_sweeps as axes
+from .generator.batches import along, programs
+from .generator.case_counts import circuit_cases
+from .generator.kinds import ORACLES
 from .strategies.tables import patterns
 
 Branch = tuple[int, ...]
 
-_on_patterns = claim(
+_on_patterns = qwref_property(
     pattern=patterns(),
+    count=circuit_cases(25),
     examples=[
         Pattern(((1,), (0,)), 1),
         Pattern(((2, 5, 8, 10), (0, 1, 14, 15)), 4),  # The paper's example is the first row.
@@ -36,7 +38,7 @@ def _assert_permutes(
     mapping: Callable[..., Branch],
 ) -> None:
     whole = Program(superposition(registers, inputs), steps)
-    for program in fitting_as_given([whole], backend.capabilities):
+    for program in split_to_fit([whole], backend.capabilities):
         images = {mapping(*branch): value for branch, value in program.ket.branches().items()}
         assert_maps(backend, program.ket, *steps, to=Ket.from_branches(registers, images))
 
@@ -79,7 +81,7 @@ def sparsity_oracle_is_a_bijection(backend: Backend, pattern: Pattern) -> None:
     space = on_whole_space(oracle, most=256).ket
     inputs = list(space.branches(pattern.registers))
     _assert_permutes(backend, pattern.registers, inputs, (oracle,), by_the_paper)
-    for program in list(fitting_as_given([Program(space, (oracle,))], backend.capabilities))[:1]:
+    for program in list(split_to_fit([Program(space, (oracle,))], backend.capabilities))[:1]:
         assert_unitary(backend, oracle, on=program.ket)
 
 
@@ -103,8 +105,10 @@ def both_sparsity_oracles_agree(backend: Backend, pattern: Pattern) -> None:
     _assert_permutes(backend, pattern.registers, inputs, steps, lambda *branch: branch)
 
 
-@follows_the_model
-def oracles_obey_controls_and_follow_their_tables() -> Iterator[Cases]:
+@qwref_property(
+    programs(25, about=ORACLES, moves=("twin", "family"), length=3, depth=1),
+    along(axes.controls, 6, 0, 3, about=ORACLES, length=1),
+)
+def oracles_obey_controls_and_follow_their_tables(backend: Backend, case: Case) -> None:
     """Each oracle and its adjoint act only where the controls hold, and tell twin tables apart."""
-    yield programs(25, about=ORACLES, moves=("twin", "family"), length=3, depth=1)
-    yield along(axes.controls, 6, 0, 3, about=ORACLES, length=1)
+    assert_matches_reference(backend, case)

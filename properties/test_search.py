@@ -1,18 +1,18 @@
 """The quantum binary search, against `bisect`."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
 from dataclasses import replace
 
-from qwref import Backend, Ket, ops
-from qwref.claims import Program
+from qwref import Backend, Ket, Program, ops, qwref_property
+from qwref.protocol.fitting import fit_programs, split_to_fit
+from qwref.reference.prediction import predict
 
 from .assertions import assert_maps, assert_unitary
 from .cases.tables import Lists as Lists  # Repro scripts import it from here.
-from .claiming import Cases, along, claim, follows_the_model, programs
-from .limits import fitting, fitting_as_given
-from .model import predict
-from .strategies import axes
+from .checks.reference import Case, assert_matches_reference
+from .generator import size_sweeps as axes
+from .generator.batches import along, programs
+from .generator.case_counts import circuit_cases
 from .strategies.tables import lists_in_tables, searches_of_any_list
 
 _LONG = tuple(range(2, 900, 3))
@@ -25,11 +25,11 @@ _BOUNDARIES = [
 ]
 
 
-@claim(case=lists_in_tables(), examples=_BOUNDARIES, count=40)
+@qwref_property(case=lists_in_tables(), examples=_BOUNDARIES, count=circuit_cases(40))
 def search_xors_in_the_index_or_zero(backend: Backend, case: Lists) -> None:
     """The search XORs in the target's index, or 0 if absent, and leaves no garbage."""
     op = case.search()
-    for program in fitting([Program(case.start(), (op,))], backend.capabilities):
+    for program in fit_programs([Program(case.start(), (op,))], backend.capabilities):
         # The ops before the search only load its inputs, from tables or constants.
         loaded = predict(replace(program, ops=program.ops[:-1])).ket
         expected = {}
@@ -45,17 +45,19 @@ def search_xors_in_the_index_or_zero(backend: Backend, case: Lists) -> None:
         )
 
 
-@claim(whole=searches_of_any_list(), circuit=None)
+@qwref_property(whole=searches_of_any_list(), count=circuit_cases(25))
 def search_is_unitary_and_its_own_inverse(backend: Backend, whole: Program) -> None:
     """On the whole space, and on any list, the search is a unitary that undoes itself."""
     [search] = whole.ops
-    for program in fitting_as_given([whole], backend.capabilities):
+    for program in split_to_fit([whole], backend.capabilities):
         assert_unitary(backend, search, on=program.ket)
         assert_maps(backend, program.ket, search, search, to=program.ket)
 
 
-@follows_the_model
-def search_obeys_controls_and_follows_its_table() -> Iterator[Cases]:
+@qwref_property(
+    programs(25, about=(ops.BinarySearch,), moves=("twin", "family"), length=3, depth=1),
+    along(axes.controls, 6, 0, 3, about=(ops.BinarySearch,), length=1),
+)
+def search_obeys_controls_and_follows_its_table(backend: Backend, case: Case) -> None:
     """The search acts only where its controls hold, and tells near-twin tables apart."""
-    yield programs(25, about=(ops.BinarySearch,), moves=("twin", "family"), length=3, depth=1)
-    yield along(axes.controls, 6, 0, 3, about=(ops.BinarySearch,), length=1)
+    assert_matches_reference(backend, case)

@@ -11,18 +11,28 @@ import scipy
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
-from qwref import Backend, Ket, QramMatrix, UnsupportedError, matrices, ops, solver
-from qwref.claims import Discrepancy, Program
-from qwref.solver.precision import angle_rounding, precision_for
+from qwref import (
+    Backend,
+    Discrepancy,
+    Ket,
+    Program,
+    QramMatrix,
+    UnsupportedError,
+    matrices,
+    ops,
+    qwref_property,
+    solver,
+)
+from qwref.reference.observation import Guarded, Raised
+from qwref.solver.plan.precision import angle_rounding, precision_for
+from qwref.verification.minimize.explanation import explained
 
 from .assertions import assert_agrees_with_model, assert_maps
-from .cases.matrices import Hermitian
-from .checking.explanation import explained
-from .checking.guard import Guarded, Raised
-from .claiming import claim
-from .pinned.matrices import COMPLEX, LOPSIDED, SIGNED
+from .cases.matrices import Hermitian, word_lengths_for
+from .examples.matrices import COMPLEX, LOPSIDED, SIGNED
+from .generator.case_counts import circuit_cases
 from .strategies import vectors
-from .strategies.matrices import stored_matrices
+from .strategies.matrices import walk_matrices
 
 _WORD_LENGTH = 2
 # With a looser tolerance than this, a pass would say nothing.
@@ -125,7 +135,9 @@ def _failure(
     return explained(backend, Program(qram.embed(_unit(system.rhs)), walk), [line])
 
 
-@claim(system=_systems(), examples=[_DEFINITE, _COMPLEX_INDEFINITE, _SINGULAR], count=5)
+@qwref_property(
+    system=_systems(), examples=[_DEFINITE, _COMPLEX_INDEFINITE, _SINGULAR], count=circuit_cases(5)
+)
 def solver_follows_theory_at_every_step(backend: Backend, system: LinearSystem) -> None:
     """The success probability p_j and the fidelity F_j match theory at each j."""
     result = _solved(backend, system)
@@ -148,7 +160,9 @@ def solver_follows_theory_at_every_step(backend: Backend, system: LinearSystem) 
             raise _failure(backend, system, result.plan, j, line)
 
 
-@claim(system=_systems(), examples=[_COMPLEX_DEFINITE, _INDEFINITE, _SCALED], count=5)
+@qwref_property(
+    system=_systems(), examples=[_COMPLEX_DEFINITE, _INDEFINITE, _SCALED], count=circuit_cases(5)
+)
 def solution_is_within_epsilon(backend: Backend, system: LinearSystem) -> None:
     """x is within epsilon of SciPy's, for definite and indefinite, real and complex matrices."""
     result = _solved(backend, system)
@@ -156,11 +170,11 @@ def solution_is_within_epsilon(backend: Backend, system: LinearSystem) -> None:
     _assert_solves(backend, system, result, float(np.linalg.norm(sums[-1])))
 
 
-@claim(
+@qwref_property(
     system=_systems(),
     method=st.sampled_from(["qsvt", "optimal"]),
     examples=[(_COMPLEX_DEFINITE, "qsvt"), (_INDEFINITE, "optimal"), (_SINGULAR, "qsvt")],
-    count=4,
+    count=circuit_cases(4),
 )
 def shortest_polynomial_solves_within_epsilon(
     backend: Backend, system: LinearSystem, method: str
@@ -188,7 +202,7 @@ def _assert_solves(
         raise _failure(backend, system, result.plan, result.plan.j0, line)
 
 
-@claim(system=_systems(0.6, 2), examples=[_THREE_TERMS], count=2)
+@qwref_property(system=_systems(0.6, 2), examples=[_THREE_TERMS], count=circuit_cases(2))
 def lcu_circuit_gives_the_summed_state(backend: Backend, system: LinearSystem) -> None:
     """Prepare, select and unprepare give the state and success probability of the summed terms."""
     result = _solved(backend, system)
@@ -211,8 +225,8 @@ def _shortest_qsvt(matrix: QramMatrix) -> ops.Op:
     return ops.Block("QSVT", [*map(ops.Allocate, circuit.ancillas), circuit.op])
 
 
-@claim(
-    matrix=stored_matrices(),
+@qwref_property(
+    matrix=walk_matrices,
     phases=st.lists(st.floats(-1, 1, allow_subnormal=False), min_size=1, max_size=6).map(tuple),
     entries=vectors(8).map(lambda vector: tuple(vector.tolist())),
     examples=[
@@ -220,8 +234,8 @@ def _shortest_qsvt(matrix: QramMatrix) -> ops.Op:
         (COMPLEX, (0.2, 0.05, -0.4), (1, 2j)),
         (LOPSIDED, (0.3, 0.25, -0.07, 0.6), (0, 1)),
     ],
-    count=10,
-    circuit=_shortest_qsvt,
+    count=circuit_cases(10),
+    fit=word_lengths_for(_shortest_qsvt),
 )
 def qsvt_gives_the_polynomial_of_its_phases(
     backend: Backend, matrix: Hermitian, phases: Sequence[float], entries: Sequence[complex]
@@ -247,7 +261,12 @@ def _signal_processed(x: float, phases: Sequence[float]) -> float:
     return float(state[0].real)
 
 
-@claim(b=st.integers(1, 200), j0=st.integers(1, 15), examples=[(2, 1), (9, 7), (2, 3), (300, 31)])
+@qwref_property(
+    b=st.integers(1, 200),
+    j0=st.integers(1, 15),
+    examples=[(2, 1), (9, 7), (2, 3), (300, 31)],
+    count=circuit_cases(25),
+)
 def coefficients_are_binomial_tails(backend: Backend, b: int, j0: int) -> None:
     """The coefficients equal exact binomial tails, and the LCU's rotations load them."""
     got, wanted = solver.coefficients(b, j0), _exact_coefficients(b, j0 + 1)

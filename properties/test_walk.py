@@ -1,22 +1,23 @@
 """The quantum walk, against linear algebra on the matrix itself."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from hypothesis import strategies as st
 
-from qwref import Backend, Controls, Ket, ops
-from qwref.claims import Program
+from qwref import Backend, Controls, Ket, Program, ops, qwref_property
+from qwref.protocol.fitting import split_to_fit
+from qwref.state.branches import as_vectors, distinct_amplitudes, superposition
 
 from .assertions import assert_agrees_with_model, assert_block_encodes, assert_maps, assert_unitary
-from .branches import as_vectors, distinct_amplitudes, superposition
-from .cases.matrices import Hermitian, chebyshev
-from .claiming import Cases, claim, follows_the_model, programs
-from .limits import fitting_as_given
-from .pinned.matrices import COMPLEX, EXTREMES, LOPSIDED, PAPER_A, SIGNED, arbitrary_state, band
+from .cases.matrices import Hermitian, chebyshev, word_lengths_for
+from .checks.reference import Case, assert_matches_reference
+from .examples.matrices import COMPLEX, EXTREMES, LOPSIDED, PAPER_A, SIGNED, arbitrary_state, band
+from .generator.batches import programs
+from .generator.case_counts import circuit_cases
+from .generator.kinds import WALKS
 from .strategies import vectors
-from .strategies.kinds import WALKS
-from .strategies.matrices import stored_matrices
+from .strategies.matrices import walk_matrices
 
 # With rounding this coarse theory alone would check little, so the model is asked as well.
 _COARSE = 1e-7
@@ -30,7 +31,12 @@ def _assert_near_theory(
         assert_agrees_with_model(backend, program.ket, *program.ops)
 
 
-@claim(matrix=stored_matrices(), examples=EXTREMES, circuit=ops.StatePreparation)
+@qwref_property(
+    matrix=walk_matrices,
+    examples=EXTREMES,
+    count=circuit_cases(25),
+    fit=word_lengths_for(ops.StatePreparation),
+)
 def state_preparation_gives_psi(backend: Backend, matrix: Hermitian) -> None:
     """T~ takes |j> to ψ_j, with the square roots of row j as amplitudes, and T~† goes back."""
     vector, prepare = distinct_amplitudes(matrix.qram.size), ops.StatePreparation(matrix.qram)
@@ -39,14 +45,19 @@ def state_preparation_gives_psi(backend: Backend, matrix: Hermitian) -> None:
     _assert_near_theory(backend, Program(psi, (prepare.inverse(),)), start, matrix.slack)
 
 
-@claim(matrix=stored_matrices(), examples=EXTREMES[:3], circuit=ops.Reflection)
+@qwref_property(
+    matrix=walk_matrices,
+    examples=EXTREMES[:3],
+    count=circuit_cases(25),
+    fit=word_lengths_for(ops.Reflection),
+)
 def reflection_keeps_the_block_and_negates_the_rest(backend: Backend, matrix: Hermitian) -> None:
     """P is 2Π − 1: it keeps the branches where every register but j is 0, and negates the rest."""
     registers = matrix.qram.registers
     alone = np.eye(len(registers), dtype=int).tolist()
     arbitrary = arbitrary_state(matrix.qram, backend.capabilities).branches(registers)
     ket = superposition(registers, [[0] * 6, *alone, *arbitrary])
-    for program in fitting_as_given(
+    for program in split_to_fit(
         [Program(ket, (ops.Reflection(matrix.qram),))], backend.capabilities
     ):
         signs = np.where(program.ket.values[1:].any(axis=0), -1, 1)
@@ -58,7 +69,12 @@ def reflection_keeps_the_block_and_negates_the_rest(backend: Backend, matrix: He
         )
 
 
-@claim(matrix=stored_matrices(), examples=EXTREMES[:3], circuit=ops.WalkSwap)
+@qwref_property(
+    matrix=walk_matrices,
+    examples=EXTREMES[:3],
+    count=circuit_cases(25),
+    fit=word_lengths_for(ops.WalkSwap),
+)
 def swap_exchanges_rows_and_columns(backend: Backend, matrix: Hermitian) -> None:
     """S exchanges the row's registers with the column's, and carries a negative diagonal's sign."""
     registers = matrix.qram.registers
@@ -67,27 +83,40 @@ def swap_exchanges_rows_and_columns(backend: Backend, matrix: Hermitian) -> None
         registers,
         [*diagonal, *arbitrary_state(matrix.qram, backend.capabilities).branches(registers)],
     )
-    for program in fitting_as_given(
-        [Program(ket, (ops.WalkSwap(matrix.qram),))], backend.capabilities
-    ):
+    for program in split_to_fit([Program(ket, (ops.WalkSwap(matrix.qram),))], backend.capabilities):
         assert_maps(backend, program.ket, *program.ops, to=matrix.swapped(program.ket))
 
 
-@claim(matrix=stored_matrices(), examples=[LOPSIDED], circuit=ops.StatePreparation)
+@qwref_property(
+    matrix=walk_matrices,
+    examples=[LOPSIDED],
+    count=circuit_cases(25),
+    fit=word_lengths_for(ops.StatePreparation),
+)
 def state_preparation_is_unitary(backend: Backend, matrix: Hermitian) -> None:
     """T~ is unitary on arbitrary states, not only on valid ones."""
     state = arbitrary_state(matrix.qram, backend.capabilities)
     assert_unitary(backend, ops.StatePreparation(matrix.qram), on=state)
 
 
-@claim(matrix=stored_matrices(), examples=[LOPSIDED])
+@qwref_property(
+    matrix=walk_matrices,
+    examples=[LOPSIDED],
+    count=circuit_cases(25),
+    fit=word_lengths_for(ops.WalkStep),
+)
 def walk_step_is_unitary(backend: Backend, matrix: Hermitian) -> None:
     """W is unitary on arbitrary states, not only on valid ones."""
     state = arbitrary_state(matrix.qram, backend.capabilities)
     assert_unitary(backend, ops.WalkStep(matrix.qram), on=state)
 
 
-@claim(matrix=stored_matrices(), examples=EXTREMES, circuit=ops.BlockEncoding)
+@qwref_property(
+    matrix=walk_matrices,
+    examples=EXTREMES,
+    count=circuit_cases(25),
+    fit=word_lengths_for(ops.BlockEncoding),
+)
 def block_encoding_holds_every_entry(backend: Backend, matrix: Hermitian) -> None:
     """The block of T~† S T~ is A/s, entry by entry."""
     qram = matrix.qram
@@ -97,7 +126,12 @@ def block_encoding_holds_every_entry(backend: Backend, matrix: Hermitian) -> Non
     )
 
 
-@claim(matrix=stored_matrices(), examples=[SIGNED], circuit=ops.BlockEncoding)
+@qwref_property(
+    matrix=walk_matrices,
+    examples=[SIGNED],
+    count=circuit_cases(25),
+    fit=word_lengths_for(ops.BlockEncoding),
+)
 def extended_matrix_is_zero_outside_the_block(backend: Backend, matrix: Hermitian) -> None:
     """With j_c as the high digits of the index, T~† S T~ encodes [[A/s, 0], [0, 0]]."""
     qram, size = matrix.qram, matrix.qram.size
@@ -112,7 +146,12 @@ def extended_matrix_is_zero_outside_the_block(backend: Backend, matrix: Hermitia
     )
 
 
-@claim(matrix=stored_matrices(), examples=[COMPLEX])
+@qwref_property(
+    matrix=walk_matrices,
+    examples=[COMPLEX],
+    count=circuit_cases(25),
+    fit=word_lengths_for(ops.WalkStep),
+)
 def walk_eigenphases_are_arccosines(backend: Backend, matrix: Hermitian) -> None:
     """W's eigenphases are ±arccos of the eigenvalues of A/s.
 
@@ -136,8 +175,8 @@ def walk_eigenphases_are_arccosines(backend: Backend, matrix: Hermitian) -> None
     _assert_near_theory(backend, Program(start, (ops.WalkStep(matrix.qram),)), expected, slack)
 
 
-@claim(
-    matrix=stored_matrices(),
+@qwref_property(
+    matrix=walk_matrices,
     order=st.integers(0, 6),
     entries=vectors(8).map(lambda vector: tuple(vector.tolist())),
     examples=[
@@ -148,6 +187,8 @@ def walk_eigenphases_are_arccosines(backend: Backend, matrix: Hermitian) -> None
         (PAPER_A, 1, tuple(range(16))),
         (band(40, 2, seed=3), 2, tuple(range(40))),
     ],
+    count=circuit_cases(25),
+    fit=word_lengths_for(ops.WalkStep),
 )
 def walk_gives_chebyshev_polynomials(
     backend: Backend, matrix: Hermitian, order: int, entries: Sequence[complex]
@@ -160,9 +201,9 @@ def walk_gives_chebyshev_polynomials(
     _assert_near_theory(backend, Program(qram.embed(vector), walk), expected, slack, block)
 
 
-@follows_the_model
-def walk_circuits_agree_with_model() -> Iterator[Cases]:
+@qwref_property(
+    programs(15, about=WALKS, moves=("twin",), may=(), length=3, depth=0, wide=False, controls=2)
+)
+def walk_circuits_agree_with_model(backend: Backend, case: Case) -> None:
     """T~, S, P and W, also as adjoints and controlled, give the model's whole state."""
-    yield programs(
-        15, about=WALKS, moves=("twin",), may=(), length=3, depth=0, wide=False, controls=2
-    )
+    assert_matches_reference(backend, case)

@@ -6,6 +6,9 @@ pytest plugin imports this package into every pytest run.
 
 import lazy_loader
 
-__version__ = "0.2.0"
+from . import _moved
+
+__version__ = "0.3.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_moved.install()

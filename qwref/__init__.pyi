@@ -15,6 +15,7 @@ from .matrices import read_matrix as read_matrix
 from .matrices import read_vector as read_vector
 from .ops import Op as Op
 from .ops.circuits.layout import QramMatrix as QramMatrix
+from .ops.program import Program as Program
 from .protocol.contract import Backend as Backend
 from .protocol.contract import Capabilities as Capabilities
 from .protocol.contract import State as State
@@ -22,6 +23,7 @@ from .protocol.discovery import load_backend as load_backend
 from .protocol.expansion import expand as expand
 from .protocol.simulation import Simulation as Simulation
 from .protocol.simulation import run as run
+from .reference.discrepancy import Discrepancy as Discrepancy
 from .solver import SolveInterrupted as SolveInterrupted
 from .solver import SolveResult as SolveResult
 from .solver import WalkResult as WalkResult
@@ -35,6 +37,7 @@ from .state.registers import Fixed as Fixed
 from .state.registers import Int as Int
 from .state.registers import Register as Register
 from .state.registers import UInt as UInt
+from .verification import qwref_property as qwref_property
 from .verification import verify as verify
 
 __version__: str

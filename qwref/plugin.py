@@ -88,9 +88,9 @@ class _Recorder:
 
     def take(self, records: Iterable[dict[str, Any]]) -> None:
         for record in records:
-            from .verification.pytest.recording import Recording
+            from .verification.pytest.recording import ResultCollector
 
-            self._recording = self._recording or Recording(self._config, record["run"])
+            self._recording = self._recording or ResultCollector(self._config, record["run"])
             self._recording.add(record)
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:

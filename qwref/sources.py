@@ -1,56 +1,46 @@
-"""Where a builder of cases gets its numbers: from Hypothesis, or from a plain seeded generator."""
+"""Where the program generator gets its random numbers: from Hypothesis, or from a seed."""
 
 import random
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from hypothesis.strategies import DrawFn
+from hypothesis import strategies as st
 
 
 class Source:
-    """The lowest number must give the simplest case, which is what makes cases shrink."""
+    """A source of whole numbers. For shrinking, lower numbers must give simpler cases."""
 
     def number(self, low: int, high: int) -> int:
         """A whole number between two bounds, both included."""
         raise NotImplementedError
 
-    def dealt(self, deck: Hashable, count: int) -> int:
-        """A number below `count`. Where it can, a source gives each once before any comes again."""
+    def without_replacement(self, key: Hashable, count: int) -> int:
+        """A number below `count`. For one key, a seeded source gives each before it repeats any."""
         return self.number(0, count - 1)
 
 
-class Drawn(Source):
-    def __init__(self, draw: "DrawFn") -> None:
-        from hypothesis.strategies import integers  # Slow to import, and only this source needs it.
-
-        self._draw, self._integers = draw, integers
+class HypothesisSource(Source):
+    def __init__(self, draw: st.DrawFn) -> None:
+        self._draw = draw
 
     def number(self, low: int, high: int) -> int:
-        return low if low == high else low + self._draw(self._integers(0, high - low))
+        return low if low == high else low + self._draw(st.integers(0, high - low))
 
 
-class Seeded(Source):
-    """Several times quicker than Hypothesis, and it deals from decks that outlast a case."""
+class SeededSource(Source):
+    """Several times quicker than Hypothesis. It samples without replacement across cases."""
 
     def __init__(self, seed: int) -> None:
         self._random = random.Random(seed)
-        self._decks: dict[Hashable, list[int]] = {}
-        self.tape: list[tuple[int, int]] = []
-        """Each number given, and the largest that it could have been, both less the lowest."""
+        self._remaining: dict[Hashable, list[int]] = {}
 
     def number(self, low: int, high: int) -> int:
         span = high - low
         if span < 2**20:
-            offset = int(self._random.random() * (span + 1))
-        else:
-            offset = self._random.randint(0, span)
-        self.tape.append((offset, span))
-        return low + offset
+            return low + int(self._random.random() * (span + 1))
+        return low + self._random.randint(0, span)
 
-    def dealt(self, deck: Hashable, count: int) -> int:
-        cards = self._decks.setdefault((deck, count), [])
-        if not cards:
-            cards += self._random.sample(range(count), count)
-        self.tape.append((cards[-1], count - 1))
-        return cards.pop()
+    def without_replacement(self, key: Hashable, count: int) -> int:
+        remaining = self._remaining.setdefault((key, count), [])
+        if not remaining:
+            remaining += self._random.sample(range(count), count)
+        return remaining.pop()

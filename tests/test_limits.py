@@ -11,7 +11,7 @@ from qwref.benchmarking import BenchReport
 from qwref.gates import cost
 from qwref.matrices import read_matrix
 from qwref.solver import walk
-from qwref.verification.known.file import read_known_failures
+from qwref.verification.known_failures.file import read_known_failures
 
 
 def arrow(rows):

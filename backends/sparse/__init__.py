@@ -2,9 +2,9 @@
 
 from qwref import Capabilities, Ket, ops
 
-from .patterns import SEQUENCES
+from .optimizer.op_queue import QueuedState
+from .optimizer.patterns import SEQUENCES
 from .plain import PlainState
-from .queueing import QueuedState
 
 __all__ = ["PlainSparse", "Sparse"]
 

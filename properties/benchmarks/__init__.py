@@ -5,7 +5,7 @@ from typing import Any
 import pytest
 
 from qwref import Backend, CapacityError, UnsupportedError
-from qwref.benchmarking.running import workloads_of
+from qwref.benchmarking.runner import workloads_of
 from qwref.benchmarking.timing import measure
 
 

@@ -1,12 +1,14 @@
 """Histories: prepare, apply and read, interleaved over several states, as data that replays."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from qwref import Controls, Ket, Op
+from qwref.verification.minimize.search import simplifications
 
 from .large import LargeState
 
@@ -90,3 +92,15 @@ class Overwrite:
 
 Event = Prepare | PrepareAgain | Fork | Apply | Read | ReadAfter | Drop | Overwrite
 History = tuple[Event, ...]
+
+
+@simplifications.register
+def _simpler_starts(event: Prepare) -> Iterator[Prepare]:
+    if event.layout != "plain":
+        yield replace(event, layout="plain")
+    yield from (replace(event, ket=ket) for ket in simplifications(event.ket))
+
+
+@simplifications.register
+def _simpler_ops(event: Apply | ReadAfter) -> Iterator[Apply | ReadAfter]:
+    return (replace(event, op=op) for op in simplifications(event.op))

@@ -1,14 +1,14 @@
 """States too large to write out, described by their size and a seed."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qwref import Ket, Memory, Op, UInt, ops
-from qwref.claims import Program
+from qwref import Ket, Memory, Op, Program, UInt, ops
+from qwref.state.branches import known_valid, normalised, superposition
 from qwref.state.hashing import SCRAMBLER
-
-from ..branches import known_valid, normalised, superposition
+from qwref.verification.minimize.search import simplifications
 
 _PHASES = np.exp(1j * np.arange(1021))
 
@@ -38,6 +38,13 @@ class LargeState:
 
     def program(self) -> Program:
         return Program(self.ket(), self.ops)
+
+
+@simplifications.register
+def _simpler_large_states(case: LargeState) -> Iterator[LargeState]:
+    for size in sorted({1, case.size // 2, case.size * 7 // 8} - {0, case.size}):
+        yield replace(case, size=size)
+    yield from (replace(case, ops=steps) for steps in simplifications(case.ops))
 
 
 @dataclass(frozen=True)

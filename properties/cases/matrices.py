@@ -1,7 +1,8 @@
 """Small Hermitian matrices as plain data, and what theory says of them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,9 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qwref import Ket, QramMatrix
+from qwref import Capabilities, Fixed, Ket, Op, Program, QramMatrix, UnsupportedError, ops
+from qwref.protocol.fitting import can_run, largest_limits, refusal_reason
+from qwref.reference.semantics import turn
 
-from ..model.rules import turn
+Circuit = Callable[[QramMatrix], Op]
+
+_WORD_LENGTHS = (32, 16, 8, 7, 4, 3, 2, 1)
+_ANGLE_LENGTHS = (52, 32, 24, 15, 12, 8, 7, 5, 3, 2)
 
 
 @dataclass(frozen=True)
@@ -64,13 +70,6 @@ class Hermitian:
         rounded = entries / np.where(old, old, 1) * new
         return Hermitian.of(rounded, word_length, self.sparsity, self.paired_padding)
 
-    def cropped(self, rows: int) -> "Hermitian":
-        """Its top left corner, of a number of rows that is a power of two."""
-        corner = tuple(row[:rows] for row in self.entries[:rows])
-        return replace(
-            self, entries=corner, sparsity=self.sparsity and min(self.sparsity, max(2, rows))
-        )
-
     def unit(self, entries: Sequence[complex]) -> NDArray[np.complex128]:
         """A unit vector of its size. Entries beyond that wrap round."""
         vector = np.zeros(self.qram.size, np.complex128)
@@ -97,6 +96,42 @@ class Hermitian:
             negative = j == k and j_c == k_c == 0 and self.array[j, j].real < 0
             branches[k, b2, j, b1, k_c, j_c] = -amplitude if negative else amplitude
         return Ket.from_branches(self.qram.registers, branches)
+
+
+def within_limits(matrix: Hermitian, capabilities: Capabilities, circuit: Circuit) -> Hermitian:
+    """The matrix with the longest words and angles on which the backend can run the circuit."""
+    limits, reason = largest_limits(capabilities), None
+    lengths = [matrix.word_length, *(each for each in _WORD_LENGTHS if each < matrix.word_length)]
+    # A short angle costs accuracy, and a short word does not.
+    for angle_length in _ANGLE_LENGTHS:
+        for length in lengths:
+            angle = ops.ArccosSqrt(
+                Fixed("a", length + 1, length), Fixed("b", angle_length, angle_length)
+            )
+            if reason is not None and not can_run(angle, limits):
+                continue
+            fit = replace(matrix.shortened(length), angle_length=angle_length)
+            start = fit.qram.embed([1])
+            if (refused := refusal_reason(Program(start, (circuit(fit.qram),)), limits)) is None:
+                return fit
+            reason = reason or refused
+            if refusal_reason(Program(start, ()), limits):
+                raise UnsupportedError(reason)
+    raise UnsupportedError(reason)
+
+
+def word_lengths_for(circuit: Circuit) -> Callable[[Any, Capabilities], Any]:
+    """A `fit` for `qwref_property`, which applies `within_limits` to each matrix of a case."""
+
+    def fit(case: Any, capabilities: Capabilities) -> Any:
+        if type(case) is tuple:
+            return tuple(fit(argument, capabilities) for argument in case)
+        if isinstance(case, Hermitian):
+            with suppress(UnsupportedError):  # Running it will say why no length fits.
+                return within_limits(case, capabilities, circuit)
+        return case
+
+    return fit
 
 
 def chebyshev(matrix: Any, vector: NDArray[Any], order: int) -> NDArray[Any]:

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from qwref import Ket, Memory, UInt, ops
-
-from ..branches import superposition
+from qwref.state.branches import superposition
 
 
 @dataclass(frozen=True)

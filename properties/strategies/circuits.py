@@ -2,19 +2,17 @@
 
 from hypothesis import strategies as st
 
-from qwref import Capabilities, InputError, Op, UnsupportedError, ops
-from qwref.claims import Program
-from qwref.sources import Seeded
+from qwref import Capabilities, InputError, Op, Program, UnsupportedError, ops
+from qwref.protocol.fitting import can_run, truncated_to_fit
+from qwref.sources import SeededSource
 
 from ..cases.histories import History
-from ..fitting import fit_one
-from ..limits import runs
-from .choices import Choices
-from .kinds import CIRCUITS, KINDS
-from .lives import history
-from .script import Script
+from ..generator.choices import Choices
+from ..generator.histories import history
+from ..generator.kinds import CIRCUITS, KINDS
+from ..generator.program_builder import Script
+from ..generator.swarm import ECHOES, NESTINGS, Theme
 from .states import registers
-from .swarm import ECHOES, NESTINGS, Theme
 
 UNLIMITED = Capabilities()
 
@@ -45,7 +43,7 @@ def primitive_programs(
 ) -> Program:
     """One op of this kind and a ket for it. What cannot be prepared is loaded from tables."""
     script = _one_op(Choices.drawn(draw), kind, max_controls, capabilities)
-    return fit_one(script.program(max_branches), capabilities)
+    return truncated_to_fit(script.program(max_branches), capabilities)
 
 
 @st.composite
@@ -68,7 +66,7 @@ def programs(
     if max_depth and choices.one_in(2):
         script.world.swarm.nestings = list(NESTINGS)
     del script.write(choices.number(1, max_ops)).ops[max_ops:]
-    return fit_one(script.program(max_branches), capabilities)
+    return truncated_to_fit(script.program(max_branches), capabilities)
 
 
 @st.composite
@@ -93,9 +91,9 @@ def _one_op(
     for number in range(20):
         theme = Theme(about=(kind,), others=0, may=(), controls=max_controls, depth=0)
         # Hypothesis would repeat its simplest choices, which the backend has refused.
-        script = Script(Choices(Seeded(number)) if number else choices, theme, capabilities)
+        script = Script(Choices(SeededSource(number)) if number else choices, theme, capabilities)
         script.world.swarm.registers += max_controls
         script.world.qubits += max_controls * (capabilities.max_qubits is None)
-        if script.write(0).ops and runs(script.ops[0], capabilities):
+        if script.write(0).ops and can_run(script.ops[0], capabilities):
             return script
     raise UnsupportedError(f"The backend does not declare support for any {kind.__name__}.")

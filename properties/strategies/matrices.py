@@ -8,15 +8,13 @@ from hypothesis import strategies as st
 from numpy.typing import NDArray
 
 from qwref import QramMatrix
+from qwref.protocol.fitting import is_statevector
+from qwref.state.branches import distinct_amplitudes
+from qwref.verification import Setting
 
-from ..branches import distinct_amplitudes
 from ..cases.matrices import Hermitian
-from ..model.rules import turn
-from .choices import Choices
-
-WORD_LENGTHS = (1, 2, 3, 4, 8, 16, 31, 32, 48, 51)
-PHASE_STEPS = 16
-"""Arguments are multiples of this part of a turn, which even 1-bit words store exactly."""
+from ..generator.choices import Choices
+from ..generator.matrices import hermitian, layout
 
 
 @st.composite
@@ -29,22 +27,7 @@ def hermitian_matrices(
     the diagonal too) or complex.
     """
     choices = Choices.drawn(draw)
-    return _hermitian(choices, choices.number(min_size, max_size), word_length)
-
-
-def _hermitian(choices: Choices, size: int, word_length: int) -> NDArray[Any]:
-    pattern = choices.pick(["diagonal", *["ragged", "band", "ragged", "arrow", "full"] * 2, "zero"])
-    steps = choices.pick([1, 2, PHASE_STEPS, PHASE_STEPS])
-    matrix = np.zeros((size, size), complex)
-    for j in range(size):
-        for k in range(j, size):
-            always = {"diagonal": j == k, "band": k <= j + 1, "arrow": j in (0, k), "full": True}
-            if always.get(pattern, False) or (pattern == "ragged" and choices.one_in(3)):
-                magnitude = 1 - choices.bits(word_length) / 2**word_length
-                phases = min(steps, 2) if j == k else steps
-                matrix[j, k] = magnitude * turn(choices.number(0, phases - 1) / phases)
-                matrix[k, j] = matrix[j, k].conjugate()
-    return matrix if matrix.imag.any() else matrix.real
+    return hermitian(choices, choices.number(min_size, max_size), word_length)
 
 
 @st.composite
@@ -61,22 +44,18 @@ def band_matrices(
     return matrix
 
 
-def layout(
-    choices: Choices, min_size: int, max_size: int, max_word_length: int
-) -> tuple[NDArray[Any], int, int | None, bool]:
-    """A matrix, and its word length, its sparsity and whether it is padded in pairs."""
-    length = min(max_word_length, choices.pick(WORD_LENGTHS))
-    matrix = _hermitian(choices, choices.number(min_size, max_size), length)
-    whole_rows = max(2, 1 << (len(matrix) - 1).bit_length())
-    return matrix, length, choices.pick([None, None, None, whole_rows]), not choices.one_in(2)
-
-
 @st.composite
 def stored_matrices(draw: st.DrawFn, max_size: int = 8) -> Hermitian:
     """Matrices with their layouts, as the suite's cases hold them. Small ones are commonest."""
     choices = Choices.drawn(draw)
     most = choices.pick([2, 4, 4, max_size])
     return Hermitian.of(*layout(choices, 1 if most <= 4 else 5, min(most, max_size), 51))
+
+
+def walk_matrices(setting: Setting) -> st.SearchStrategy[Hermitian]:
+    """`stored_matrices`, as large as the backend and the profile allow."""
+    small = is_statevector(setting.capabilities) or setting.profile == "quick"
+    return stored_matrices(4 if small else 8)
 
 
 @st.composite

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from qwref import Bool, InputError, Ket, Memory, Register
 
-from .choices import REGISTER_TYPES, Choices
-from .starts import start_state
+from ..generator.choices import REGISTER_TYPES, Choices
+from ..generator.start_states import start_state
 
 
 @st.composite

@@ -2,12 +2,11 @@
 
 from hypothesis import strategies as st
 
-from qwref import Memory, UInt, ops
-from qwref.claims import Program
+from qwref import Memory, Program, UInt, ops
 
 from ..cases.tables import Lists, Pattern
-from .choices import Choices
-from .starts import start_state
+from ..generator.choices import Choices
+from ..generator.start_states import start_state
 
 
 @st.composite

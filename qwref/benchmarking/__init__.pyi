@@ -2,4 +2,4 @@ from .reproduction import PaperReport as PaperReport
 from .reproduction import paper as paper
 from .results import BenchReport as BenchReport
 from .results import Measurement as Measurement
-from .running import bench as bench
+from .runner import bench as bench

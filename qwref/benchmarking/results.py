@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..matrices.content import text_of
+from ..matrices.formats.content import text_of
 from ..output import printable, write_report
 
 VERSION = 1

@@ -17,9 +17,9 @@ from ..errors import InputError, QwrefError
 from ..errors import describe as describe_error
 from ..limits import gigabytes
 from ..matrices import Embedding, InputWarning
-from ..matrices.ambiguity import Source
 from ..matrices.arrays import Vector
-from ..matrices.writing import VECTOR_FORMATS, check_vector_format
+from ..matrices.formats.ambiguity import Source
+from ..matrices.writer import VECTOR_FORMATS, check_vector_format
 from ..output import STANDARD_OUTPUT, check_writable, printable
 from ..solver import Forecast
 from ..solver.walker import Walker

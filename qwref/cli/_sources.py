@@ -2,7 +2,7 @@
 
 import click
 
-from ..matrices.ambiguity import READINGS, Source
+from ..matrices.formats.ambiguity import READINGS, Source
 from ..output import printable
 
 read_as_option = click.option(

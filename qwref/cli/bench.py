@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ..benchmarking import BenchReport, Measurement, bench
-from ..benchmarking.running import SUITES
+from ..benchmarking.runner import SUITES
 from ..benchmarking.tables import bench_table, comparison_table, seconds_text
 from ..output import STANDARD_OUTPUT, printable
 from ..protocol.discovery import pip_command

@@ -8,10 +8,10 @@ from typing import Any
 import click
 
 from ..gates import Cost, cost
-from ..gates.resources.costing import MODELS
-from ..gates.resources.physical import Physical
-from ..gates.resources.records import Breakdown, Resources
 from ..output import STANDARD_OUTPUT, write_report
+from ..resources.physical import Physical
+from ..resources.records import Breakdown, Resources
+from ..resources.walk_cost import MODELS
 from ..solver import DEFAULT_EPSILON
 from . import _running as running
 from ._sources import read_as_option, show_read, source

@@ -6,7 +6,7 @@ import click
 
 from ..errors import InputError
 from ..gates import Export, export
-from ..gates.exporting import CIRCUITS
+from ..gates.qasm.walk_export import CIRCUITS
 from ..output import STANDARD_OUTPUT, write_report, write_text
 from ..state.registers import MAX_FIXED_WIDTH
 from . import _running as running

@@ -9,7 +9,7 @@ import click
 from ..errors import InputError
 from ..noise import Sweep, SweepInterrupted, sweep
 from ..noise.estimates import CONFIDENCE, Estimate
-from ..noise.sweeping import DEFAULT_FIDELITY, DEFAULT_MAX_HOURS, DEFAULT_TRAJECTORIES
+from ..noise.rate_sweep import DEFAULT_FIDELITY, DEFAULT_MAX_HOURS, DEFAULT_TRAJECTORIES
 from ..ops.circuits.layout import DEFAULT_WORD_LENGTH
 from ..output import STANDARD_OUTPUT, whole_file, write_report
 from . import _running as running

@@ -6,12 +6,12 @@ from typing import Any
 import click
 
 from ..errors import InputError
-from ..matrices.writing import write_vector
+from ..matrices.writer import write_vector
 from ..output import whole_file, write_report
 from ..solver import Curves, SolveInterrupted, SolveResult, plot_solve, solve
-from ..solver.methods import DEFAULT_METHOD, METHODS
-from ..solver.planning import DEFAULT_EPSILON
-from ..solver.solving import DEFAULT_MAX_STEPS
+from ..solver.linear_solver import DEFAULT_MAX_STEPS
+from ..solver.methods.registry import DEFAULT_METHOD, METHODS
+from ..solver.plan.solve_plan import DEFAULT_EPSILON
 from . import _running as running
 from ._sources import source
 

@@ -13,13 +13,13 @@ import click
 import psutil
 
 from .. import verification
-from ..claims import Profile
 from ..errors import InputError
 from ..output import STANDARD_OUTPUT, check_writable
 from ..verification.catalog import SUITE, select
+from ..verification.declaration import Profile
 from ..verification.engine.run import execute
 from ..verification.events import at_the_end
-from ..verification.plan import DEFAULT_BACKENDS, make_plan
+from ..verification.options import DEFAULT_BACKENDS, checked_options
 from ..verification.reports.terminal import Terminal, make_console
 from ._sources import read_as_option, show_read, source
 
@@ -104,14 +104,14 @@ def command(scripts: str | None, listing: bool, read_as: str | None, **options: 
     if listing:
         on_matrix = options["matrix"] is not None
         for listed in select(options["suite"], options["keyword"], on_matrix=on_matrix):
-            click.echo(f"{listed.group}: {listed.claim.name}: {listed.claim.statement}")
+            click.echo(f"{listed.group}: {listed.prop.name}: {listed.prop.statement}")
         return
     _check_destinations(files, scripts, options)
     options["workers"] = options["workers"] or _default_workers(options)
     piped = STANDARD_OUTPUT in files.values()
     backends = options.pop("backends")
     options["matrix"] = options["matrix"] and source(options["matrix"], read_as)
-    plan = make_plan(**options)
+    plan = checked_options(**options)
     show_read(options["matrix"])
     writers: list[Callable[..., object]] = [
         partial(_WRITERS[kind], path=path) for kind, path in files.items()

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ..matrices.writing import write_vector
+from ..matrices.writer import write_vector
 from ..output import write_report
 from ..solver import WalkResult, walk
 from . import _running as running

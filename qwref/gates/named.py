@@ -11,7 +11,7 @@ from typing import Annotated, Literal, NamedTuple
 from ..errors import InputError
 from ..ops import Composite, Controllable, Op
 from ..ops.base import operation
-from ..ops.slots import Several, Switch, bad_field
+from ..ops.fields import Several, Switch, bad_field
 from ..state.registers import Bool, Register
 
 

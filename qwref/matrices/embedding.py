@@ -13,7 +13,7 @@ from ..limits import require_memory
 from ..ops.circuits.layout import DEFAULT_WORD_LENGTH, MAX_WORD_LENGTH, QramMatrix
 from ..state.registers import MAX_FIXED_WIDTH
 from .arrays import as_matrix, divided
-from .reading import matrix_from
+from .reader import matrix_from
 
 # The asymmetry that counts as rounding, relative to the largest entry.
 _DOUBLE_ROUNDING = 1e-12

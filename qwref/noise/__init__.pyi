@@ -1,4 +1,4 @@
-from .sweeping import Sweep as Sweep
-from .sweeping import SweepInterrupted as SweepInterrupted
-from .sweeping import sweep as sweep
+from .rate_sweep import Sweep as Sweep
+from .rate_sweep import SweepInterrupted as SweepInterrupted
+from .rate_sweep import sweep as sweep
 from .trajectories import trajectory as trajectory

@@ -12,8 +12,8 @@ from ..matrices.arrays import Vector
 from ..ops import Op, Repeat, StatePreparation, WalkStep
 from ..ops.circuits.layout import QramMatrix
 from ..solver import QsvtCircuit, SolvePlan, chebyshev, qsvt_circuit
-from ..solver.qsvt import qsvt_sketch
-from ..solver.transform import odd_series
+from ..solver.methods.qsvt import qsvt_sketch
+from ..solver.methods.transform import odd_series
 from ..state.ket import Ket
 from ..state.registers import Bool, Controls, Register
 from .faults import Sites, sites_of

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from .sweeping import Sweep
+from .rate_sweep import Sweep
 
 
 def plot_sweep(result: Sweep, title: str) -> Figure:

@@ -11,7 +11,7 @@ from numpy.random import default_rng
 
 from ..errors import QwrefError
 from ..processes.child import ONE_THREAD, Child, Lost
-from ..processes.serving import tell
+from ..processes.server import tell
 from ..protocol.discovery import load_backend
 from .experiments import Experiment
 from .faults import Faults, by_chance, some_of

@@ -13,8 +13,8 @@ from .circuits.oracles import *
 from .circuits.search import *
 from .circuits.walk import *
 from .composites import *
+from .fields import Operand as Operand
 from .primitives import *
-from .slots import Operand as Operand
 
 OP_TYPES: dict[str, type[Op]] = {
     name: kind

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Annotated, Any, ClassVar, Generic, TypeVar, dataclass_transform
 
 from ..state.registers import Controls, Register
+from .fields import Conditions, FieldSpec, Instance, OperandSpec, Several, bad_field
 from .footprint import Footprint, in_sequence, reading, undoing
-from .slots import Conditions, Instance, Several, Slot, Wire, bad_field
 
 _Class = TypeVar("_Class", bound=type)
 _Value = TypeVar("_Value")
@@ -30,18 +30,18 @@ def operation(cls: _Class) -> _Class:
     """Make a frozen dataclass that keeps `Op`'s equality, hash and repr, and note its slots."""
     record: Any = dataclass(frozen=True, eq=False, repr=False)(cls)
     record._slots = {each.name: _slot(each.type) for each in fields(record)}
-    wires = {name: slot for name, slot in record._slots.items() if isinstance(slot, Wire)}
+    wires = {name: slot for name, slot in record._slots.items() if isinstance(slot, OperandSpec)}
     record._reads = [name for name, wire in wires.items() if wire.role == "read"]
     record._writes = [name for name, wire in wires.items() if wire.role != "read"]
     return cls
 
 
-def _slot(annotation: Any) -> Slot:
-    slot: Slot = getattr(annotation, "__metadata__", [Instance(annotation)])[0]
+def _slot(annotation: Any) -> FieldSpec:
+    slot: FieldSpec = getattr(annotation, "__metadata__", [Instance(annotation)])[0]
     return slot
 
 
-def slots_of(op: "Op | type[Op]") -> dict[str, Slot]:
+def field_specs(op: "Op | type[Op]") -> dict[str, FieldSpec]:
     """The slot of each field, in order."""
     return op._slots
 
@@ -50,7 +50,7 @@ def slots_of(op: "Op | type[Op]") -> dict[str, Slot]:
 class Op:
     """An operation on registers. Ops are immutable data, and `repr` evaluates back to them."""
 
-    _slots: ClassVar[dict[str, Slot]]
+    _slots: ClassVar[dict[str, FieldSpec]]
     _reads: ClassVar[list[str]]
     _writes: ClassVar[list[str]]
 

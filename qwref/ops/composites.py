@@ -6,9 +6,9 @@ from typing import Annotated
 
 from ..state.registers import MAX_FIXED_WIDTH, Controls, Fixed, Register
 from .base import Block, Composite, Container, Op, operation
+from .fields import ANY, FixedIn, FixedOut, OperandSpec, Whole
 from .footprint import Footprint, in_sequence, undoing
 from .primitives import Allocate, Arccos, Release, Sqrt, Swap
-from .slots import ANY, FixedIn, FixedOut, Whole, Wire
 
 
 @operation
@@ -60,8 +60,8 @@ class ComputeUncompute(Container):
 
 @operation
 class _StackMove(Composite):
-    register: Annotated[Register, Wire(ANY, "change")]
-    slot: Annotated[Register, Wire(ANY, "change", as_wide_as="register")]
+    register: Annotated[Register, OperandSpec(ANY, "change")]
+    slot: Annotated[Register, OperandSpec(ANY, "change", as_wide_as="register")]
 
 
 @operation

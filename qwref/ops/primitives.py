@@ -9,8 +9,7 @@ from typing import Annotated
 from ..state.memory import Memory
 from ..state.registers import Bool, Controls, Register
 from .base import Controllable, Op, operation
-from .footprint import Footprint, undoing
-from .slots import (
+from .fields import (
     ANY,
     INTEGERS,
     WORD,
@@ -23,14 +22,15 @@ from .slots import (
     Index,
     Number,
     Operand,
+    OperandSpec,
     Whole,
-    Wire,
 )
+from .footprint import Footprint, undoing
 
 
 @operation
 class _Lifetime(Op):
-    register: Annotated[Register, Wire(ANY, "change")]
+    register: Annotated[Register, OperandSpec(ANY, "change")]
 
     def controlled(self, controls: Controls) -> Op:
         return self
@@ -72,7 +72,7 @@ class Release(_Lifetime):
 class Xor(Controllable):
     """out ^= the raw bits of source, without sign extension."""
 
-    source: Annotated[Operand, Wire(ANY, constant=WORD)]
+    source: Annotated[Operand, OperandSpec(ANY, constant=WORD)]
     out: BitsOut
 
 
@@ -80,7 +80,7 @@ class Xor(Controllable):
 class _Binary(Controllable):
     a: Number
     b: Number
-    out: Annotated[Register, Wire(INTEGERS, "xor")]
+    out: Annotated[Register, OperandSpec(INTEGERS, "xor")]
 
 
 @operation
@@ -118,7 +118,7 @@ class AddInPlace(Controllable):
     """out += source, or out -= source for the adjoint."""
 
     source: Number
-    out: Annotated[Register, Wire(INTEGERS, "change")]
+    out: Annotated[Register, OperandSpec(INTEGERS, "change")]
     adjoint: Adjoint = False
 
 
@@ -155,15 +155,15 @@ class QramLoad(Controllable):
 class Swap(Controllable):
     """Exchange the bits of two registers of equal width."""
 
-    a: Annotated[Register, Wire(ANY, "change")]
-    b: Annotated[Register, Wire(ANY, "change", as_wide_as="a")]
+    a: Annotated[Register, OperandSpec(ANY, "change")]
+    b: Annotated[Register, OperandSpec(ANY, "change", as_wide_as="a")]
 
 
 @operation
 class Hadamard(Controllable):
     """H on each of the lowest `bits` qubits, at least one."""
 
-    register: Annotated[Register, Wire(ANY, "mix")]
+    register: Annotated[Register, OperandSpec(ANY, "mix")]
     bits: Annotated[int, Whole(1, lambda op: op.register.width)]
 
 
@@ -171,7 +171,7 @@ class Hadamard(Controllable):
 class Fourier(Controllable):
     """|x> goes to the sum over y of exp(2πi·xy / 2**width) |y>, normalised."""
 
-    register: Annotated[Register, Wire(ANY, "mix")]
+    register: Annotated[Register, OperandSpec(ANY, "mix")]
     adjoint: Adjoint = False
 
 
@@ -180,7 +180,7 @@ class Rotate(Controllable):
     """[[cos θ, −sin θ], [sin θ, cos θ]] on target, with θ = 2π·angle."""
 
     angle: Angle
-    target: Annotated[Bool, Wire((Bool,), "mix")]
+    target: Annotated[Bool, OperandSpec((Bool,), "mix")]
     adjoint: Adjoint = False
 
 

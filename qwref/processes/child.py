@@ -20,7 +20,8 @@ from typing import IO, Any, Literal, TypeVar
 
 import cloudpickle
 
-from . import family, serving
+from . import family
+from . import server as serving
 
 _Returned = TypeVar("_Returned")
 

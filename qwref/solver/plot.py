@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .evaluation import Curves
-from .methods import DEFAULT_METHOD
-from .solving import SolveResult
+from .linear_solver import SolveResult
+from .methods.evaluation import Curves
+from .methods.registry import DEFAULT_METHOD
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

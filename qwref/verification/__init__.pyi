@@ -1,4 +1,8 @@
 from .catalog import find_claim as find_claim
+from .catalog import find_property as find_property
+from .declaration import Property as Property
+from .declaration import Setting as Setting
+from .declaration import qwref_property as qwref_property
 from .engine.listing import list_backends as list_backends
 from .engine.run import verify as verify
 from .engine.supervision import supervise as supervise

@@ -9,8 +9,8 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
-from ..claims import Claim
 from ..errors import InputError
+from .declaration import Property
 
 SUITE = "qwref.properties"
 PREPARATION = "a_prepared_state_reads_back"
@@ -19,30 +19,25 @@ _LOGIC = (ast.Expression, ast.BoolOp, ast.UnaryOp, ast.And, ast.Or, ast.Not, ast
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedProperty:
     """A claim, and the group that its file puts it in."""
 
     group: str
-    claim: Claim[Any]
-
-
-def shipped(module: str) -> Any:
-    """A public module of the shipped suite. Like a backend, the suite is found by its name."""
-    return import_module(f"{SUITE}.{module}")
+    prop: Property[Any]
 
 
 @cache
-def all_claims(suite: str = SUITE) -> tuple[Listed, ...]:
+def all_properties(suite: str = SUITE) -> tuple[ListedProperty, ...]:
     """Every claim in the `test_<group>` modules of a package, in the order in which they run."""
-    found: dict[str, Listed] = {}
+    found: dict[str, ListedProperty] = {}
     for group in _groups(suite):
         for name, value in vars(import_module(f"{suite}.{_PREFIX}{group}")).items():
-            for claim in value if isinstance(value, list | tuple) else [value]:
-                if not isinstance(claim, Claim) or name.startswith("_"):
+            for prop in value if isinstance(value, list | tuple) else [value]:
+                if not isinstance(prop, Property) or name.startswith("_"):
                     continue
-                first = found.setdefault(claim.name, Listed(group, claim))
-                if first.claim is not claim:
-                    raise InputError(f"Two properties of {suite} are named {claim.name!r}.")
+                first = found.setdefault(prop.name, ListedProperty(group, prop))
+                if first.prop is not prop:
+                    raise InputError(f"Two properties of {suite} are named {prop.name!r}.")
     return tuple(found.values())
 
 
@@ -62,17 +57,20 @@ def group_of(module_name: str) -> str:
     return module_name.removeprefix(_PREFIX)
 
 
-def find_claim(name: str, *, suite: str = SUITE) -> Claim[Any]:
+def find_property(name: str, *, suite: str = SUITE) -> Property[Any]:
     """Return the property that reports call `name`."""
-    for listed in all_claims(suite):
-        if listed.claim.name == name:
-            return listed.claim
+    for listed in all_properties(suite):
+        if listed.prop.name == name:
+            return listed.prop
     raise InputError(f"There is no property named {name!r}. `qwref verify --list` shows them all.")
 
 
-def select(suite: str, keyword: str | None, *, on_matrix: bool) -> list[Listed]:
+find_claim = find_property  # Its name before 0.3.0, which stored repro scripts import.
+
+
+def select(suite: str, keyword: str | None, *, on_matrix: bool) -> list[ListedProperty]:
     """The claims that a run takes: those for a user's matrix or the others, narrowed by `-k`."""
-    offered = [each for each in all_claims(suite) if each.claim.needs_matrix == on_matrix]
+    offered = [each for each in all_properties(suite) if each.prop.needs_matrix == on_matrix]
     chosen = offered
     if keyword and keyword.strip():
         chosen = [each for each in offered if _holds(keyword, _mentions(each))]
@@ -87,8 +85,8 @@ def select(suite: str, keyword: str | None, *, on_matrix: bool) -> list[Listed]:
     return chosen
 
 
-def _mentions(listed: Listed) -> Callable[[str], bool]:
-    text = f"{_PREFIX}{listed.group} {listed.claim.name}".lower()
+def _mentions(listed: ListedProperty) -> Callable[[str], bool]:
+    text = f"{_PREFIX}{listed.group} {listed.prop.name}".lower()
     return lambda word: word.lower() in text
 
 

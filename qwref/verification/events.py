@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .reach import Reach
+from .coverage import Coverage
 from .results import BAD_OUTCOMES, Report, Result
 
 _FAILURES_EXPLORED = 3
@@ -61,7 +61,7 @@ class Announcer:
         self.report, self._listeners = report, listeners
         self._found: dict[int, list[Result]] = {}
         self._failures: Counter[int] = Counter()
-        self._reach: defaultdict[str, Reach] = defaultdict(Reach)
+        self._reach: defaultdict[str, Coverage] = defaultdict(Coverage)
         self._started = time.perf_counter()
         self.emit(RunStarted(report))
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import qwref
 
-from .. import claims, gates, ops
+from .. import gates, ops
 from ..errors import InputError
 from ..limits import too_deep
 
@@ -108,8 +108,10 @@ def _home(kind: type) -> str:
 def vocabulary(suite: str) -> dict[str, type]:
     """The value types that a case may be built from. The suite must have been imported."""
     modules = [module for name, module in sys.modules.copy().items() if name.startswith(suite)]
-    members = [value for module in (*modules, claims, ops) for value in vars(module).values()]
-    members += [getattr(qwref, name) for name in ("Bool", "Fixed", "Int", "Ket", "QramMatrix")]
+    members = [value for module in (*modules, ops) for value in vars(module).values()]
+    members += [
+        getattr(qwref, name) for name in ("Bool", "Fixed", "Int", "Ket", "Program", "QramMatrix")
+    ]
     return {
         kind.__name__: kind
         for kind in (*members, qwref.UInt)

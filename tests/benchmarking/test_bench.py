@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from qwref import Capabilities, InputError, load_backend
 from qwref.benchmarking import BenchReport, Measurement, bench
 from qwref.benchmarking.plots import bench_figure, save_figure
-from qwref.benchmarking.running import workloads_of
+from qwref.benchmarking.runner import workloads_of
 from qwref.benchmarking.tables import bench_table, comparison_table
 from qwref.cli import main
 

@@ -8,8 +8,8 @@ from importlib import import_module
 from pathlib import Path
 
 from qwref.ops import OP_TYPES, Composite
-from qwref.ops.base import slots_of
-from qwref.ops.slots import ANY, Turns, Wire
+from qwref.ops.base import field_specs
+from qwref.ops.fields import ANY, OperandSpec, Turns
 
 from ..faults import catalogue
 
@@ -37,8 +37,8 @@ def op_table(section):
 
 def _wires(kind):
     groups = {}
-    for name, slot in slots_of(kind).items():
-        if isinstance(slot, Wire):
+    for name, slot in field_specs(kind).items():
+        if isinstance(slot, OperandSpec):
             types = ["any"] if slot.types == ANY else [each.__name__ for each in slot.types]
             if slot.constant is not None:
                 types.append("a float" if isinstance(slot.constant, Turns) else "an integer")

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from qwref.properties.model.angles import nearest_angle
-from qwref.properties.strategies.kinds import snake_name
+from qwref.properties.generator.kinds import snake_name
 
 from qwref import Fixed, Int, Ket, Memory, Register, ops
+from qwref.reference.angles import nearest_angle
 
 from .simulator import MIXING, Simulator, fault, merged, natively, signed
 

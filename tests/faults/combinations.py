@@ -9,7 +9,7 @@ from qwref import Bool, Fixed, Int, Register, ops
 from .simulator import MIXING, Simulator, controls_of, fault, natively, uncontrolled
 
 
-def when(name, group, claim, description, kind, condition, instead):
+def when(name, group, prop, description, kind, condition, instead):
     """Enter a backend that calls `instead` for the ops of one kind that meet a condition."""
 
     def apply(self, op):
@@ -19,7 +19,7 @@ def when(name, group, claim, description, kind, condition, instead):
             self.run(op)
 
     members = {"apply": apply, "__doc__": description, "capabilities": natively(ops.ArccosSqrt)}
-    globals()[name] = fault(group, claim)(type(name, (Simulator,), members))
+    globals()[name] = fault(group, prop)(type(name, (Simulator,), members))
 
 
 def skip(state, op):

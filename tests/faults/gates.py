@@ -21,14 +21,14 @@ class Qasm(QasmBackend, Reader):
         super().__init__("faulty", self, max_qubits=12)
 
 
-def _wrong_on_a_high_qubit(claim):
-    @fault("Gates", claim.name, subject=claim.needs)
+def _wrong_on_a_high_qubit(prop):
+    @fault("Gates", prop.name, subject=prop.needs)
     class KernelTurnsHalf(Gates):
         """On over three qubits, the kernel of {op} turns the phase of half the state a little."""
 
         def apply(self, state, gate):
             super().apply(state, gate)
-            if gate.kind == claim.needs and state.ndim > 3:
+            if gate.kind == prop.needs and state.ndim > 3:
                 state[1] *= np.exp(1e-6j)
 
 

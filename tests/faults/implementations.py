@@ -1,6 +1,6 @@
 """Faults in a circuit that somebody brings for an op."""
 
-from qwref.properties.strategies.kinds import KINDS, snake_name
+from qwref.properties.generator.kinds import KINDS, snake_name
 
 from qwref import ops
 from qwref.gates import Gate, GateBackend, Implementation, lower, moved

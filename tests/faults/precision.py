@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from qwref.properties.strategies.kinds import KINDS, snake_name
+from qwref.properties.generator.kinds import KINDS, snake_name
 
 from qwref import ops
 

@@ -10,10 +10,11 @@ from importlib import import_module
 import click
 import scipy.sparse as sp
 
-from qwref.claims import Setting
-from qwref.verification.catalog import all_claims
+from qwref.verification.catalog import all_properties
+from qwref.verification.declaration import Setting
+from qwref.verification.minimize.explanation import without_explanations
 from qwref.verification.results import BAD_OUTCOMES
-from qwref.verification.trials.trial import briefly, run_claim
+from qwref.verification.runner.property_run import run_property
 
 from .catalogue import FAULTS
 from .simulator import Fault
@@ -21,25 +22,25 @@ from .simulator import Fault
 MATRIX = sp.diags_array([-0.5, 0.75, -0.5], offsets=[-1, 0, 1], shape=(12, 12)).tocsr()
 
 
-def verdict_on(backend, claim, seed=0, profile="standard"):
-    with briefly():
+def verdict_on(backend, prop, seed=0, profile="standard"):
+    with without_explanations():
         setting = Setting(backend.capabilities, profile, seed, MATRIX)
-        return run_claim(claim, backend, setting, shrink=False)
+        return run_property(prop, backend, setting, shrink=False)
 
 
 def first_catch(backend, seed, *, pinned=True, first=(), only=False, profile="standard"):
     """The property that fails first, trying those named `first` before the others."""
     limits = backend.capabilities
     has = limits.gates, [each.kind.__name__ for each in limits.implementations]
-    claims = [each.claim for each in all_claims() if each.claim.applies(*has)]
-    named = [claim for claim in claims if claim.name in first]
-    others = [claim for claim in claims if not only and claim not in named]
-    for claim in (claim for claim in named + others if not claim.needs_matrix or claim in named):
-        tried = claim if pinned else replace(claim, pinned=None)
+    properties = [each.prop for each in all_properties() if each.prop.applies(*has)]
+    named = [prop for prop in properties if prop.name in first]
+    others = [prop for prop in properties if not only and prop not in named]
+    for prop in (prop for prop in named + others if not prop.needs_matrix or prop in named):
+        tried = prop if pinned else replace(prop, pinned=None)
         verdict = verdict_on(backend, tried, seed, profile)
         assert verdict.outcome != "error", verdict.message
         if verdict.outcome in BAD_OUTCOMES:
-            return claim.name
+            return prop.name
     return None
 
 

@@ -7,7 +7,7 @@ import qwref.properties
 from qwref.properties.assertions import assert_kets_close
 
 from qwref import DirtyAncillaError, Ket
-from qwref.verification.catalog import all_claims, find_claim
+from qwref.verification.catalog import all_properties, find_property
 
 from .blind import SETS
 from .catalogue import FAULTS
@@ -25,7 +25,7 @@ BLIND = [backend for module in SETS for backend in module.FAULTS]
 @pytest.mark.parametrize(("fault", "name"), CATCHES)
 def test_the_fault_is_caught(fault, name):
     with fault.planted():
-        verdict = verdict_on(fault.backend(), find_claim(name))
+        verdict = verdict_on(fault.backend(), find_property(name))
     assert verdict.outcome in ("failed", "crashed")
     assert isinstance(verdict.error, AssertionError | SystemExit), verdict.message
 
@@ -51,12 +51,12 @@ def test_a_blind_fault_is_a_fault(backend):
     "name", ["add_agrees_with_model", "a_dirty_release_is_refused", "live_states_are_independent"]
 )
 def test_the_simulator_is_sound_until_it_is_broken(name):
-    assert verdict_on(Simulator(), find_claim(name), profile="quick").outcome == "passed"
+    assert verdict_on(Simulator(), find_property(name), profile="quick").outcome == "passed"
 
 
 def test_every_property_catches_a_fault():
     catching = {name for fault in FAULTS for name in fault.caught_by}
-    assert {each.claim.name for each in all_claims()} == catching
+    assert {each.prop.name for each in all_properties()} == catching
 
 
 def test_no_property_knows_of_the_catalogue():

@@ -8,10 +8,10 @@ import pytest
 
 import qwref
 from qwref import Bool, Fixed, Ket, QramMatrix, Simulation, UInt, ops
-from qwref.claims import Setting
 from qwref.gates import GateBackend
-from qwref.verification.catalog import find_claim
-from qwref.verification.trials.trial import run_claim
+from qwref.verification.catalog import find_property
+from qwref.verification.declaration import Setting
+from qwref.verification.runner.property_run import run_property
 
 from .simulators import Columns, Stateless, backend, distance
 
@@ -20,13 +20,13 @@ TWO_BRANCHES = Ket([A], [[0, 5]], [0.6, 0.8j])
 CLEAN_USE = ops.Block("use", [ops.Allocate(SCRATCH), ops.Release(SCRATCH)])
 
 
-def verdict(candidate, claim):
+def verdict(candidate, prop):
     setting = Setting(candidate.capabilities, "quick", 0)
-    return run_claim(find_claim(claim), candidate, setting, shrink=False)
+    return run_property(find_property(prop), candidate, setting, shrink=False)
 
 
 @pytest.mark.parametrize(
-    "claim",
+    "prop",
     [
         "a_prepared_state_reads_back",
         "a_dirty_release_is_refused",
@@ -37,8 +37,8 @@ def verdict(candidate, claim):
         "search_xors_in_the_index_or_zero",
     ],
 )
-def test_the_suite_passes_through_the_bridge(claim):
-    found = verdict(backend(), claim)
+def test_the_suite_passes_through_the_bridge(prop):
+    found = verdict(backend(), prop)
     assert (found.outcome, found.message) == ("passed", "")
 
 
@@ -173,8 +173,8 @@ FAULTS = {
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_the_suite_catches_a_faulty_gate_simulator(fault):
-    simulator, claim = FAULTS[fault]
-    assert verdict(backend(simulator), claim).outcome == "failed"
+    simulator, prop = FAULTS[fault]
+    assert verdict(backend(simulator), prop).outcome == "failed"
 
 
 @pytest.mark.parametrize(
@@ -219,12 +219,12 @@ def test_the_simulator_in_the_docs_plugs_in():
     assert len(code.splitlines()) <= 30
     exec(code, names)
     mine = qwref.load_backend(names["Mine"]())
-    for claim in (
+    for prop in (
         "fourier_obeys_its_controls",
         "swap_agrees_with_model",
         "rotate_agrees_with_model",
     ):
-        assert verdict(mine, claim).outcome == "passed"
+        assert verdict(mine, prop).outcome == "passed"
     entries = np.array([[0.5, -0.25], [-0.25, 1]])
     assert qwref.walk(entries, 1, backend=mine).vector == pytest.approx(entries @ [1, 1] / 8**0.5)
 

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 from qwref import InputError, Ket, ops
 from qwref.cli import main
 from qwref.gates import Gate, export, lower
-from qwref.gates.exporting import CIRCUITS
+from qwref.gates.qasm.walk_export import CIRCUITS
 
 from .simulators import distance, evolve
 

@@ -13,8 +13,8 @@ import qwref
 from qwref import Bool, Ket, QramMatrix, Simulation, UInt, ops
 from qwref.cli import main
 from qwref.gates import Gate, GateBackend, export
-from qwref.gates.synthesis import multiplexed, permuting
-from qwref.verification.catalog import all_claims
+from qwref.gates.lowering.synthesis import multiplexed, permuting
+from qwref.verification.catalog import all_properties
 
 from .simulators import backend
 from .statevector import Loading, Statevector
@@ -124,7 +124,7 @@ def test_a_refusal_gives_the_whole_need():
 
 
 @pytest.mark.parametrize(
-    "name", [each.claim.name for each in all_claims() if each.group in ("walk", "solver")]
+    "name", [each.prop.name for each in all_properties() if each.group in ("walk", "solver")]
 )
 def test_the_walk_and_the_solver_are_checked_at_sixteen_qubits(name):
     found = verdict(Sixteen(), name)

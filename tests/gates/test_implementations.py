@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from qwref.properties.assertions import assert_agrees_with_model
-from qwref.properties.branches import superposition
 
 from qwref import Bool, InputError, Int, Ket, UInt, ops, run, verify
 from qwref.gates import KINDS, Gate, GateBackend, Implementation, Implemented, NamedGate
 from qwref.gates.named import OPEN_PHASE, SHAPES
 from qwref.gates.simulator import SparseGates
+from qwref.state.branches import superposition
 from qwref.verification.reports.limits import implementation_lines
 
 from ..faults import implementations as faulty

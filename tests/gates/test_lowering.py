@@ -6,14 +6,13 @@ import random
 
 import numpy as np
 import pytest
-from qwref.properties.model import predict
-from qwref.properties.model.angles import allowed_angles
 
-from qwref import Bool, Fixed, InputError, Int, Ket, Memory, UInt, UnsupportedError, ops
-from qwref.claims import Program
+from qwref import Bool, Fixed, InputError, Int, Ket, Memory, Program, UInt, UnsupportedError, ops
 from qwref.gates import lower
-from qwref.gates.counting import Counter, count_gates
-from qwref.gates.primitives import LOWERED
+from qwref.gates.lowering.counts import Counter, count_gates
+from qwref.gates.lowering.primitives import LOWERED
+from qwref.reference.angles import allowed_angles
+from qwref.reference.prediction import predict
 
 from .simulators import Columns, distance, evolve
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from qwref.properties.model.gates import matrix_of
 
 import qwref
 from qwref import Bool, Ket
 from qwref.gates import DefinedGate, Gate, GateBackend, NamedGate, QasmBackend
 from qwref.gates.named import FIRST_KINDS, SHAPES
+from qwref.reference.gate_matrices import matrix_of
 
 from .statevector import Reader, Statevector, matrix, zero
 from .test_bridge import verdict
@@ -43,12 +43,12 @@ def test_the_plain_form_of_a_gate_does_the_same(kind):
 def test_a_simulator_is_sent_just_the_kinds_that_it_declares(kinds):
     seen = set()
 
-    class Recording(Statevector):
+    class ResultCollector(Statevector):
         def run(self, qubits, gates):
             seen.update(kind for kind, targets, controls, angle in gates)
             return super().run(qubits, gates)
 
-    backend = GateBackend("some", Recording, kinds=kinds, max_qubits=8)
+    backend = GateBackend("some", ResultCollector, kinds=kinds, max_qubits=8)
     report = qwref.verify(backend, profile="quick", seed=0, keyword="test_gates")
     assert seen == {*FIRST_KINDS, *kinds}
     assert (report.ok, len(report.results)) == (True, len(seen) + 2)

@@ -14,9 +14,9 @@ import atheris
 
 with atheris.instrument_imports(include=["qwref"]):
     from qwref import InputError
-    from qwref.matrices.ambiguity import settle
     from qwref.matrices.arrays import as_matrix
-    from qwref.matrices.text.forms import read_text
+    from qwref.matrices.formats.ambiguity import settle
+    from qwref.matrices.formats.text.forms import read_text
 
 from . import test_ambiguity, test_market, test_text_forms
 

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from qwref import InputError
-from qwref.matrices import InputWarning, foreign, read_matrix, read_vector
+from qwref.matrices import InputWarning, read_matrix, read_vector
+from qwref.matrices.formats import foreign
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -16,7 +16,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 from qwref import InputError
 from qwref.matrices import read_matrix, read_vector
-from qwref.matrices.writing import VECTOR_FORMATS, write_vector
+from qwref.matrices.writer import VECTOR_FORMATS, write_vector
 
 pd = pytest.importorskip("pandas")
 

@@ -9,7 +9,7 @@ import pytest
 
 from qwref import InputError
 from qwref.processes.child import Child, Lost
-from qwref.processes.serving import doing, tell
+from qwref.processes.server import doing, tell
 
 from ..verification.engine.test_isolation import has_ended, wait_until
 

@@ -13,12 +13,11 @@ from qwref.properties.assertions import (
     assert_unitary,
     tolerance,
 )
-from qwref.properties.model.angles import nearest_angle
-from qwref.properties.pinned.boundaries import on_whole_space
-from qwref.properties.pinned.matrices import COMPLEX
+from qwref.properties.examples.boundaries import on_whole_space
+from qwref.properties.examples.matrices import COMPLEX
 
-from qwref import Bool, Capabilities, Fixed, InputError, Ket, UInt, ops
-from qwref.claims import Discrepancy
+from qwref import Bool, Capabilities, Discrepancy, Fixed, InputError, Ket, UInt, ops
+from qwref.reference.angles import nearest_angle
 
 from ..faults import ancillas, arithmetic, caches
 from ..faults.simulator import Simulator
@@ -81,7 +80,7 @@ def test_a_fault_that_reading_hides_gives_the_fewest_ops():
     noise = [ops.AddInPlace(1, OUT), ops.Phase(0.1), ops.Hadamard(COIN, 1)]
     program = on_whole_space(*noise, ops.Xor(1, X), ops.Xor(X, OUT), ops.Xor(1, X), *noise)
     error = failure(caches.CancelsAcrossAReader(), program.ket, *program.ops)
-    assert "reading between the ops hides it" in str(error)
+    assert "not if the state is read between the ops" in str(error)
     assert error.witness.ops == program.ops[3:6]
 
 

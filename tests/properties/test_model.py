@@ -6,15 +6,15 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from qwref.properties.assertions import assert_kets_close
-from qwref.properties.branches import distinct_amplitudes
 from qwref.properties.cases.large import LargeState
-from qwref.properties.model import Model, predict
-from qwref.properties.model.angles import allowed_angles, nearest_angle
-from qwref.properties.pinned.boundaries import on_whole_space
+from qwref.properties.examples.boundaries import on_whole_space
 from scipy.linalg import hadamard
 
-from qwref import Bool, Fixed, InputError, Int, Ket, Memory, UInt, UnsupportedError, ops
-from qwref.claims import Program
+from qwref import Bool, Fixed, InputError, Int, Ket, Memory, Program, UInt, UnsupportedError, ops
+from qwref.reference.angles import allowed_angles, nearest_angle
+from qwref.reference.model import Model
+from qwref.reference.prediction import predict
+from qwref.state.branches import distinct_amplitudes
 
 A, SIGNED, OUT, FLAG = UInt("a", 3), Int("a", 3), UInt("out", 4), Bool("flag")
 WIDE, WIDE_OUT = UInt("a", 64), UInt("out", 64)

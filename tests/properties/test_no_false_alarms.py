@@ -6,15 +6,15 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from qwref.properties.fitting import within_limits
-from qwref.properties.pinned.matrices import SIGNED
-from qwref.properties.strategies.kinds import KINDS, snake_name
+from qwref.properties.cases.matrices import within_limits
+from qwref.properties.examples.matrices import SIGNED
+from qwref.properties.generator.kinds import KINDS, snake_name
 from qwref.properties.test_gates import each_kind
 
 from qwref import CapacityError, UnsupportedError, ops
-from qwref.claims import Setting
-from qwref.verification.catalog import all_claims, find_claim
-from qwref.verification.trials.trial import run_claim
+from qwref.verification.catalog import all_properties, find_property
+from qwref.verification.declaration import Setting
+from qwref.verification.runner.property_run import run_property
 
 from .sampling import samples
 from .unusual import Eager, FewBranches, Naive, Picky, Rough, Tiny
@@ -23,9 +23,9 @@ from .unusual import Eager, FewBranches, Naive, Picky, Rough, Tiny
 @pytest.mark.parametrize("backend", [Eager, Naive, Tiny, FewBranches, Picky, Rough])
 def test_odd_but_legal_backends_pass(backend):
     checked = 0
-    for claim, case in samples(backend.capabilities, without=("matrix", "solver")):
+    for prop, case in samples(backend.capabilities, without=("matrix", "solver")):
         with suppress(UnsupportedError, CapacityError):
-            claim.check(backend(), case)
+            prop.check(backend(), case)
             checked += 1
     assert checked > 90
 
@@ -33,12 +33,12 @@ def test_odd_but_legal_backends_pass(backend):
 @pytest.mark.parametrize("name", ["arccos_agrees_with_model", "arccos_sqrt_agrees_with_model"])
 def test_arccosines_in_double_precision_rounded_down_pass(name):
     setting = Setting(Naive.capabilities, "quick")
-    assert run_claim(find_claim(name), Naive(), setting).outcome == "passed"
+    assert run_property(find_property(name), Naive(), setting).outcome == "passed"
 
 
 def test_a_backend_of_one_state_is_not_said_to_pass_what_needs_two():
-    verdict = run_claim(
-        find_claim("live_states_are_independent"), Tiny(), Setting(Tiny.capabilities)
+    verdict = run_property(
+        find_property("live_states_are_independent"), Tiny(), Setting(Tiny.capabilities)
     )
     assert verdict.outcome == "unsupported"
     assert "max_states=1" in verdict.message
@@ -54,5 +54,5 @@ def test_the_docs_name_every_property():
     page = (Path(__file__).parents[2] / "docs/reference/properties.md").read_text(encoding="utf-8")
     named = set(re.findall(r"^\| `([\w<>]+)` \|", page.partition("## The claims")[2], re.MULTILINE))
     expanded = {name.replace("<op>", snake_name(kind)) for name in named for kind in KINDS}
-    expanded ^= {"gate_<kind>_has_its_matrix", *(claim.name for claim in each_kind)}
-    assert expanded == {listed.claim.name for listed in all_claims()}
+    expanded ^= {"gate_<kind>_has_its_matrix", *(prop.name for prop in each_kind)}
+    assert expanded == {listed.prop.name for listed in all_properties()}

@@ -7,18 +7,18 @@ from qwref.backends.dense import Dense
 from qwref.properties import strategies
 from qwref.properties.assertions import assert_kets_close
 from qwref.properties.cases import histories
-from qwref.properties.limits import refusal
-from qwref.properties.model import predict
-from qwref.properties.pinned.boundaries import on_whole_space
-from qwref.properties.strategies.choices import Choices
-from qwref.properties.strategies.kinds import CIRCUITS, KINDS
-from qwref.properties.strategies.script import Script
-from qwref.properties.strategies.swarm import NESTINGS, Theme
+from qwref.properties.examples.boundaries import on_whole_space
+from qwref.properties.generator.choices import Choices
+from qwref.properties.generator.kinds import CIRCUITS, KINDS
+from qwref.properties.generator.program_builder import Script
+from qwref.properties.generator.swarm import NESTINGS, Theme
 
 import qwref
 from qwref import Bool, Fixed, InputError, Int, UInt, ops
 from qwref.ops import OP_TYPES
-from qwref.sources import Seeded
+from qwref.protocol.fitting import refusal_reason
+from qwref.reference.prediction import predict
+from qwref.sources import SeededSource
 
 from .unusual import FewBranches, Picky, Tiny
 
@@ -30,7 +30,7 @@ FEW = settings(SEEDED, max_examples=20)
 
 
 def programs(count, limits=qwref.Capabilities(), **theme):  # noqa: B008
-    choices = Choices(Seeded(0))
+    choices = Choices(SeededSource(0))
     return [Script(choices, Theme(**theme), limits).write().program() for _ in range(count)]
 
 
@@ -132,7 +132,7 @@ def test_programs_keep_within_what_is_declared(backend):
     @FEW
     @given(strategies.programs(capabilities=backend.capabilities, max_ops=4))
     def fits(program):
-        assert refusal(program, backend.capabilities) is None
+        assert refusal_reason(program, backend.capabilities) is None
 
     fits()
 

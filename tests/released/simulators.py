@@ -1,6 +1,6 @@
 """The backends that the stored scripts are run on."""
 
-from qwref.properties.strategies.kinds import KINDS as OP_KINDS
+from qwref.properties.generator.kinds import KINDS as OP_KINDS
 
 from qwref import Capabilities
 from qwref.gates import KINDS, Implementation, QasmBackend

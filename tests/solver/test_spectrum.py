@@ -6,7 +6,7 @@ from numpy.linalg import norm
 from qwref import InputError
 from qwref.matrices import embed
 from qwref.solver import plan_solve, solve
-from qwref.solver.spectrum import Diagonalised, Factorised, Iterated, spectrum_of
+from qwref.solver.plan.spectrum import Diagonalised, Factorised, Iterated, spectrum_of
 
 
 def scattered(rows, columns, per_row=3, seed=0):

@@ -8,14 +8,28 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from qwref import Backend, Bool, Fixed, Ket, Memory, Op, Register, Simulation, UInt, ops
-from qwref.claims import Program
-from qwref.verification.catalog import shipped
+from qwref import (
+    Backend,
+    Bool,
+    Discrepancy,
+    Fixed,
+    Ket,
+    Memory,
+    Op,
+    Register,
+    Simulation,
+    UInt,
+    ops,
+)
+from qwref.ops.program import Program
+from qwref.reference.comparison import difference
+from qwref.reference.prediction import predict
+from qwref.reference.tolerance import tolerance
+from qwref.verification.minimize.explanation import check_program
 
 from ..timing import Trial, Workload
 from .walks import SetUp, paper_layout, solving, uniform, walking
 
-_ASSERTIONS, _MODEL = shipped("assertions"), shipped("model")
 _BRANCH_COUNTS = (2**8, 2**12, 2**16)
 A, B, OUT = UInt("a", 4), UInt("b", 4), UInt("out", 4)
 SOURCE, RESULT = Fixed("source", 4, 3), Fixed("result", 4, 4)
@@ -52,7 +66,7 @@ def _superposition(registers: list[Register], count: int) -> Ket:
 def _running(build: Callable[[], Program]) -> SetUp:
     """Time a program and a read, and check the whole state against the op model."""
     program = cache(build)
-    expected = cache(lambda: _MODEL.predict(program()).ket)
+    expected = cache(lambda: predict(program()).ket)
 
     def set_up(backend: Backend) -> Trial:
         simulation = Simulation(backend, deepcopy(program().ket))
@@ -68,12 +82,11 @@ def _running(build: Callable[[], Program]) -> SetUp:
             limits = backend.capabilities
             if any(isinstance(op, ops.Arccos) for op in steps):
                 # It allows for one unit.
-                _ASSERTIONS.assert_agrees_with_model(backend, program().ket, *steps)
-            else:
-                atol = _ASSERTIONS.tolerance(limits, *steps)
-                _ASSERTIONS.assert_kets_close(
-                    ket, expected(), atol=atol, global_phase=limits.global_phase
-                )
+                check_program(backend, program())
+            elif lines := difference(
+                ket, expected(), tolerance(limits, *steps), limits.global_phase
+            ):
+                raise Discrepancy("\n".join(lines))
             return {"branches": simulation.peak_branches}
 
         return Trial(run, check)

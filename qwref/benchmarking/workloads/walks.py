@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qwref import Backend, Ket, QramMatrix, Simulation, SolveResult, ops, solve
-from qwref.claims import Discrepancy
+from qwref.reference.discrepancy import Discrepancy
 from qwref.solver import chebyshev, tolerance
 
 from ..published import PAPER_MATRICES

@@ -7,6 +7,7 @@ from ...state.memory import Memory
 from ...state.registers import Bool, Register, UInt
 from ..base import Block, Composite, Op, operation
 from ..composites import ComputeUncompute
+from ..fields import UNSIGNED, Adjoint, BitsOut, Index, ListLength, OperandSpec, bad_field
 from ..primitives import (
     Add,
     AddInPlace,
@@ -19,7 +20,6 @@ from ..primitives import (
     Swap,
     Xor,
 )
-from ..slots import UNSIGNED, Adjoint, BitsOut, Index, ListLength, Wire, bad_field
 from .search import BinarySearch
 
 
@@ -61,7 +61,7 @@ class ElementOracle(_Oracle):
 
 @operation
 class _ColumnOracle(_Oracle):
-    slot: Annotated[Register, Wire(UNSIGNED, "change")]
+    slot: Annotated[Register, OperandSpec(UNSIGNED, "change")]
 
     def _check(self) -> None:
         if self.memory.width > self.slot.width or self.sparsity > 2**self.slot.width:
@@ -79,7 +79,7 @@ class SparsityOracle(_ColumnOracle):
     `spare` takes the column, the search clears `slot` with the column's index, and the two swap.
     """
 
-    spare: Annotated[Register, Wire(UNSIGNED, "change", as_wide_as="slot")]
+    spare: Annotated[Register, OperandSpec(UNSIGNED, "change", as_wide_as="slot")]
     adjoint: Adjoint = False
 
     @property

@@ -8,8 +8,8 @@ from ...state.memory import Memory
 from ...state.registers import MAX_WIDTH, Bool, Register, UInt
 from ..base import Block, Composite, Op, operation
 from ..composites import Push
+from ..fields import UNSIGNED, Index, ListLength, Operand, OperandSpec, Whole
 from ..primitives import Add, Allocate, Compare, Midpoint, QramLoad, Subtract, Swap, Xor
-from ..slots import UNSIGNED, Index, ListLength, Operand, Whole, Wire
 
 
 @operation
@@ -22,10 +22,12 @@ class BinarySearch(Composite):
     """
 
     memory: Memory
-    offset: Annotated[Operand, Wire(UNSIGNED, constant=Whole(0, lambda op: len(op.memory.words)))]
+    offset: Annotated[
+        Operand, OperandSpec(UNSIGNED, constant=Whole(0, lambda op: len(op.memory.words)))
+    ]
     length: ListLength
     target: Index
-    out: Annotated[Register, Wire(UNSIGNED, "xor")]
+    out: Annotated[Register, OperandSpec(UNSIGNED, "xor")]
 
     @property
     def label(self) -> str:

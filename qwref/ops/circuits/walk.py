@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from ...state.registers import Bool, Fixed, Register
 from ..base import Block, Composite, Op, operation
 from ..composites import ArccosSqrt, ComputeUncompute
+from ..fields import Adjoint
 from ..primitives import Allocate, Compare, Hadamard, Phase, QramLoad, Rotate, Swap
-from ..slots import Adjoint
 from .layout import QramMatrix
 from .oracles import ElementOracle, SparsityOracle
 

@@ -10,18 +10,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...claims import Program
 from ...errors import BackendError
 from ...ops import Op
+from ...ops.program import Program
 from ...processes.child import Child, Lost
-from ..known.file import KnownFailure
-from ..plan import Plan
+from ..call_monitor import CaseStarted, Notify
+from ..known_failures.file import KnownFailure
+from ..options import RunOptions
 from ..results import Subject
-from ..trials.calls import Began, Notify
-from ..trials.tester import Tester
-from ..trials.trial import Round
-from ..trials.verdict import Step, Verdict
-from . import worker
+from ..runner.backend_runner import Runner
+from ..runner.property_run import Round
+from ..runner.verdict import RecordedCase, Verdict
+from . import child_process as worker
 
 _LEAST_BETWEEN_CALLS = 30.0
 _LEAST_AFTER_A_HANG = 3.0
@@ -36,10 +36,10 @@ class Stopped(Exception):
     """The run was told to stop while a worker was busy."""
 
 
-class IsolatedTester:
-    """The same service as `Tester`, from a worker."""
+class IsolatedRunner:
+    """The same service as `Runner`, from a worker."""
 
-    def __init__(self, spec: str, plan: Plan, stop: threading.Event) -> None:
+    def __init__(self, spec: str, plan: RunOptions, stop: threading.Event) -> None:
         self._spec, self._plan, self._stop = spec, plan, stop
         self._child: Child | None = None
         self._losses: Counter[tuple[str, str]] = Counter()
@@ -51,10 +51,10 @@ class IsolatedTester:
 
     def run(self, name: str, round: Round, notify: Notify) -> Verdict:
         suspect = self._has_failed
-        verdict = self._verdict(Tester.run, name, round, notify=notify)
+        verdict = self._verdict(Runner.run, name, round, notify=notify)
         if suspect and verdict.outcome == "crashed" and self._child is None:
             # An earlier failure may have damaged that worker's heap, so a new one decides.
-            verdict = self._verdict(Tester.run, name, round, notify=notify)
+            verdict = self._verdict(Runner.run, name, round, notify=notify)
         self._has_failed |= verdict.outcome == "failed"
         self._has_failed &= self._child is not None
         lost = self._child is None and Verdict not in self._notes
@@ -64,31 +64,31 @@ class IsolatedTester:
         if self._losses[verdict.outcome, verdict.method] > _NARROWED_PER_CAUSE:
             return verdict
         try:
-            self._ask(worker.run, Tester.narrow, name, verdict.case[0], verdict.call)
+            self._ask(worker.run, Runner.narrow, name, verdict.case[0], verdict.call)
         except Lost as loss:
             if loss.outcome == verdict.outcome:
-                verdict = replace(verdict, witness=self._notes.get(Program))
+                verdict = replace(verdict, counterexample=self._notes.get(Program))
         except BackendError:
             return verdict
         culprits = (note for note in self._notes.values() if isinstance(note, Op))
         return replace(verdict, culprit=next(culprits, None))
 
     def run_witness(self, entry: KnownFailure, notify: Notify) -> Verdict:
-        return self._verdict(Tester.run_witness, entry, notify=notify)
+        return self._verdict(Runner.run_witness, entry, notify=notify)
 
-    def replay(self, steps: Sequence[Step]) -> Verdict:
-        return self._verdict(Tester.replay, steps)
+    def replay(self, steps: Sequence[RecordedCase]) -> Verdict:
+        return self._verdict(Runner.replay, steps)
 
-    def reduce(self, steps: Sequence[Step]) -> list[Step]:
+    def reduce(self, steps: Sequence[RecordedCase]) -> list[RecordedCase]:
         try:
-            fewest: list[Step] = self._ask(worker.run, Tester.reduce, steps)
+            fewest: list[RecordedCase] = self._ask(worker.run, Runner.reduce, steps)
         except Lost:
             return []
         return fewest
 
-    def anew(self) -> "IsolatedTester":
+    def anew(self) -> "IsolatedRunner":
         """A tester in a new worker, as impatient with hangs as this one has become."""
-        other = IsolatedTester(self._spec, self._plan, self._stop)
+        other = IsolatedRunner(self._spec, self._plan, self._stop)
         other._losses, other._slowest_call = self._losses.copy(), self._slowest_call
         return other
 
@@ -157,7 +157,9 @@ class IsolatedTester:
             failure: Verdict = self._notes[Verdict]
             note = f"While this was being simplified, the backend {loss.how}."
             return replace(failure, message=f"{failure.message}\n{note}")
-        snapshot, examples, drawn, skipped, folded = self._notes.get(Began, (None, -1, 0, 0, 0))
+        snapshot, examples, drawn, skipped, folded = self._notes.get(
+            CaseStarted, (None, -1, 0, 0, 0)
+        )
         where = f"In {loss.activity}" if loss.activity else "Between its calls"
         lines = [f"{where}, the backend {loss.how}.", *_last_words(loss.output)]
         if loss.outcome == "timed-out":

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..catalog import Listed
-from ..known.file import KnownFailure
-from ..plan import Plan
+from ..catalog import ListedProperty
+from ..known_failures.file import KnownFailure
+from ..options import RunOptions
 from ..results import WITNESS_GROUP, Subject
-from ..trials.trial import Round
+from ..runner.property_run import Round
 
 
 @dataclass(frozen=True)
@@ -15,20 +15,24 @@ class Job:
     backend: int
     """Its place among the backends of the run."""
     subject: Subject
-    listed: Listed
+    listed: ListedProperty
     entry: KnownFailure | None = None
     round: Round = Round()  # noqa: RUF009
 
 
 def plan_jobs(
-    subjects: Sequence[Subject], claims: Sequence[Listed], plan: Plan, *, witnesses: bool = True
+    subjects: Sequence[Subject],
+    properties: Sequence[ListedProperty],
+    plan: RunOptions,
+    *,
+    witnesses: bool = True,
 ) -> list[Job]:
     jobs = []
     for number, subject in enumerate(subjects):
         has = subject.capabilities["gates"], subject.capabilities["implementations"]
-        jobs += [Job(number, subject, each) for each in claims if each.claim.applies(*has)]
+        jobs += [Job(number, subject, each) for each in properties if each.prop.applies(*has)]
         jobs += [
-            Job(number, subject, Listed(WITNESS_GROUP, entry.as_claim(plan.suite)), entry)
+            Job(number, subject, ListedProperty(WITNESS_GROUP, entry.as_claim(plan.suite)), entry)
             for entry in plan.known
             if witnesses and entry.applies_to(subject)
         ]

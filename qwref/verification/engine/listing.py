@@ -11,8 +11,8 @@ from typing import Any, Literal
 from ...errors import BackendError
 from ...processes.child import Child, Lost
 from ...protocol.discovery import install_command, registered_backends
-from ..plan import DEFAULT_TIMEOUT, Plan
-from .lanes import Lane
+from ..options import DEFAULT_TIMEOUT, RunOptions
+from .workers import Worker
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,18 +45,18 @@ def _inspect_all(points: Sequence[EntryPoint]) -> list[Installed]:
                 _inspect_here, [point.name for point in points], patience=lambda _: DEFAULT_TIMEOUT
             )
             return together
-    return [_inspect(point, Plan()) for point in points]
+    return [_inspect(point, RunOptions()) for point in points]
 
 
 def _inspect_here(names: Sequence[str]) -> list[Installed]:
-    return [_inspect(registered_backends()[name], Plan(isolate=False)) for name in names]
+    return [_inspect(registered_backends()[name], RunOptions(isolate=False)) for name in names]
 
 
-def _inspect(point: EntryPoint, plan: Plan) -> Installed:
+def _inspect(point: EntryPoint, plan: RunOptions) -> Installed:
     try:
         if command := install_command(point):
             return Installed(name=point.name, status="missing", message=command)
-        with closing(Lane([point.name], plan)) as lane:
+        with closing(Worker([point.name], plan)) as lane:
             (subject,) = lane.subjects()
     except BackendError as error:
         return Installed(name=point.name, status="broken", message=str(error))

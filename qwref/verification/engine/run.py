@@ -5,16 +5,16 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
-from ...claims import Profile
 from ...errors import InputError
 from ...protocol.contract import Backend
 from ..catalog import PREPARATION, SUITE, select
+from ..declaration import Profile
 from ..events import Announcer, Event, ExplorationStarted, Listener, PropertyFinished, RunStarted
-from ..plan import DEFAULT_BACKENDS, Plan, make_plan
+from ..options import DEFAULT_BACKENDS, RunOptions, checked_options
 from ..results import BAD_OUTCOMES, Report
-from .exploring import exploration
+from .exploration import exploration
 from .jobs import plan_jobs
-from .lanes import Lane, run_jobs
+from .workers import Worker, run_jobs
 
 
 def verify(
@@ -47,7 +47,7 @@ def verify(
     given: Sequence[str | Backend] = (
         [backends] if isinstance(backends, str) or not isinstance(backends, Sequence) else backends
     )
-    plan = make_plan(
+    plan = checked_options(
         profile=profile,
         seed=seed,
         keyword=keyword,
@@ -63,14 +63,16 @@ def verify(
     return execute(given, plan, [tell])
 
 
-def execute(given: Sequence[str | Backend], plan: Plan, listeners: Sequence[Listener]) -> Report:
+def execute(
+    given: Sequence[str | Backend], plan: RunOptions, listeners: Sequence[Listener]
+) -> Report:
     """Once the listeners have heard `RunStarted`, they hear `RunFinished`, whatever is raised."""
     if not given:
         raise InputError("There is no backend to verify. Give at least one.")
     if plan.workers > 1 and not all(isinstance(each, str) for each in given):
         raise InputError("Workers cannot share a backend object. Give it as 'module:Class'.")
-    claims = select(plan.suite, plan.keyword, on_matrix=plan.matrix is not None)
-    plan = replace(plan, checks_preparation=any(c.claim.name == PREPARATION for c in claims))
+    properties = select(plan.suite, plan.keyword, on_matrix=plan.matrix is not None)
+    plan = replace(plan, checks_preparation=any(c.prop.name == PREPARATION for c in properties))
 
     def stop_if_asked(event: Event) -> None:
         failed = isinstance(event, PropertyFinished) and event.result.outcome in BAD_OUTCOMES
@@ -78,9 +80,9 @@ def execute(given: Sequence[str | Backend], plan: Plan, listeners: Sequence[List
             first.stop.set()
 
     with ExitStack() as stack:
-        first = stack.enter_context(closing(Lane(given, plan)))
+        first = stack.enter_context(closing(Worker(given, plan)))
         subjects = first.subjects()
-        jobs = plan_jobs(subjects, claims, plan)
+        jobs = plan_jobs(subjects, properties, plan)
         if not jobs:
             raise InputError(
                 f"Only properties of gates match {plan.keyword!r}, and no backend of this run "

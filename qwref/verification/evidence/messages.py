@@ -1,20 +1,20 @@
 """A verdict as the text of a result."""
 
-from ...claims import Program
-from ..trials.verdict import Verdict
+from ...ops.program import Program
+from ..runner.verdict import Verdict
 
 _LONGEST_INPUT = 400
 _LONGEST_MESSAGE = 4000
 _LONG_WITNESS = 20_000
 
 
-def best_witness(verdict: Verdict) -> Program | None:
+def best_counterexample(verdict: Verdict) -> Program | None:
     """The witness, unless it is huge and the case says the same more briefly."""
-    if verdict.witness is None or not verdict.case:
-        return verdict.witness
-    length = len(repr(verdict.witness))
+    if verdict.counterexample is None or not verdict.case:
+        return verdict.counterexample
+    length = len(repr(verdict.counterexample))
     too_long = length > _LONG_WITNESS and length > len(repr(verdict.case[0]))
-    return None if too_long else verdict.witness
+    return None if too_long else verdict.counterexample
 
 
 def message_of(verdict: Verdict) -> str:
@@ -22,7 +22,7 @@ def message_of(verdict: Verdict) -> str:
     message = _cut(verdict.message, _LONGEST_MESSAGE)
     path = " > ".join(verdict.path)
     details = [("At", path)] if len(verdict.path) > 1 and path not in message else []
-    witness = best_witness(verdict)
+    witness = best_counterexample(verdict)
     if earlier := verdict.earlier:
         cases = f"{len(earlier)} earlier case{'s' * (len(earlier) > 1)}"
         message += f"\nIt fails only after {cases} on the same backend object."

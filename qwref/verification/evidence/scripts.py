@@ -4,14 +4,15 @@ import textwrap
 from collections.abc import Iterable
 from itertools import groupby
 
-from ...claims import Claim, Program
+from ...ops.program import Program
 from ...output import printable
 from ..catalog import SUITE
+from ..declaration import Property
 from ..literals import imports_of, source_of
-from ..plan import Plan
+from ..options import RunOptions
 from ..results import Outcome, Subject
-from ..trials.verdict import Verdict
-from .messages import best_witness
+from ..runner.verdict import Verdict
+from .messages import best_counterexample
 
 HANG_SECONDS = 10
 """The time that a small program gets before it counts as hanging."""
@@ -21,16 +22,16 @@ _HOME, _ASSERTIONS = "qwref.verification", f"{SUITE}.assertions"
 _Imports = set[tuple[str, str]]
 
 
-def script_of(claim: Claim[object], verdict: Verdict, subject: Subject, plan: Plan) -> str:
+def script_of(prop: Property[object], verdict: Verdict, subject: Subject, plan: RunOptions) -> str:
     """Return a script that exits non-zero while the fault is there, and zero once it is mended."""
-    witness = best_witness(verdict)
+    witness = best_counterexample(verdict)
     unwieldy = sum(len(step.snapshot) for step in verdict.earlier) > _LONGEST_HISTORY
     if unwieldy or (witness is None and not verdict.case):
-        names = [*(str(step.property) for step in verdict.earlier), claim.name]
+        names = [*(str(step.property) for step in verdict.earlier), prop.name]
         imports, data, action = _from_seed(" or ".join(dict.fromkeys(names)), subject, plan)
     else:
         imports, data, check = (
-            _from_case(claim, verdict, plan) if witness is None else _from_witness(witness)
+            _from_case(prop, verdict, plan) if witness is None else _from_witness(witness)
         )
         seconds = max(HANG_SECONDS, plan.timeout) if witness is None else HANG_SECONDS
         runner, action = _running(check, subject.spec, verdict.outcome, seconds)
@@ -40,8 +41,8 @@ def script_of(claim: Claim[object], verdict: Verdict, subject: Subject, plan: Pl
         found = f"sys.path.append({subject.folder!r})  # Where the backend was found."
         preamble = f"import sys\n\n{preamble}\n\n{found}"
     heading = _comment(
-        f"{claim.name} ({verdict.outcome} on {subject.label})",
-        claim.statement,
+        f"{prop.name} ({verdict.outcome} on {subject.label})",
+        prop.statement,
         "This script exits non-zero while the fault is there.",
     )
     return "\n\n".join(part for part in (heading, preamble, data, action) if part) + "\n"
@@ -53,10 +54,12 @@ def _from_witness(witness: Program) -> tuple[_Imports, str, str]:
     return imports, data, "assert_agrees_with_model(backend, ket, *ops)"
 
 
-def _from_case(claim: Claim[object], verdict: Verdict, plan: Plan) -> tuple[_Imports, str, str]:
+def _from_case(
+    prop: Property[object], verdict: Verdict, plan: RunOptions
+) -> tuple[_Imports, str, str]:
     (case,), suite = verdict.case, _suite_option(plan)
     imports, data = imports_of(case) | {(_HOME, "find_claim")}, _assignment("case", case)
-    check = f"find_claim({claim.name!r}{suite}).check(backend, case)"
+    check = f"find_claim({prop.name!r}{suite}).check(backend, case)"
     if earlier := [(step.property, step.case()) for step in verdict.earlier]:
         imports |= imports_of(earlier) | {("contextlib", "suppress")}
         data = f"{_assignment('earlier', earlier)}\n{data}"
@@ -68,7 +71,7 @@ def _from_case(claim: Claim[object], verdict: Verdict, plan: Plan) -> tuple[_Imp
     return imports, data, check
 
 
-def _from_seed(keyword: str, subject: Subject, plan: Plan) -> tuple[_Imports, str, str]:
+def _from_seed(keyword: str, subject: Subject, plan: RunOptions) -> tuple[_Imports, str, str]:
     """For a failure that no one case can be blamed for."""
     matrix = "" if plan.matrix_path is None else f", matrix={plan.matrix_path!r}"
     explore = f", explore={plan.explore!r}" if plan.explore else ""
@@ -95,7 +98,7 @@ def _running(
     )
 
 
-def _suite_option(plan: Plan) -> str:
+def _suite_option(plan: RunOptions) -> str:
     return "" if plan.suite == SUITE else f", suite={plan.suite!r}"
 
 

@@ -7,14 +7,14 @@ from ... import ops
 from ...output import printable
 from ...state.registers import Register
 from ..results import Subject
-from ..trials.verdict import Verdict
-from .messages import best_witness
+from ..runner.verdict import Verdict
+from .messages import best_counterexample
 from .scripts import HANG_SECONDS
 
 
 def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
     """An entry with the widest scope that fits, and hints for narrowing it."""
-    witness = best_witness(verdict)
+    witness = best_counterexample(verdict)
     if verdict.earlier or (witness is None and not verdict.case):
         return None  # An entry has room for one case, which must fail by itself.
     kind = verdict.method if verdict.culprit is None else type(verdict.culprit).__name__

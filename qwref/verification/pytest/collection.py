@@ -10,19 +10,19 @@ import pytest
 
 from ...errors import QwrefError
 from ...output import printable
-from ..catalog import SUITE, Listed, all_claims, group_of
-from ..engine.exploring import exploration
+from ..catalog import SUITE, ListedProperty, all_properties, group_of
+from ..engine.exploration import exploration
 from ..engine.jobs import Job, plan_jobs
-from ..engine.lanes import Lane
+from ..engine.workers import Worker
 from ..events import Announcer
-from ..plan import DEFAULT_BACKENDS, make_plan
+from ..options import DEFAULT_BACKENDS, checked_options
 from ..results import BAD_OUTCOMES, Result, Subject
 
-_RUN = pytest.StashKey[tuple[Lane, list[Subject]] | None]()
+_RUN = pytest.StashKey[tuple[Worker, list[Subject]] | None]()
 
 
 class ClaimItem(pytest.Item):
-    def __init__(self, *, job: Job, lane: Lane, **options: Any) -> None:
+    def __init__(self, *, job: Job, lane: Worker, **options: Any) -> None:
         super().__init__(**options)
         self.job, self._lane = job, lane
         self.extra_keyword_matches.add(job.listed.group)
@@ -53,7 +53,7 @@ def _jobs_of(session: pytest.Session) -> list[Job]:
 
 
 def _record(
-    lane: Lane, jobs: Sequence[Job], number: int, result: Result, reach: dict[str, Any]
+    lane: Worker, jobs: Sequence[Job], number: int, result: Result, reach: dict[str, Any]
 ) -> dict[str, Any]:
     subjects = {job.backend: job.subject for job in jobs}.values()
     run = asdict(lane.plan.empty_report(list(subjects), len(jobs)))
@@ -89,33 +89,35 @@ class ClaimFile(pytest.File):
 
     def collect(self) -> list[ClaimItem]:
         on_matrix = self.config.getoption("--qwref-matrix") is not None
-        claims = [
+        properties = [
             listed
-            for listed in all_claims(self.suite)
-            if listed.group == group_of(self.path.stem) and listed.claim.needs_matrix == on_matrix
+            for listed in all_properties(self.suite)
+            if listed.group == group_of(self.path.stem) and listed.prop.needs_matrix == on_matrix
         ]
-        return self.items_for(claims, witnesses=False)
+        return self.items_for(properties, witnesses=False)
 
-    def items_for(self, claims: Sequence[Listed], *, witnesses: bool) -> list[ClaimItem]:
+    def items_for(
+        self, properties: Sequence[ListedProperty], *, witnesses: bool
+    ) -> list[ClaimItem]:
         if (run := self._run()) is None:
             return []
         lane, subjects = run
         # Named by spec, which is what was typed. Two backends may give themselves one name.
         return [
             ClaimItem.from_parent(
-                self, name=f"{job.listed.claim.name}[{job.subject.spec}]", job=job, lane=lane
+                self, name=f"{job.listed.prop.name}[{job.subject.spec}]", job=job, lane=lane
             )
-            for job in plan_jobs(subjects, claims, lane.plan, witnesses=witnesses)
+            for job in plan_jobs(subjects, properties, lane.plan, witnesses=witnesses)
         ]
 
-    def _run(self) -> tuple[Lane, list[Subject]] | None:
+    def _run(self) -> tuple[Worker, list[Subject]] | None:
         config, option = self.config, self.config.getoption
         if _RUN not in config.stash:
             config.stash[_RUN] = None  # So that a bad option is reported once, not per file.
             names = "profile", "seed", "timeout", "isolate", "matrix", "known_failures", "explore"
             try:
-                plan = make_plan(suite=self.suite, **{n: option(f"qwref_{n}") for n in names})
-                lane = Lane(option("--qwref-backend") or DEFAULT_BACKENDS, plan)
+                plan = checked_options(suite=self.suite, **{n: option(f"qwref_{n}") for n in names})
+                lane = Worker(option("--qwref-backend") or DEFAULT_BACKENDS, plan)
                 config.add_cleanup(lane.close)
                 config.stash[_RUN] = lane, lane.subjects()
             except (QwrefError, OSError) as error:

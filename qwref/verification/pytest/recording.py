@@ -16,7 +16,7 @@ from ..reports.terminal import summary_lines
 from ..results import Report, Result, Subject
 
 
-class Recording:
+class ResultCollector:
     def __init__(self, config: pytest.Config, run: Mapping[str, Any]) -> None:
         writers = [
             partial(write, path=config.invocation_params.dir / path)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ...output import printable, write_text
-from ..reach import FEATURES
+from ..coverage import FEATURES
 from ..results import BAD_OUTCOMES, Report, Result
 from .limits import implementation_lines, limits_of, remedy_lines
 

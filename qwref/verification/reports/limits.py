@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...gates.implementation import OURS
+from ...gates.custom.implementation import OURS
 from ...gates.named import SHAPES
 from ...ops import PRIMITIVES
 from ..results import Report, Subject

@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 
 from ...output import write_text
-from ..known.file import VERSION
+from ..known_failures.file import VERSION
 from ..results import Report
 
 

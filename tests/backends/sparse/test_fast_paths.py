@@ -4,9 +4,10 @@ import random
 
 import numpy as np
 import pytest
-from qwref.backends.sparse import Sparse, fast, threads, vectors
-from qwref.backends.sparse.compiler import Compiler
-from qwref.backends.sparse.plans import Reflect
+from qwref.backends.sparse import Sparse
+from qwref.backends.sparse.optimizer import fast, threads, vectors
+from qwref.backends.sparse.optimizer.compiler import Compiler
+from qwref.backends.sparse.optimizer.plans import Reflect
 
 from qwref import (
     Bool,

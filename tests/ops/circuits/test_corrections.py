@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from qwref.properties.assertions import assert_block_encodes, assert_maps, assert_unitary
 from qwref.properties.cases.matrices import chebyshev
-from qwref.properties.pinned.matrices import PAPER_A
+from qwref.properties.examples.matrices import PAPER_A
 
 from qwref import (
+    Discrepancy,
     Fixed,
     InputError,
     Ket,
@@ -22,7 +23,6 @@ from qwref import (
     ops,
     run,
 )
-from qwref.claims import Discrepancy
 
 PLAIN = load_backend("sparse-plain")
 COLUMNS = [2, 5, 8, 10]

@@ -7,7 +7,7 @@ from itertools import count
 import pytest
 
 from qwref import InputError
-from qwref.verification.engine import exploring
+from qwref.verification.engine import exploration as exploring
 
 
 def test_it_finds_what_the_profile_misses(project, monkeypatch):

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from ..engine.test_isolation import wait_until
-from ..known.test_known_failures import ENTRY
+from ..known_failures.test_known_failures import ENTRY
 
 PYTEST = ["-m", "pytest", "-q", "-p", "no:cacheprovider"]
 

@@ -1,0 +1,225 @@
+"""Replaying a history on a backend, with the caller's own arrays, and judging every read."""
+
+from copy import copy
+from dataclasses import dataclass, replace
+
+from qwref import (
+    Backend,
+    Controls,
+    Discrepancy,
+    Ket,
+    Memory,
+    Op,
+    Program,
+    Simulation,
+    UnsupportedError,
+    ops,
+)
+from qwref.reference.comparison import Comparator
+from qwref.reference.formatting import cut, show_ket
+from qwref.reference.observation import Guarded, Outcome, Raised
+from qwref.reference.prediction import Prediction
+from qwref.reference.tolerance import tolerance
+from qwref.state.branches import copied
+from qwref.verification.minimize.explanation import EXPLAIN, check_program
+
+from ..cases import histories as events
+from ..cases.histories import Event, History
+
+_EVENTS_SHOWN = 12
+_COPIES_TRIED = 6
+_RECENT_KETS = 6
+
+
+@dataclass(frozen=True)
+class _Sighting:
+    """What a read gave at event `at`, and the program that should give the same."""
+
+    at: int
+    program: Program
+    outcome: Outcome
+    where: Controls = ()
+
+
+@dataclass(frozen=True)
+class _Failure:
+    at: int
+    lines: list[str]
+    program: Program | None = None
+
+
+def assert_history_holds(backend: Backend, history: History) -> None:
+    """Every read agrees with the model, and no ket that the caller holds is changed."""
+    failure = _first_failure(backend, history)
+    if failure is None:
+        return
+    if EXPLAIN.get() and failure.program is not None:
+        check_program(backend, failure.program)  # If it fails alone, the history is not needed.
+    shown = [f"  {_show(event)}" for event in history[: failure.at + 1]]
+    heading = "This history goes wrong at its last event:"
+    raise Discrepancy("\n".join([heading, *shown[-_EVENTS_SHOWN:], *failure.lines]))
+
+
+def _show(event: Event) -> str:
+    if isinstance(event, events.Prepare):
+        return f"Prepare({event.state}, {show_ket(event.written_out)}, layout={event.layout!r})"
+    return cut(repr(event))
+
+
+def _first_failure(backend: Backend, history: History) -> _Failure | None:
+    replay = _Replay(backend)
+    changed = replay.run(history)
+    # Judging may prepare states of its own, so it waits until the history is over.
+    judge = Comparator(backend)
+    known: dict[int, tuple[tuple[Op, ...], Prediction | None]] = {}
+    for seen in replay.sightings:
+        allowed = tolerance(backend.capabilities, *seen.program.ops, *replay.detours)
+        # The model goes on from the last read of this state.
+        done, prediction = known.get(id(seen.program.ket), ((), None))
+        if prediction is not None and seen.program.ops[: len(done)] == done:
+            rest = judge.predict(Program(prediction.ket, seen.program.ops[len(done) :]))
+            prediction = replace(
+                rest, took_arccosine=rest.took_arccosine | prediction.took_arccosine
+            )
+        else:
+            prediction = None
+        lines, prediction = judge.compare(
+            seen.program, seen.outcome, allowed, prediction, seen.where
+        )
+        if prediction.dirt is None:
+            known[id(seen.program.ket)] = seen.program.ops, prediction
+        if lines:
+            return _Failure(seen.at, lines, seen.program)
+    return changed
+
+
+class _Replay:
+    def __init__(self, backend: Backend) -> None:
+        self._backend = Guarded(backend, copying=False)
+        self._states: dict[int, Simulation] = {}
+        self._programs: dict[int, Program] = {}
+        self._given: dict[int, tuple[Ket, Ket]] = {}
+        self._held: list[tuple[str, Ket, Ket]] = []
+        self._spoilt: set[int] = set()
+        self._last_copy: object = None
+        self.sightings: list[_Sighting] = []
+        self.detours: list[Op] = []
+        """Ops that stand for the error which forks and looks ahead may add."""
+
+    def run(self, history: History) -> _Failure | None:
+        """Collect the sightings. Returns the first change to a ket that the caller holds."""
+        try:
+            for at, event in enumerate(history):
+                if self._is_spoilt(event):
+                    continue
+                try:
+                    self._perform(at, event)
+                except Raised as raised:
+                    assert not isinstance(event, events.Overwrite)
+                    state = event.of if isinstance(event, events.Fork) else event.state
+                    program = self._programs[state]
+                    if isinstance(event, events.ReadAfter):
+                        program = _extended(program, event.op)
+                    self.sightings.append(_Sighting(at, program, raised.with_traceback(None)))
+                    self._spoil(state, event.state)
+                # Old kets are looked at once more at the end, and before they are overwritten.
+                last = at + 1 == len(history) or history[at + 1] == events.Overwrite()
+                for what, ket, snapshot in self._held if last else self._held[-_RECENT_KETS:]:
+                    if not _identical(ket, snapshot):
+                        return _Failure(at, [f"The arrays of {what} were changed."])
+            return None
+        finally:
+            self._states.clear()
+
+    def _is_spoilt(self, event: Event) -> bool:
+        """Whether the event needs a state that has raised, and so is unusable."""
+        if isinstance(event, events.Fork | events.PrepareAgain) and event.of in self._spoilt:
+            self._spoil(event.state)
+            return True
+        uses_a_state = isinstance(event, events.Apply | events.Read | events.ReadAfter)
+        return uses_a_state and getattr(event, "state", None) in self._spoilt
+
+    def _spoil(self, *states: int) -> None:
+        self._spoilt.update(states)
+        for state in states:
+            self._states.pop(state, None)
+
+    def _perform(self, at: int, event: Event) -> None:
+        match event:
+            case events.Prepare():
+                self._prepare(event.state, event.arrays(), Program(event.written_out, ()))
+            case events.PrepareAgain():
+                ket = self._refilled(*self._given[event.of])
+                self._prepare(event.state, ket, Program(copied(ket), ()))
+            case events.Fork():
+                self.detours.append(ops.Phase(0))
+                program = self._programs[event.of]
+                ket = self._see(at, program, self._states[event.of].read())
+                self._prepare(event.state, ket, program)
+            case events.Apply():
+                self._programs[event.state] = _extended(self._programs[event.state], event.op)
+                self._states[event.state].apply(self._short_lived(event.op))
+            case events.Read():
+                self._see(at, self._programs[event.state], self._states[event.state].read())
+            case events.ReadAfter():
+                program = self._programs[event.state]
+                ket = self._states[event.state].read_after(self._short_lived(event.op), event.where)
+                self._see(at, _extended(program, event.op), ket, event.where)
+                self.detours += [event.op, event.op.inverse()]
+            case events.Drop():
+                self._states.pop(event.state, None)
+                self._programs.pop(event.state, None)
+            case events.Overwrite():
+                for _, ket, _ in self._held:
+                    for array in (ket.values, ket.amplitudes):
+                        if array.flags.writeable:
+                            array[...] = 1
+                self._held.clear()
+
+    def _refilled(self, ket: Ket, snapshot: Ket) -> Ket:
+        """The same object if possible: as it was or, once overwritten, with a new phase."""
+        if _identical(ket, snapshot):
+            return ket
+        writeable = ket.values.flags.writeable and ket.amplitudes.flags.writeable
+        if not writeable or any(ket is held for _, held, _ in self._held):
+            return copied(snapshot)
+        ket.values[...], ket.amplitudes[...] = snapshot.values, 1j * snapshot.amplitudes
+        return ket
+
+    def _short_lived(self, op: Op) -> Op:
+        """A copy of the op. It or its table lies, if possible, where the last one did."""
+        original, freed = getattr(op, "memory", op), id(self._last_copy)
+        self._last_copy = None
+        tried = [copy(original)]
+        while id(tried[-1]) != freed and len(tried) < _COPIES_TRIED:
+            tried.append(copy(original))
+        self._last_copy = new = tried[-1]
+        return replace(op, memory=new) if isinstance(new, Memory) else new  # type: ignore[call-arg]
+
+    def _prepare(self, state: int, ket: Ket, program: Program) -> None:
+        self._states.pop(state, None)
+        self._spoilt.discard(state)
+        limit = self._backend.capabilities.max_states
+        if limit is not None and len(self._states) >= limit:
+            raise UnsupportedError(
+                f"This needs {len(self._states) + 1} states, and {self._backend.name} declares "
+                f"max_states={limit}."
+            )
+        self._programs[state], self._given[state] = program, (ket, copied(ket))
+        self._held.append((f"the ket given to prepare() for state {state}", *self._given[state]))
+        self._states[state] = Simulation(self._backend, ket)
+
+    def _see(self, at: int, program: Program, ket: Ket, where: Controls = ()) -> Ket:
+        snapshot = copied(ket)
+        self.sightings.append(_Sighting(at, program, snapshot, where))
+        self._held.append(("the ket that an earlier read returned", ket, snapshot))
+        return ket
+
+
+def _extended(program: Program, op: Op) -> Program:
+    return replace(program, ops=(*program.ops, op))
+
+
+def _identical(ket: Ket, snapshot: Ket) -> bool:
+    same_amplitudes = ket.amplitudes.tobytes() == snapshot.amplitudes.tobytes()
+    return same_amplitudes and ket.values.tobytes() == snapshot.values.tobytes()

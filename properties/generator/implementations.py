@@ -1,0 +1,91 @@
+"""One op in a form that an implementation takes, with a start state that shows it."""
+
+from contextlib import suppress
+from typing import Any
+
+from qwref import Bool, Capabilities, Fixed, InputError, Int, Op, Program, Register, UInt
+from qwref.gates import Implementation, Implemented
+from qwref.ops.base import field_specs
+from qwref.ops.fields import OperandSpec, Switch, Turns, Whole
+from qwref.protocol.fitting import preparable_qubits, routine_limits
+
+from .choices import Choices
+from .kinds import MIXING, operand_specs
+from .start_states import start_state
+
+_ATTEMPTS, _NEAR_ATTEMPTS = 400, 60
+_WIDE = (64, 33, 32, 0, 63, 17, 0, 53, 16, 0)
+"""0 stands for any width."""
+_MOST_MIXED, _MOST_ADDRESS_BITS = 8, 7
+
+
+def implemented(
+    choices: Choices, implementation: Implementation, limits: Capabilities, widest: int
+) -> Program:
+    """Widths are up to about `widest`, unless the implementation takes none so narrow."""
+    room, bulk = preparable_qubits(routine_limits(limits), 1000), choices.in_bulk()
+    op: Any = None
+    wide = choices.deal("wide", _WIDE) if widest == 64 else 0
+    for attempt in range(_ATTEMPTS):
+        near = attempt < _NEAR_ATTEMPTS
+        width = wide or bulk.number(1, widest)
+        with suppress(InputError):
+            op = _op(bulk, implementation, width if near else attempt % 64 + 1)
+            qubits = sum(register.width for register in op.footprint.uses)
+            if implementation.takes(op) and (qubits <= room or not near):
+                break
+    registers = sorted(op.footprint.uses, key=repr)
+    hints = [value for value in op.__getstate__().values() if type(value) is int]
+    whole = qubits <= 7
+    # A simulator may take a shortcut on operands that it knows to be classical.
+    shape = choices.deal("start", ["every", "one", "every", "neighbours", "every", "one"])
+    ket = start_state(
+        choices,
+        registers,
+        8 if implementation.kind in MIXING else 2**qubits if whole else 32,
+        hints=hints,
+        tests=[op.controls],
+        shape=shape if shape != "every" else "whole" if whole else "scatter",
+    )
+    return Program(ket, (Implemented(implementation.name, op),))
+
+
+def _op(choices: Choices, implementation: Implementation, width: int) -> Op:
+    kind, offered = implementation.kind, implementation.forms
+    forms = {form for form in sorted(offered) if choices.one_in(2)}
+    width = (width - 1) % _MOST_MIXED + 1 if kind in MIXING else width
+    replaceable = [name for name, wire in operand_specs(kind).items() if wire.constant]
+    constant = choices.pick(replaceable) if "constant" in offered and replaceable else None
+    fields: dict[str, Any] = {}
+    for name, slot in field_specs(kind).items():
+        if isinstance(slot, OperandSpec) and name == constant:
+            turns = isinstance(slot.constant, Turns)
+            plain = choices.bits(width) if choices.one_in(2) else choices.constant(width)
+            fields[name] = choices.angle() if turns else plain
+        elif isinstance(slot, OperandSpec):
+            fields[name] = _register(choices, name, slot, width, forms)
+        elif isinstance(slot, Switch):
+            fields[name] = "adjoint" in forms
+        elif isinstance(slot, Whole):
+            fields[name] = choices.number(1, width)
+    if "memory" in field_specs(kind):
+        full = 2 ** fields["address"].width
+        length = choices.pick([full, full, full - 1, full // 2 + 1, choices.number(1, full + 1)])
+        fields["memory"] = choices.memory(fields["out"].width, length)
+    if forms & {"control", "controls"}:
+        values = [choices.pick([1, 1, 0]) for _ in range(choices.pick([1, 1, 2, 3]))]
+        fields["controls"] = [(Bool(f"c{number}"), value) for number, value in enumerate(values)]
+    return kind(**fields)
+
+
+def _register(
+    choices: Choices, name: str, slot: OperandSpec, width: int, forms: set[str]
+) -> Register:
+    if slot.types in ((Bool,), (Fixed,)):
+        return choices.register(name, slot.types[0], width)
+    if Int not in slot.types:
+        return UInt(name, choices.number(1, min(width + 1, _MOST_ADDRESS_BITS)))
+    if "unequal" in forms and not slot.as_wide_as:
+        near = [width, width, width + 1, 2 * width, width - 1, choices.number(1, width + 2)]
+        width = min(64, max(1, choices.pick(near)))
+    return (Int if "signed" in forms and not choices.one_in(4) else UInt)(name, width)

@@ -1,0 +1,1 @@
+"""`GateBackend`: buffering gates, reading states out, and eliminating ancillas."""

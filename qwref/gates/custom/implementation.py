@@ -1,0 +1,163 @@
+"""Somebody else's circuit for an op, and the forms of that op which it takes."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+from ...errors import InputError
+from ...ops import Controllable, Op
+from ...ops.base import Container, field_specs, operation
+from ...ops.fields import OperandSpec
+from ...state.registers import Controls, Int, Register
+from ..lowering.primitives import LOWERED
+from ..record import Control, Gate
+
+FORMS = ("control", "controls", "adjoint", "constant", "signed", "unequal")
+OURS = "qwref"
+"""Whose implementation an op has in reports, if it is lowered as usual."""
+
+
+@dataclass(frozen=True)
+class Wires:
+    """Where an op lies. `wires[register]` gives that register's qubits, lowest bit first."""
+
+    registers: Mapping[Register, tuple[int, ...]]
+    controls: tuple[Control, ...]
+    ancillas: Callable[[int], tuple[int, ...]]
+    """Gives so many more qubits in state 0. They must end in 0."""
+
+    def __getitem__(self, register: Register) -> tuple[int, ...]:
+        return self.registers[register]
+
+
+@dataclass(frozen=True, eq=False)
+class Implementation:
+    """Your own circuit for one kind of op, to be used in place of qwref's.
+
+    `build(op, wires)` gives its gates. It may give a function instead, for a native call: your
+    simulator then gets that as the last field of a `Gate` of the kind `call`.
+
+    By default it is sent just the plain op: unsigned registers of one width, no constant, no
+    control and no adjoint. `forms` adds to that, and `only` takes from it.
+
+    - `control`: one control on 1. qwref gathers any others into it.
+    - `controls`: any number of them, on 0 or 1.
+    - `adjoint`: the inverse.
+    - `constant`: it is for ops with one constant operand, and for no others.
+    - `signed`: operands of type `Int`.
+    - `unequal`: operands and results of different widths.
+
+    `zeros` names the outputs that it writes, if it needs them in 0. It then writes into new
+    qubits. qwref copies those out, clears them with its own circuit, and writes any other output.
+    """
+
+    kind: type[Op]
+    build: Callable[[Any, Wires], Iterable[Gate] | Callable[..., object]]
+    _: KW_ONLY
+    name: str = ""
+    """What reports call it. By default, the name of `build`."""
+    forms: Collection[str] = ()
+    only: Callable[[Any], object] = field(default=lambda op: True)
+    zeros: Collection[str] = ()
+
+    def __post_init__(self) -> None:
+        if self.kind not in LOWERED or not issubclass(self.kind, Controllable):
+            raise InputError(
+                f"An implementation is of a primitive that has gates, such as ops.Add, and "
+                f"{self.kind!r} is not one."
+            )
+        if not (callable(self.build) and callable(self.only)):
+            raise InputError("An implementation's `build` and `only` must be functions.")
+        slots = field_specs(self.kind).items()
+        outputs = [
+            name for name, slot in slots if isinstance(slot, OperandSpec) and slot.role == "xor"
+        ]
+        vars(self).update(
+            name=self.name or getattr(self.build, "__name__", "unnamed"),
+            forms=_among("forms", self.forms, FORMS),
+            zeros=_among("zeros", self.zeros, outputs),
+        )
+
+    def takes(self, op: Op) -> bool:
+        if type(op) is not self.kind or (forms := _forms_of(op)) is None:
+            return False
+        offered = {*self.forms, *["control"] * ("controls" in self.forms)}
+        same_operands = ("constant" in forms) == ("constant" in offered)
+        return same_operands and forms <= offered and bool(self.only(op))
+
+
+@operation
+class Implemented(Container):
+    """An op, by the implementation of this name. Otherwise the first that takes it is used."""
+
+    by: str
+    op: Op
+
+    @property
+    def label(self) -> str:
+        return title(type(self.op), self.by)
+
+    def inverse(self) -> Op:
+        return replace(self, op=self.op.inverse())
+
+    def controlled(self, controls: Controls) -> Op:
+        return replace(self, op=self.op.controlled(controls))
+
+    def _body(self) -> Iterable[Op]:
+        return [self.op]
+
+    def _inner_footprint(self) -> Any:
+        return self.op.footprint
+
+
+def title(kind: type[Op], name: str) -> str:
+    return f"{kind.__name__} by {name}"
+
+
+def implementation_of(op: Op, offered: Iterable[Implementation]) -> Implementation | None:
+    if isinstance(op, Implemented):
+        offered, op = [each for each in offered if each.name == op.by and not op.controls], op.op
+    return next((each for each in offered if each.takes(op)), None)
+
+
+def checked_implementations(given: Iterable[Implementation]) -> tuple[Implementation, ...]:
+    listed = (given,) if isinstance(given, Implementation) else tuple(given)
+    titles = set()
+    for each in listed:
+        if not isinstance(each, Implementation):
+            raise InputError(f"`implementations` lists Implementations, and {each!r} is not one.")
+        if each.name == OURS or (each.kind, each.name) in titles:
+            raise InputError(f"The name in {title(each.kind, each.name)!r} is taken: give another.")
+        titles.add((each.kind, each.name))
+    return listed
+
+
+def _forms_of(op: Any) -> set[str] | None:
+    """None if a register has two roles, or no operand is a register. Nobody documents those."""
+    wires = [
+        (getattr(op, n), slot)
+        for n, slot in field_specs(op).items()
+        if isinstance(slot, OperandSpec)
+    ]
+    registers = [value for value, _ in wires if isinstance(value, Register)]
+    constants = len(wires) - len(registers)
+    if constants > 1 or len(op.footprint.uses) < len(registers) + len(op.controls):
+        return None
+    numbers = [(value, slot) for value, slot in wires if Int in slot.types and value in registers]
+    has = {
+        "control": bool(op.controls),
+        "adjoint": getattr(op, "adjoint", False),
+        "constant": bool(constants),
+        "signed": any(isinstance(value, Int) and slot.role == "read" for value, slot in numbers),
+        "unequal": len({value.width for value, _ in numbers}) > 1,
+    }
+    return {form for form, present in has.items() if present}
+
+
+def _among(option: str, given: Collection[str], allowed: Collection[str]) -> frozenset[str]:
+    names = given.split() if isinstance(given, str) else list(given)
+    for name in names:
+        if name not in allowed:
+            choices = ", ".join(allowed) or "none for this op"
+            raise InputError(f"`{option}` cannot hold {name!r}. The choices are {choices}.")
+    return frozenset(names)

@@ -1,0 +1,5 @@
+"""Lowering ops to gates."""
+
+from .circuit import Circuit, lower
+
+__all__ = ["Circuit", "lower"]

@@ -1,0 +1,1 @@
+"""Writing and exporting OpenQASM 3."""

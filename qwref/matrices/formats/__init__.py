@@ -1,0 +1,1 @@
+"""The file formats in which matrices and vectors are read."""

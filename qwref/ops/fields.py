@@ -1,0 +1,134 @@
+"""What a field of an op may hold, and what the op does with it.
+
+An op annotates each field with one of these. Its checks, its footprint, its strategy, its twins
+and its row in the reference all follow from them.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Annotated, Any, Literal
+
+from .._checks import whole_number
+from ..errors import InputError
+from ..state.registers import Bool, Controls, Fixed, Int, Register, UInt
+
+Operand = Register | int
+
+
+@dataclass(frozen=True)
+class FieldSpec:
+    def checked(self, op: Any, name: str, value: Any) -> Any:
+        """The value in its normal form. The fields before this one are checked already."""
+        raise NotImplementedError
+
+
+def bad_field(op: object, problem: str) -> InputError:
+    return InputError(f"{type(op).__name__}'s {problem}.")
+
+
+@dataclass(frozen=True)
+class Instance(FieldSpec):
+    """What a plain annotation stands for: a table, a matrix, a name or an op."""
+
+    kind: type
+
+    def checked(self, op: Any, name: str, value: Any) -> Any:
+        if not isinstance(value, self.kind):
+            raise bad_field(op, f"{name} must be of type {self.kind.__name__}, not {value!r}")
+        return value
+
+
+@dataclass(frozen=True)
+class Several(Instance):
+    def checked(self, op: Any, name: str, value: Any) -> tuple[Any, ...]:
+        items = tuple(Instance(Iterable).checked(op, name, value))
+        for item in items:
+            if not isinstance(item, self.kind):
+                raise bad_field(op, f"{name} must all be {name}, and {item!r} is not one")
+        return items
+
+
+class Switch(FieldSpec):
+    def checked(self, op: Any, name: str, value: Any) -> bool:
+        if value not in (False, True):
+            raise bad_field(op, f"{name} must be True or False, not {value!r}")
+        return bool(value)
+
+
+@dataclass(frozen=True)
+class Whole(FieldSpec):
+    """An integer. `high` is a function of the op's earlier fields."""
+
+    low: int
+    high: Callable[[Any], int | None] = lambda op: None
+
+    def checked(self, op: Any, name: str, value: Any) -> int:
+        return whole_number(f"{type(op).__name__}'s {name}", value, self.low, self.high(op))
+
+
+class Turns(FieldSpec):
+    def checked(self, op: Any, name: str, value: Any) -> float:
+        if not (isinstance(value, Real) and math.isfinite(value)):
+            raise bad_field(op, f"{name} must be a Fixed register or a finite float, not {value!r}")
+        return float(value)
+
+
+@dataclass(frozen=True)
+class OperandSpec(FieldSpec):
+    """A register. The op reads it, XORs a function of others into it, changes or mixes it."""
+
+    types: tuple[type[Register], ...]
+    role: Literal["read", "xor", "change", "mix"] = "read"
+    constant: FieldSpec | None = None
+    """What may stand in its place."""
+    as_wide_as: str | None = None
+
+    def checked(self, op: Any, name: str, value: Any) -> Any:
+        if self.constant is not None and not isinstance(value, Register):
+            return self.constant.checked(op, name, value)
+        if not isinstance(value, self.types):
+            wanted = " or ".join(kind.__name__ for kind in self.types)
+            raise bad_field(op, f"{name} must be of type {wanted}, not {value!r}")
+        if self.as_wide_as and (other := getattr(op, self.as_wide_as)).width != value.width:
+            pair = f"{self.as_wide_as} and {name}"
+            raise bad_field(op, f"{pair} need equal widths, unlike {other} and {value}")
+        return value
+
+
+class Conditions(FieldSpec):
+    def checked(self, op: Any, name: str, value: Any) -> Controls:
+        if isinstance(value, tuple) and not value:
+            return ()
+        try:
+            pairs = [(register, bits) for register, bits in value]
+        except (TypeError, ValueError):
+            raise InputError(f"Controls are (register, bits) pairs, not {value!r}.") from None
+        checked: dict[str, tuple[Register, int]] = {}
+        for register, bits in pairs:
+            if not isinstance(register, Register):
+                raise InputError(f"A control needs a register, not {register!r}.")
+            if register.name in checked:
+                raise InputError(f"The register {register.name!r} is among the controls twice.")
+            if type(bits) is not int or bits >> register.width:
+                what = f"The control bits for {register.name!r}"
+                bits = whole_number(what, bits, 0, 2**register.width - 1)
+            checked[register.name] = register, bits
+        return tuple(checked.values())
+
+
+UNSIGNED = (UInt, Bool)
+INTEGERS = (*UNSIGNED, Int)
+ANY = (*INTEGERS, Fixed)
+WORD = Whole(-(2**63), lambda op: 2**64 - 1)
+
+Adjoint = Annotated[bool, Switch()]
+Angle = Annotated[Fixed | float, OperandSpec((Fixed,), constant=Turns())]
+Number = Annotated[Operand, OperandSpec(INTEGERS, constant=WORD)]
+Index = Annotated[Register, OperandSpec(UNSIGNED)]
+FixedIn = Annotated[Fixed, OperandSpec((Fixed,))]
+FixedOut = Annotated[Fixed, OperandSpec((Fixed,), "xor")]
+BoolOut = Annotated[Bool, OperandSpec((Bool,), "xor")]
+BitsOut = Annotated[Register, OperandSpec(ANY, "xor")]
+ListLength = Annotated[int, Whole(1, lambda op: max(1, len(op.memory.words)))]

@@ -1,0 +1,14 @@
+"""A program: a start state and the ops to apply to it."""
+
+from dataclasses import dataclass
+
+from ..state.ket import Ket
+from .base import Op
+
+
+@dataclass(frozen=True)
+class Program:
+    """A start state and the ops to apply to it."""
+
+    ket: Ket
+    ops: tuple[Op, ...]

@@ -1,0 +1,51 @@
+"""The one rule for how far an amplitude may be off."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from math import isqrt, tau
+
+from .. import ops
+from ..ops import Op
+from ..ops.mixing import Mixing, mixed_qubits
+from ..protocol.contract import Capabilities
+from ..state.registers import Fixed
+
+# What the expectation, itself in double precision, may be off by for each op.
+_ROUNDING = 1e-15
+# Beyond this a comparison says little, so no depth earns more.
+_LOOSEST = 0.01
+_FEW_TURNS = 32
+
+
+def tolerance(capabilities: Capabilities, *program: Op) -> float:
+    """The error allowed in one amplitude of a unit state after these ops: atol · (depth + 1)."""
+    allowed = (capabilities.atol + _ROUNDING) * (depth(program) + 1) + sum(map(_spin, program))
+    return min(allowed, max(_LOOSEST, 10 * capabilities.atol))
+
+
+def _spin(op: Op) -> float:
+    """The rounding of an angle of many turns, once it is in radians in a double."""
+    if isinstance(op, ops.Repeat):
+        return op.times * _spin(op.op)
+    if isinstance(op, ops.Block | ops.ComputeUncompute):
+        return sum(map(_spin, op.decompose()))
+    angle = getattr(op, "angle", 0)
+    turns = 2.0 ** (angle.width - angle.fraction) if isinstance(angle, Fixed) else abs(angle)
+    return tau * turns * 2.0**-51 if turns > _FEW_TURNS else 0
+
+
+def depth(program: Iterable[Op]) -> int:
+    """The primitives in a program. One that mixes n amplitudes can gather √n errors into one."""
+    total = 0
+    for op in program:
+        if isinstance(op, ops.Composite):
+            total += _depth_inside(op)
+        else:
+            times = max(1, abs(getattr(op, "power", 1)))
+            total += isqrt(2 ** mixed_qubits(op)[1]) if isinstance(op, Mixing) else times
+    return total
+
+
+@lru_cache(1024)
+def _depth_inside(op: ops.Composite) -> int:
+    return op.times * depth([op.op]) if isinstance(op, ops.Repeat) else depth(op.decompose())

@@ -1,0 +1,1 @@
+"""The polynomials that approximate 1/x, and the circuits that apply them."""

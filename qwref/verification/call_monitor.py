@@ -1,0 +1,113 @@
+"""A backend seen through a thin wrapper that notes which of its methods is running."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+from ..errors import UnsupportedError
+from ..gates.backend.state import GateState
+from ..ops import Op
+from ..processes.server import doing
+from ..protocol.contract import Backend, State
+from ..state.ket import Ket
+from .coverage import CaseCoverage, Coverage
+
+_Returned = TypeVar("_Returned")
+
+Notify = Callable[[Any], object]
+"""Takes a `CaseStarted` before each case, and a `Verdict` as soon as one has failed. Whatever comes
+next may end the process."""
+
+
+class CaseStarted(NamedTuple):
+    snapshot: bytes | None
+    """The pickle of the case."""
+    examples: int
+    drawn: int
+    """With this one, if it is drawn."""
+    skipped: int
+    folded: int
+
+
+class UndeclaredLimitError(Exception):
+    """A backend raised `UnsupportedError` itself, which must not pass for a declared limit."""
+
+
+class CallMonitor:
+    """Follows the calls of each case. In a worker, the parent can follow them too."""
+
+    def __init__(self, notify: Notify = lambda note: None) -> None:
+        self.notify = notify
+        self.calls, self.coverage = 0, Coverage()
+        self.folded = False
+        self.implemented: set[tuple[str, str]] = set()
+        self.case_coverage = CaseCoverage(self.coverage)
+        self.raised: tuple[BaseException, int, Op | str] | None = None
+        """The backend's latest exception, the number of that call, and its op or method."""
+
+    def begin(self, case: CaseStarted) -> None:
+        self.calls, self.raised, self.folded = 0, None, False
+        self.implemented = set()
+        self.case_coverage = CaseCoverage(self.coverage)
+        doing("")
+        self.notify(case)
+
+    def call(
+        self, what: Op | str, method: Callable[..., _Returned], *given: Any, on: Any = None
+    ) -> _Returned:
+        """Run a method of the backend, or of its state `on`."""
+        self.calls += 1
+        doing(what if isinstance(what, str) else type(what).__name__, self.calls)
+        try:
+            try:
+                return method(*given)
+            except UnsupportedError as error:
+                raise UndeclaredLimitError(
+                    f"The backend itself raised UnsupportedError ({error}). Only a limit that "
+                    "its Capabilities declare skips a case."
+                ) from error
+        except BaseException as error:
+            self.raised = error, self.calls, what
+            raise
+        finally:
+            doing("", self.calls)
+            if isinstance(on, GateState) and (what == "read" or self.raised):
+                self.implemented |= on.implemented
+
+
+class MonitoredBackend:
+    """Passes on the very objects that it is given, so that aliasing faults stay visible."""
+
+    def __init__(self, backend: Backend, monitor: CallMonitor) -> None:
+        self._backend, self._monitor = backend, monitor
+        self.name, self.capabilities = backend.name, backend.capabilities
+
+    def prepare(self, ket: Ket) -> State:
+        self._monitor.case_coverage.prepared(ket)
+        return _MonitoredState(
+            self._monitor.call("prepare", self._backend.prepare, ket), self._monitor
+        )
+
+
+class _MonitoredState:
+    def __init__(self, state: State, monitor: CallMonitor) -> None:
+        self._state, self._monitor = state, monitor
+
+    def apply(self, op: Op) -> None:
+        self._monitor.case_coverage.applied(op)
+        self._monitor.call(op, self._state.apply, op, on=self._state)
+
+    def read(self) -> Ket:
+        try:
+            ket = self._monitor.call("read", self._state.read, on=self._state)
+        finally:
+            self._monitor.folded |= getattr(self._state, "folded", False) is True
+        self._monitor.case_coverage.read(ket)
+        return ket
+
+    def __getattr__(self, name: str) -> Any:
+        # The optional members exist here only if the backend has them.
+        member = getattr(vars(self).get("_state"), name)
+        if name in ("read_after", "measure") and callable(member):
+            return partial(self._monitor.call, name, member, on=self._state)
+        return member

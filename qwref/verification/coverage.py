@@ -1,0 +1,135 @@
+"""What a backend was really sent: which ops, which features together, and how large."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import Any
+
+from ..ops import Allocate, Op, Repeat
+from ..ops.base import field_specs
+from ..ops.fields import OperandSpec
+from ..state.ket import Ket
+from ..state.memory import Memory
+from ..state.registers import Int, Register
+
+FEATURES = (
+    *("adjoint", "constant", "control on 0", "controlled", "inside a composite"),
+    *("on over 1,000 branches", "over 32 bits", "several controls", "signed"),
+)
+# Looking at every op would take as long as running it. Reach is understated, never overstated.
+_LOOKED_AT_A_CASE = 24
+
+
+@dataclass
+class Coverage:
+    pairs: set[tuple[str, str]] = field(default_factory=set)
+    """An op with each of its features, and each two features that one op had together."""
+    sequences: set[tuple[str, str]] = field(default_factory=set)
+    """An op, and the one that came next."""
+    sizes: dict[str, int] = field(default_factory=dict)
+    """The largest on each axis."""
+    implementations: Counter[tuple[str, str]] = field(default_factory=Counter)
+    """Cases, by an op and whose circuit ran it. Only if the backend brings circuits."""
+
+    def size(self, axis: str, size: int) -> None:
+        if size > self.sizes.get(axis, 0):
+            self.sizes[axis] = size
+
+    def summary(self) -> dict[str, Any]:
+        """The form that reports hold."""
+        ops = {first for first, second in self.pairs if first == second}
+        implementations: dict[str, dict[str, int]] = {}
+        for (kind, name), cases in sorted(self.implementations.items()):
+            implementations.setdefault(kind, {})[name] = cases
+        return {
+            "ops": sorted(ops),
+            "pairs": sorted([*pair] for pair in self.pairs if pair[0] != pair[1]),
+            "sequences": sorted(map(list, self.sequences)),
+            "sizes": dict(sorted(self.sizes.items())),
+            "implementations": implementations,
+        }
+
+    def add(self, summary: dict[str, Any]) -> None:
+        self.pairs.update(map(tuple, summary["pairs"]), ((op, op) for op in summary["ops"]))
+        self.sequences.update(map(tuple, summary["sequences"]))
+        for axis, size in summary["sizes"].items():
+            self.size(axis, size)
+        for kind, counts in summary["implementations"].items():
+            self.implementations.update({(kind, name): cases for name, cases in counts.items()})
+
+
+class CaseCoverage:
+    """Adds the calls of one case to a `Coverage`."""
+
+    def __init__(self, reach: Coverage) -> None:
+        self._reach, self._left, self._previous = reach, _LOOKED_AT_A_CASE, ""
+        self._counts = dict.fromkeys(("states", "ops", "allocations", "reads"), 0)
+        self._large = False
+
+    def prepared(self, ket: Ket) -> None:
+        self._counts["states"] += 1
+        self._large, self._previous = len(ket.amplitudes) > 1000, ""
+        self._note_ket(ket)
+
+    def read(self, ket: object) -> None:
+        self._counts["reads"] += 1
+        if isinstance(ket, Ket):
+            self._note_ket(ket)
+
+    def applied(self, op: Op) -> None:
+        self._counts["ops"] += 1
+        self._counts["allocations"] += type(op) is Allocate
+        if self._left > 0:
+            self._note_op(op, 0)
+
+    def finish(self) -> None:
+        for what, count in self._counts.items():
+            self._reach.size(f"{what} in a case", count)
+
+    def _note_ket(self, ket: Ket) -> None:
+        size = self._reach.size
+        size("branches", len(ket.amplitudes))
+        size("registers", len(ket.registers))
+        size("qubits", sum(register.width for register in ket.registers))
+        size("letters in a name", max((len(r.name) for r in ket.registers), default=0))
+
+    def _note_op(self, op: Op, depth: int) -> None:
+        self._left -= 1
+        reach, kind = self._reach, type(op).__name__
+        features = sorted({*self._features(op), *["inside a composite"] * bool(depth)})
+        reach.pairs.update([(kind, each) for each in (kind, *features)], combinations(features, 2))
+        if self._previous:
+            reach.sequences.add((self._previous, kind))
+        self._previous = kind
+        reach.size("nesting", depth)
+        for name in field_specs(op):
+            value = getattr(op, name)
+            for inner in value if name == "ops" else (value,):
+                if isinstance(inner, Op) and (self._left > 0 or inner is value or depth > 8):
+                    self._note_op(inner, depth + 1)
+
+    def _features(self, op: Op) -> Iterator[str]:
+        size = self._reach.size
+        if self._large:
+            yield "on over 1,000 branches"
+        if controls := getattr(op, "controls", ()):
+            size("controls", len(controls))
+            yield from ["controlled", "several controls"][: len(controls)]
+            yield from ("control on 0" for _, bits in controls if not bits)
+        if getattr(op, "adjoint", False):
+            yield "adjoint"
+        if isinstance(op, Repeat):
+            size("rounds", op.times)
+        for name, slot in field_specs(op).items():
+            value = getattr(op, name)
+            if isinstance(value, Memory):
+                size("table words", len(value.words))
+            elif isinstance(value, Register):
+                yield from ["over 32 bits"] * (value.width > 32)
+                yield from ["signed"] * isinstance(value, Int)
+                if isinstance(slot, OperandSpec) and slot.role == "mix":
+                    size("mixed qubits", getattr(op, "bits", value.width))
+            elif isinstance(slot, OperandSpec):
+                yield "constant"
+                size("turns", int(abs(value)) if isinstance(value, float) else 0)

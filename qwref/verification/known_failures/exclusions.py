@@ -1,0 +1,68 @@
+"""Keeping a backend away from the ops that it is known to get wrong."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
+from typing import Any
+
+from ...errors import CapacityError
+from ...gates import Gate, GateBackend, Implementation, Implemented
+from ...ops import Op
+from ...protocol.contract import Backend, State
+from ...state.ket import Ket
+from .file import KnownFailure
+
+
+class WithExclusions:
+    """A backend that refuses what lies in the scopes of its known failures.
+
+    `declared` stands in for some of its capabilities.
+    """
+
+    def __init__(self, backend: Backend, entries: Sequence[KnownFailure], **declared: Any) -> None:
+        self._backend, self.entries = backend, entries
+        self.met: list[KnownFailure] = []
+        self.name, self.capabilities = backend.name, backend.capabilities
+        if declared:
+            self.capabilities = replace(self.capabilities, **declared)
+        if circuits := any(entry.scope.implementation for entry in entries):
+            offered = tuple(map(self._narrowed, self.capabilities.implementations))
+            self.capabilities = replace(self.capabilities, implementations=offered)
+        gates = any(entry.scope.gate for entry in entries)
+        if isinstance(backend, GateBackend) and (gates or circuits or declared):
+            self._backend = backend = copy(backend)
+            backend.capabilities, backend._check_exclusions = (
+                self.capabilities,
+                self._check_exclusions,
+            )
+        if any(entry.scope.op for entry in entries):
+            self.capabilities = replace(self.capabilities, supports=self._supports)
+
+    def prepare(self, ket: Ket) -> State:
+        return self._backend.prepare(ket)
+
+    def _supports(self, op: Op) -> bool:
+        if not self._backend.capabilities.accepts(op):
+            return False
+        return not self._meet([entry for entry in self.entries if entry.scope.covers_op(op)])
+
+    def _narrowed(self, implementation: Implementation) -> Implementation:
+        def only(op: Op) -> bool:
+            named = Implemented(implementation.name, op)
+            listed = any(entry.scope.covers_op(named) for entry in self.entries)
+            return bool(implementation.only(op)) and not listed
+
+        return replace(implementation, only=only)
+
+    def _check_exclusions(self, qubits: int, gates: Sequence[Gate]) -> None:
+        scoped = [(entry, entry.scope.gate) for entry in self.entries]
+        if met := [entry for entry, scope in scoped if scope and scope.covers(qubits, gates)]:
+            raise CapacityError(reasons(self._meet(met)))
+
+    def _meet(self, covering: list[KnownFailure]) -> list[KnownFailure]:
+        self.met += [each for each in covering if all(each is not seen for seen in self.met)]
+        return covering
+
+
+def reasons(entries: Sequence[KnownFailure]) -> str:
+    return "\n".join(f"{entry.name}: {entry.reason}" for entry in entries)

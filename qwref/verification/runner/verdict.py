@@ -1,0 +1,59 @@
+"""What trying a claim showed."""
+
+import pickle
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ...ops import Op
+from ...ops.program import Program
+from ..coverage import Coverage
+from ..results import Outcome
+
+
+def snapshot_of(case: object) -> bytes | None:
+    try:
+        return pickle.dumps(case, pickle.HIGHEST_PROTOCOL)
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return None
+
+
+class RecordedCase(NamedTuple):
+    """A case that ran. It has no property if it is a program to compare with the reference."""
+
+    property: str | None
+    snapshot: bytes
+
+    def case(self) -> Any:
+        return pickle.loads(self.snapshot)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """What running a claim showed. The fields from `case` on describe a failure."""
+
+    outcome: Outcome
+    message: str = ""
+    examples: int = 0
+    """Cases that ran to a result, apart from those tried while shrinking."""
+    drawn: int = 0
+    skipped: int = 0
+    folded: int = 0
+    coverage: Coverage = field(default_factory=Coverage)
+    case: tuple[Any, ...] = ()
+    """The failing case, if there is one. It is in a tuple because None may be a case."""
+    earlier: tuple[RecordedCase, ...] = ()
+    """The cases that must run before it, on the same backend object."""
+    error: BaseException | None = None
+    cause: str = ""
+    """What went wrong, in words that other failures with this cause share."""
+    remedy: str = ""
+    """A declaration with which the property passes."""
+    counterexample: Program | None = None
+    culprit: Op | None = None
+    implementation: tuple[str, str] | None = None
+    """The op type and the name of the backend's own circuit that is at fault, if one is."""
+    path: tuple[str, ...] = ()
+    method: str = ""
+    """The op type or method in which the backend raised, died or hung."""
+    call: int = 0
+    """The number of that call among the backend calls of the case."""
