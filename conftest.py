@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from hypothesis.configuration import set_hypothesis_home_dir
 
 import qwref
 
@@ -25,7 +24,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 def pytest_configure(config: pytest.Config) -> None:
     home = tempfile.TemporaryDirectory(prefix="qwref-")
     config.add_cleanup(home.cleanup)
-    set_hypothesis_home_dir(home.name)
+    # The interpreters that tests start share what Hypothesis caches about the source files.
+    os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", home.name)
 
 
 settings.register_profile(

@@ -26,12 +26,14 @@ nav:
   - Guides:
       - Verifying: guides/verifying.md
       - Your own circuits: guides/own-circuits.md
+      - Your own properties: guides/own-properties.md
       - Your own adder: guides/own-adder.md
       - Walk and solver: guides/solver.md
       - Noise: guides/noise.md
       - Benchmarks: guides/benchmarks.md
       - Cost: guides/cost.md
   - Reference:
+      - Glossary: reference/glossary.md
       - Reports: reference/reports.md
       - Protocol: reference/protocol.md
       - Properties: reference/properties.md

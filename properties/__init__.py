@@ -1,5 +1,10 @@
 """The shipped suite: strategies, the op model, the properties and the benchmarks."""
 
+import qwref.reference.tolerance
+from qwref._moved import keep_importable
+
+keep_importable(__name__, "checking checking.tolerance", home=qwref.reference.tolerance.__name__)
+
 GROUPS = (
     *("gates", "implementations", "primitives", "controls", "registers", "precision", "programs"),
     *("composites", "states", "measurement", "sizes", "search", "oracles", "walk", "agreement"),

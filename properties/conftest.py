@@ -1,11 +1,11 @@
-"""Makes pytest collect the claims in this folder's `test_<group>.py` files."""
+"""Makes pytest collect the properties in this folder's `test_<group>.py` files."""
 
 from collections.abc import Generator
 from pathlib import Path
 
 import pytest
 
-from qwref.verification.pytest.collection import ClaimFile
+from qwref.verification.pytest.collection import PropertyFile
 
 _Found = list[pytest.Collector]
 
@@ -18,7 +18,7 @@ def pytest_collect_file(
     found = yield
     is_test = file_path.match("test_*.py")
     if file_path.parent.samefile(Path(__file__).parent):
-        return [ClaimFile.from_parent(parent, path=file_path)] if is_test else []
+        return [PropertyFile.from_parent(parent, path=file_path)] if is_test else []
     if is_test and not found:  # The benchmarks are ordinary tests.
         return [pytest.Module.from_parent(parent, path=file_path)]
     return found

@@ -6,9 +6,6 @@ pytest plugin imports this package into every pytest run.
 
 import lazy_loader
 
-from . import _moved
-
 __version__ = "0.3.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-_moved.install()

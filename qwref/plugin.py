@@ -1,13 +1,15 @@
 """The pytest plugin. It loads into every pytest run of an environment, so it does nothing, and
-imports nothing more, until a claim of the suite is collected or reported."""
+imports nothing more, until a property is collected or reported."""
 
 import argparse
 import sys
 from collections.abc import Generator, Iterable
+from importlib import import_module
 from typing import Any
 
 import pytest
 
+_DECLARATION = "qwref.verification.declaration"
 _COLLECTION = "qwref.verification.pytest.collection"
 
 
@@ -22,7 +24,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     )
     add("--qwref-profile", choices=("quick", "standard", "thorough"), default="standard")
     add("--qwref-seed", type=int, default=0, metavar="N", help="Default: 0.")
-    add("--qwref-explore", type=float, metavar="SECONDS", help="Then draw new cases this long.")
+    add("--qwref-explore", type=float, metavar="SECONDS", help="Then generate cases this long.")
     add("--qwref-matrix", metavar="FILE", help="Run just the matrix properties, on this matrix.")
     add("--qwref-known-failures", metavar="FILE", help="The backend's known-failures file.")
     add("--qwref-timeout", type=float, metavar="SECONDS", help="The limit for one backend call.")
@@ -53,10 +55,20 @@ def pytest_configure(config: pytest.Config) -> None:
             raise pytest.UsageError(str(error)) from None
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_pycollect_makeitem(collector: pytest.Collector, name: str, obj: object) -> Any:
+    """Collect the properties that a user's test module declares, whatever their names."""
+    declaration = sys.modules.get(_DECLARATION)
+    in_module = isinstance(collector, pytest.Module) and not name.startswith("_")
+    if declaration and in_module and (found := declaration.properties_in(obj)):
+        return import_module(_COLLECTION).items_in_module(collector, found)
+    return None
+
+
 @pytest.hookimpl(trylast=True)
-def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
     if _COLLECTION in sys.modules:
-        items += sys.modules[_COLLECTION].witness_items(items)
+        sys.modules[_COLLECTION].finish_collection(config, items)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -88,7 +100,7 @@ class _Recorder:
 
     def take(self, records: Iterable[dict[str, Any]]) -> None:
         for record in records:
-            from .verification.pytest.recording import ResultCollector
+            from .verification.pytest.results import ResultCollector
 
             self._recording = self._recording or ResultCollector(self._config, record["run"])
             self._recording.add(record)

@@ -8,7 +8,7 @@ from rich.table import Table
 
 from ..output import STANDARD_OUTPUT, check_writable, write_report
 from ..verification.engine.listing import list_backends
-from ..verification.reports.limits import limits_of
+from ..verification.reports.capabilities import limits_of
 from ..verification.reports.terminal import make_console, plain
 
 _JSON_VERSION = 1

@@ -21,6 +21,7 @@ from ..verification.engine.run import execute
 from ..verification.events import at_the_end
 from ..verification.options import DEFAULT_BACKENDS, checked_options
 from ..verification.reports.terminal import Terminal, make_console
+from ..verification.runner.generation import disable_hypothesis_cache
 from ._sources import read_as_option, show_read, source
 
 _WRITERS: dict[str, Callable[..., object]] = {
@@ -50,6 +51,14 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
     metavar="B",
     help="An entry-point name or module:Class. May be repeated. Default: dense and sparse.",
 )
+@click.option(
+    "--suite",
+    multiple=True,
+    default=[SUITE],
+    metavar="PATH",
+    help="Run your own properties, from a file, folder or module. May be repeated. Default: "
+    f"{SUITE}.",
+)
 @click.option("--matrix", metavar="FILE", help="Run just the matrix properties, on this matrix.")
 @read_as_option
 @click.option(
@@ -63,7 +72,7 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
     "--explore",
     type=float,
     metavar="SECONDS",
-    help="After the profile, go on drawing new cases for this long, by default on every core.",
+    help="After the profile, go on generating new cases for this long, by default on every core.",
 )
 @click.option("-x", "stop_at_failure", is_flag=True, help="Stop at the first failure.")
 @click.option(
@@ -77,7 +86,9 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
     help="Spread the run over processes: a number, or `auto`. Default: one for each backend, "
     "or none with -x, -k, --matrix or --no-isolate.",
 )
-@click.option("--known-failures", metavar="FILE", help="Faults that are known, and not news.")
+@click.option(
+    "--known-failures", metavar="FILE", help="A file of known faults, which do not fail the run."
+)
 @click.option(
     "--timeout",
     type=float,
@@ -97,7 +108,6 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
 @click.option("--scripts", metavar="FOLDER", help="Write a repro script for each failure.")
 @click.option("--suggest", metavar="FILE", help="Write the failures as a known-failures file.")
 @click.option("--list", "listing", is_flag=True, help="List the properties, and run nothing.")
-@click.option("--suite", default=SUITE, hidden=True)
 def command(scripts: str | None, listing: bool, read_as: str | None, **options: Any) -> None:
     """Check backends against the suite of properties."""
     files = {kind: path for kind in _WRITERS if (path := options.pop(kind)) is not None}
@@ -107,11 +117,12 @@ def command(scripts: str | None, listing: bool, read_as: str | None, **options: 
             click.echo(f"{listed.group}: {listed.prop.name}: {listed.prop.statement}")
         return
     _check_destinations(files, scripts, options)
+    disable_hypothesis_cache()
     options["workers"] = options["workers"] or _default_workers(options)
     piped = STANDARD_OUTPUT in files.values()
     backends = options.pop("backends")
     options["matrix"] = options["matrix"] and source(options["matrix"], read_as)
-    plan = checked_options(**options)
+    checked = checked_options(**options)
     show_read(options["matrix"])
     writers: list[Callable[..., object]] = [
         partial(_WRITERS[kind], path=path) for kind, path in files.items()
@@ -122,7 +133,7 @@ def command(scripts: str | None, listing: bool, read_as: str | None, **options: 
         if piped:
             diversion.enter_context(_output_to_stderr())
         undivert = at_the_end(lambda _: diversion.close())
-        report = execute(backends, plan, [undivert, terminal, *map(at_the_end, writers)])
+        report = execute(backends, checked, [undivert, terminal, *map(at_the_end, writers)])
     sys.exit(0 if report.ok else 1)
 
 
@@ -130,7 +141,7 @@ def _default_workers(options: dict[str, Any]) -> int:
     """Workers take seconds to start, so only a run of the whole suite gets them unasked."""
     narrowed = options["stop_at_failure"] or options["keyword"] or options["matrix"]
     cores = psutil.cpu_count() or 1
-    if options["isolate"] is False or options["suite"] != SUITE:
+    if options["isolate"] is False or options["suite"] != (SUITE,):
         return 1
     if options["explore"]:
         return cores

@@ -1,4 +1,4 @@
-"""A backend seen through a thin wrapper that notes which of its methods is running."""
+"""A thin wrapper around a backend that records its calls, for coverage and to place a crash."""
 
 from collections.abc import Callable
 from functools import partial
@@ -24,7 +24,7 @@ class CaseStarted(NamedTuple):
     """The pickle of the case."""
     examples: int
     drawn: int
-    """With this one, if it is drawn."""
+    """The generated cases so far, this one included."""
     skipped: int
     folded: int
 

@@ -1,4 +1,4 @@
-"""What a backend was really sent: which ops, which features together, and how large."""
+"""Coverage: which ops a backend was really sent, with which features, and at what sizes."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -17,8 +17,8 @@ FEATURES = (
     *("adjoint", "constant", "control on 0", "controlled", "inside a composite"),
     *("on over 1,000 branches", "over 32 bits", "several controls", "signed"),
 )
-# Looking at every op would take as long as running it. Reach is understated, never overstated.
-_LOOKED_AT_A_CASE = 24
+# Inspecting every op would take as long as running it, so coverage may be understated.
+_OPS_INSPECTED_PER_CASE = 24
 
 
 @dataclass
@@ -28,16 +28,16 @@ class Coverage:
     sequences: set[tuple[str, str]] = field(default_factory=set)
     """An op, and the one that came next."""
     sizes: dict[str, int] = field(default_factory=dict)
-    """The largest on each axis."""
+    """The largest value of each size, such as the number of branches."""
     implementations: Counter[tuple[str, str]] = field(default_factory=Counter)
-    """Cases, by an op and whose circuit ran it. Only if the backend brings circuits."""
+    """For a backend that provides circuits: the number of cases by op and by circuit."""
 
-    def size(self, axis: str, size: int) -> None:
-        if size > self.sizes.get(axis, 0):
-            self.sizes[axis] = size
+    def size(self, measure: str, size: int) -> None:
+        if size > self.sizes.get(measure, 0):
+            self.sizes[measure] = size
 
     def summary(self) -> dict[str, Any]:
-        """The form that reports hold."""
+        """The form that a report holds under the key `reach`."""
         ops = {first for first, second in self.pairs if first == second}
         implementations: dict[str, dict[str, int]] = {}
         for (kind, name), cases in sorted(self.implementations.items()):
@@ -53,8 +53,8 @@ class Coverage:
     def add(self, summary: dict[str, Any]) -> None:
         self.pairs.update(map(tuple, summary["pairs"]), ((op, op) for op in summary["ops"]))
         self.sequences.update(map(tuple, summary["sequences"]))
-        for axis, size in summary["sizes"].items():
-            self.size(axis, size)
+        for measure, size in summary["sizes"].items():
+            self.size(measure, size)
         for kind, counts in summary["implementations"].items():
             self.implementations.update({(kind, name): cases for name, cases in counts.items()})
 
@@ -62,8 +62,8 @@ class Coverage:
 class CaseCoverage:
     """Adds the calls of one case to a `Coverage`."""
 
-    def __init__(self, reach: Coverage) -> None:
-        self._reach, self._left, self._previous = reach, _LOOKED_AT_A_CASE, ""
+    def __init__(self, coverage: Coverage) -> None:
+        self._coverage, self._left, self._previous = coverage, _OPS_INSPECTED_PER_CASE, ""
         self._counts = dict.fromkeys(("states", "ops", "allocations", "reads"), 0)
         self._large = False
 
@@ -85,10 +85,10 @@ class CaseCoverage:
 
     def finish(self) -> None:
         for what, count in self._counts.items():
-            self._reach.size(f"{what} in a case", count)
+            self._coverage.size(f"{what} in a case", count)
 
     def _note_ket(self, ket: Ket) -> None:
-        size = self._reach.size
+        size = self._coverage.size
         size("branches", len(ket.amplitudes))
         size("registers", len(ket.registers))
         size("qubits", sum(register.width for register in ket.registers))
@@ -96,13 +96,15 @@ class CaseCoverage:
 
     def _note_op(self, op: Op, depth: int) -> None:
         self._left -= 1
-        reach, kind = self._reach, type(op).__name__
+        coverage, kind = self._coverage, type(op).__name__
         features = sorted({*self._features(op), *["inside a composite"] * bool(depth)})
-        reach.pairs.update([(kind, each) for each in (kind, *features)], combinations(features, 2))
+        coverage.pairs.update(
+            [(kind, each) for each in (kind, *features)], combinations(features, 2)
+        )
         if self._previous:
-            reach.sequences.add((self._previous, kind))
+            coverage.sequences.add((self._previous, kind))
         self._previous = kind
-        reach.size("nesting", depth)
+        coverage.size("nesting", depth)
         for name in field_specs(op):
             value = getattr(op, name)
             for inner in value if name == "ops" else (value,):
@@ -110,7 +112,7 @@ class CaseCoverage:
                     self._note_op(inner, depth + 1)
 
     def _features(self, op: Op) -> Iterator[str]:
-        size = self._reach.size
+        size = self._coverage.size
         if self._large:
             yield "on over 1,000 branches"
         if controls := getattr(op, "controls", ()):
@@ -121,15 +123,15 @@ class CaseCoverage:
             yield "adjoint"
         if isinstance(op, Repeat):
             size("rounds", op.times)
-        for name, slot in field_specs(op).items():
+        for name, spec in field_specs(op).items():
             value = getattr(op, name)
             if isinstance(value, Memory):
                 size("table words", len(value.words))
             elif isinstance(value, Register):
                 yield from ["over 32 bits"] * (value.width > 32)
                 yield from ["signed"] * isinstance(value, Int)
-                if isinstance(slot, OperandSpec) and slot.role == "mix":
+                if isinstance(spec, OperandSpec) and spec.role == "mix":
                     size("mixed qubits", getattr(op, "bits", value.width))
-            elif isinstance(slot, OperandSpec):
+            elif isinstance(spec, OperandSpec):
                 yield "constant"
                 size("turns", int(abs(value)) if isinstance(value, float) else 0)

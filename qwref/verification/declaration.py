@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, Generic, Literal, TypeVar
 
@@ -65,6 +65,9 @@ class Property(Generic[Case]):
 
     def explicit_examples(self, setting: Setting) -> Iterable[Case]:
         return () if self.pinned is None else self.pinned(setting)
+
+    def with_only(self, case: Case) -> "Property[Case]":
+        return replace(self, pinned=lambda _: [case], drawn=None)
 
     def batches(self, setting: Setting) -> Sequence[Draws[Case]]:
         drawn = () if self.drawn is None else self.drawn(setting)

@@ -1,4 +1,4 @@
-"""What the engine says as a run goes on. Whatever shows or stores a run listens to these."""
+"""The events of a run. The terminal and the report writers listen to them."""
 
 import time
 from collections import Counter, defaultdict
@@ -61,7 +61,7 @@ class Announcer:
         self.report, self._listeners = report, listeners
         self._found: dict[int, list[Result]] = {}
         self._failures: Counter[int] = Counter()
-        self._reach: defaultdict[str, Coverage] = defaultdict(Coverage)
+        self._coverage: defaultdict[str, Coverage] = defaultdict(Coverage)
         self._started = time.perf_counter()
         self.emit(RunStarted(report))
 
@@ -69,7 +69,7 @@ class Announcer:
         for listener in self._listeners:
             listener(event)
 
-    def add(self, number: int, result: Result, reach: dict[str, Any]) -> None:
+    def add(self, number: int, result: Result, coverage: dict[str, Any]) -> None:
         """Take a result of the job that has this place in the report."""
         self._failures[number] += result.outcome in BAD_OUTCOMES
         planned = self.report.planned
@@ -80,17 +80,17 @@ class Announcer:
             planned += 1
         else:
             self._found[number][0] = _joined(self._found[number][0], result)
-        self._reach[result.backend].add(reach)
+        self._coverage[result.backend].add(coverage)
         self.report = replace(
             self.report,
             results=tuple(each for place in sorted(self._found) for each in self._found[place]),
             planned=planned,
             seconds=round(time.perf_counter() - self._started, 3),
-            reach={**self.report.reach, result.backend: self._reach[result.backend].summary()},
+            reach={**self.report.reach, result.backend: self._coverage[result.backend].summary()},
         )
         self.emit(PropertyFinished(result, self.report))
 
-    def is_spent(self, number: int) -> bool:
+    def is_exhausted(self, number: int) -> bool:
         """Whether more rounds of a job are unlikely to show anything new."""
         first = self._found[number][0] if number in self._found else None
         idle = first is not None and (first.outcome == "error" or not first.examples)
@@ -102,7 +102,7 @@ class Announcer:
         return both_failed and (later.backend, later.cause) not in known
 
     def finish(self) -> None:
-        with ExitStack() as stack:  # Each hears it even if another raises, as on a closed pipe.
+        with ExitStack() as stack:  # Each is called even if another raises, as on a closed pipe.
             for listener in reversed(self._listeners):
                 stack.callback(listener, RunFinished(self.report))
 

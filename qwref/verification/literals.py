@@ -9,11 +9,14 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 import qwref
 
 from .. import gates, ops
 from ..errors import InputError
 from ..limits import too_deep
+from .catalog import SUITE, Suites, import_suite, suite_names
 
 _WIDTH = 96
 _INDENT = "    "
@@ -26,9 +29,17 @@ _ARITHMETIC: dict[type, Any] = {
 _LONGEST_LAID_OUT = 200_000
 
 
+def full_repr(value: object) -> str:
+    """The repr of a value, with any NumPy arrays in it written out in full."""
+    with np.printoptions(
+        legacy="1.25", override_repr=lambda a: f"array({a.tolist()!r}, {a.dtype.name!r})"
+    ):
+        return repr(value)
+
+
 def source_of(value: object, margin: int = 0) -> str:
     """The repr of a value, broken over lines where it does not fit after `margin` columns."""
-    text = repr(value)
+    text = full_repr(value)
     if len(text) + margin <= _WIDTH or len(text) > _LONGEST_LAID_OUT:
         return text
     try:
@@ -72,9 +83,10 @@ def _is_number(node: ast.AST) -> bool:
 
 def imports_of(value: object) -> set[tuple[str, str]]:
     """The pairs of a module and a name in it that the repr of a value needs."""
-    text = repr(value)
+    text = full_repr(value)
     needed = {(_home(kind), kind.__name__) for kind in set(_types_in(value, set()))}
     needed = {(module, name) for module, name in needed if f"{name}(" in text or f"{name}." in text}
+    needed |= {("numpy", "array")} if "array(" in text else set()
     if "nan" in text or "inf" in text:
         names = {node.id for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Name)}
         needed |= {("cmath", name) for name in names & _NUMBERS.keys()}
@@ -105,9 +117,10 @@ def _home(kind: type) -> str:
     return kind.__module__
 
 
-def vocabulary(suite: str) -> dict[str, type]:
-    """The value types that a case may be built from. The suite must have been imported."""
-    modules = [module for name, module in sys.modules.copy().items() if name.startswith(suite)]
+def vocabulary(suites: Suites) -> dict[str, type]:
+    """The value types that a case may be built from. The suites must have been imported."""
+    roots = (SUITE, *(import_suite(suite).__name__ for suite in suite_names(suites)))
+    modules = [module for name, module in sys.modules.copy().items() if name.startswith(roots)]
     members = [value for module in (*modules, ops) for value in vars(module).values()]
     members += [
         getattr(qwref, name) for name in ("Bool", "Fixed", "Int", "Ket", "Program", "QramMatrix")
@@ -116,7 +129,7 @@ def vocabulary(suite: str) -> dict[str, type]:
         kind.__name__: kind
         for kind in (*members, qwref.UInt)
         if isinstance(kind, type)
-        and kind.__module__.startswith(("qwref.", suite))
+        and kind.__module__.startswith(("qwref.", *roots))
         and (dataclasses.is_dataclass(kind) or issubclass(kind, tuple))
     }
 
@@ -150,6 +163,8 @@ def _value(node: ast.expr, types: Mapping[str, type]) -> Any:
             return _ARITHMETIC[type(sign)](_value(operand, types))
         case ast.BinOp(left, sign, right) if type(sign) in _ARITHMETIC:
             return _ARITHMETIC[type(sign)](_value(left, types), _value(right, types))
+        case ast.Call(ast.Name("array"), [items, ast.Constant(str(dtype))]) if dtype.isalnum():
+            return np.array(_value(items, types), dtype)
         case ast.Call(ast.Name(name), given, keywords) if name in types:
             named = {str(each.arg): _value(each.value, types) for each in keywords}
             return types[name](*(_value(each, types) for each in given), **named)

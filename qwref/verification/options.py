@@ -10,7 +10,7 @@ from typing import Any, get_args
 from .. import matrices
 from .._checks import whole_number
 from ..errors import InputError
-from .catalog import SUITE
+from .catalog import SUITE, Suites, suite_names
 from .declaration import Profile
 from .known_failures.file import KnownFailure, read_known_failures
 from .results import Report, Subject
@@ -30,7 +30,7 @@ class RunOptions:
     matrix_path: str | None = None
     known: tuple[KnownFailure, ...] = ()
     known_path: str | None = None
-    suite: str = SUITE
+    suites: tuple[str, ...] = (SUITE,)
     keyword: str | None = None
     stop_at_failure: bool = False
     workers: int = 1
@@ -59,7 +59,7 @@ def checked_options(
     isolate: bool | None,
     matrix: str | Path | None,
     known_failures: str | Path | None,
-    suite: str = SUITE,
+    suite: Suites = SUITE,
     keyword: str | None = None,
     stop_at_failure: bool = False,
     workers: int = 1,
@@ -83,7 +83,7 @@ def checked_options(
         matrix_path=None if matrix is None else str(matrix),
         known=() if known_failures is None else read_known_failures(known_failures, suite),
         known_path=None if known_failures is None else str(known_failures),
-        suite=suite,
+        suites=suite_names(suite),
         keyword=keyword,
         explore=explore,
         stop_at_failure=stop_at_failure,

@@ -65,11 +65,11 @@ class Result:
     suggestion: str | None = None
     """An entry that would list this failure in a known-failures file."""
     drawn: int = 0
-    """How many of the `examples` were drawn, not pinned."""
+    """How many of the `examples` were generated, and not explicit examples."""
     folded: int = 0
-    """How many of the `examples` ran with scratch folded away by the gate bridge."""
+    """How many of the `examples` ran with ancilla elimination."""
     remedy: str | None = None
-    """A declaration with which this failed property passes."""
+    """A capability to declare, with which this failed property passes."""
 
     def ran_few(self) -> bool:
         """Whether it passed on fewer cases than it skipped."""
@@ -93,7 +93,7 @@ class Report:
     versions: dict[str, str] = field(default_factory=lambda: _versions().copy())
     explore: float | None = None
     reach: dict[str, dict[str, Any]] = field(default_factory=dict)
-    """For each backend's label: the `ops`, `pairs`, `sequences` and `sizes` that it was sent."""
+    """The coverage of each backend, by its label: `ops`, `pairs`, `sequences` and `sizes`."""
 
     @property
     def failures(self) -> list[Result]:
@@ -101,7 +101,7 @@ class Report:
 
     @property
     def errors(self) -> list[Result]:
-        """The properties that qwref itself failed to run."""
+        """The properties that could not be run, through no fault of a backend."""
         return [result for result in self.results if result.outcome == "error"]
 
     @property
@@ -150,15 +150,15 @@ class Report:
         """The run in one line, with what it leaves unchecked."""
         counts = tally(self.results) or "no results"
         if self.ok:
-            return " ".join([f"OK: {counts}.", *self._gaps()])
+            return " ".join([f"OK: {counts}.", *self._caveats()])
         notes = [f"{counts}."]
         if not self.complete:
             notes.append(f"The run stopped after {len(self.results)} of {self.planned} properties.")
         elif self.errors:
-            notes.append("An error is qwref's own, and no fault of a backend.")
+            notes.append("An error is a fault in a property, not in a backend.")
         elif not self.failures:
             notes.append(f"Nothing was checked on {', '.join(self.unchecked)}.")
-        return " ".join(["NOT OK:", *notes, *self._gaps()])
+        return " ".join(["NOT OK:", *notes, *self._caveats()])
 
     def remedies(self) -> dict[str, str]:
         """For each backend whose failures all vanish with another declaration, what to declare."""
@@ -183,7 +183,7 @@ class Report:
             for kind in sorted({*declared, *ran})
         }
 
-    def _gaps(self) -> Iterator[str]:
+    def _caveats(self) -> Iterator[str]:
         for subject in self.backends:
             label = subject.label
             results = [r for r in self.results if r.backend == label and r.group != WITNESS_GROUP]
@@ -199,14 +199,14 @@ class Report:
                 yield f"Under half of the cases ran{where} for {few} of those that passed."
             if folded := sum(result.folded for result in results):
                 total = sum(result.examples for result in results)
-                yield f"{folded:,} of {total:,} cases{where} ran with scratch folded away."
+                yield f"{folded:,} of {total:,} cases{where} ran with ancilla elimination."
             counts = self.implementations(subject).values()
             if unused := sum(not cases for each in counts for cases in each.values()):
                 yield f"{unused} of the implementations{where} never ran."
 
 
 def _of_controls(cause: str) -> bool:
-    """An op that is "by" an implementation has its own controls."""
+    """A backend's own circuit, named after "by", handles its controls itself."""
     return cause.endswith(UNDER_CONTROLS) and " by " not in cause
 
 

@@ -13,7 +13,13 @@ from qwref.ops.fields import ANY, OperandSpec, Turns
 
 from ..faults import catalogue
 
-_PACKAGES = "verification gates solver noise matrices benchmarking properties.assertions"
+ROOT = Path(__file__).parents[2]
+PAGES = [
+    *sorted(ROOT.glob("*.md")),
+    *sorted(ROOT.glob("docs/**/*.md")),
+    ROOT / "tests/faults/README.md",
+]
+_PACKAGES = "verification reference gates solver noise matrices benchmarking properties.assertions"
 DOCUMENTED = ["qwref", *(f"qwref.{each}" for each in _PACKAGES.split())]
 DOCUMENTED.append("qwref.properties.strategies")
 
@@ -53,7 +59,9 @@ def api():
     for module in map(import_module, DOCUMENTED):
         lines.append(f"## `{module.__name__}`")
         for value in (getattr(module, name) for name in module.__all__):
-            if callable(value) and value not in seen:
+            # A type alias, such as `Controls`, is not defined in qwref and has no docstring.
+            ours = callable(value) and value.__module__.startswith("qwref")
+            if ours and value not in seen:
                 seen.add(value)
                 home = value.__module__.replace("qwref.properties", "properties")
                 lines.append(f"::: {home}.{value.__name__}")
@@ -76,5 +84,5 @@ def regenerated(text):
 
 
 if __name__ == "__main__":
-    for page in (Path(__file__).parents[2] / "docs").rglob("*.md"):
+    for page in PAGES:
         page.write_text(regenerated(page.read_text(encoding="utf-8")), encoding="utf-8")

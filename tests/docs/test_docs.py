@@ -1,14 +1,10 @@
 """The manual's links, its generated tables, and the example on the protocol page."""
 
 import re
-from pathlib import Path
 
 import pytest
 
-from .tables import regenerated
-
-ROOT = Path(__file__).parents[2]
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
+from .tables import PAGES, ROOT, regenerated
 
 
 def anchors(page):

@@ -1,4 +1,4 @@
-"""Every fault, and their table for the docs."""
+"""Every fault, and their table in README.md."""
 
 import re
 

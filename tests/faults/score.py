@@ -16,8 +16,8 @@ from qwref.verification.minimize.explanation import without_explanations
 from qwref.verification.results import BAD_OUTCOMES
 from qwref.verification.runner.property_run import run_property
 
+from .blind import as_faults
 from .catalogue import FAULTS
-from .simulator import Fault
 
 MATRIX = sp.diags_array([-0.5, 0.75, -0.5], offsets=[-1, 0, 1], shape=(12, 12)).tocsr()
 
@@ -28,7 +28,7 @@ def verdict_on(backend, prop, seed=0, profile="standard"):
         return run_property(prop, backend, setting, shrink=False)
 
 
-def first_catch(backend, seed, *, pinned=True, first=(), only=False, profile="standard"):
+def first_catch(backend, seed, *, examples=True, first=(), only=False, profile="standard"):
     """The property that fails first, trying those named `first` before the others."""
     limits = backend.capabilities
     has = limits.gates, [each.kind.__name__ for each in limits.implementations]
@@ -36,7 +36,7 @@ def first_catch(backend, seed, *, pinned=True, first=(), only=False, profile="st
     named = [prop for prop in properties if prop.name in first]
     others = [prop for prop in properties if not only and prop not in named]
     for prop in (prop for prop in named + others if not prop.needs_matrix or prop in named):
-        tried = prop if pinned else replace(prop, pinned=None)
+        tried = prop if examples else replace(prop, pinned=None)
         verdict = verdict_on(backend, tried, seed, profile)
         assert verdict.outcome != "error", verdict.message
         if verdict.outcome in BAD_OUTCOMES:
@@ -46,9 +46,7 @@ def first_catch(backend, seed, *, pinned=True, first=(), only=False, profile="st
 
 def _faults(source):
     """The catalogue, or the `FAULTS` of a module of faulty backends."""
-    if source is None:
-        return FAULTS
-    return [Fault("", "", backend, (), None) for backend in import_module(source).FAULTS]
+    return FAULTS if source is None else as_faults(import_module(source))
 
 
 def _catch(number, source, **options):
@@ -60,7 +58,7 @@ def _catch(number, source, **options):
 @click.command()
 @click.argument("source", required=False)
 @click.option("--seed", "seeds", type=int, multiple=True, default=[0])
-@click.option("--pinned/--drawn-only", default=True)
+@click.option("--examples/--generated-only", default=True)
 @click.option("--named-only", "only", is_flag=True, help="Try just a fault's own properties.")
 @click.option("-k", "pattern", default="", help="Just the faults whose name this matches.")
 def main(source, seeds, pattern, **options):

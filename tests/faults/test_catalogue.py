@@ -9,17 +9,24 @@ from qwref.properties.assertions import assert_kets_close
 from qwref import DirtyAncillaError, Ket
 from qwref.verification.catalog import all_properties, find_property
 
-from .blind import SETS
+from .blind import BLIND_FAULTS
 from .catalogue import FAULTS
 from .score import verdict_on
 from .simulator import Simulator
 
+# Plain `pytest` takes the first fault of each kind, and `pytest -m slow` takes all the others.
+_FIRST_OF_ITS_KIND = [*{fault.kind: fault for fault in reversed(FAULTS)}.values()]
 CATCHES = [
-    pytest.param(fault, name, id=f"{fault.backend.__name__}-{name}")
-    for fault in FAULTS
+    pytest.param(
+        fault,
+        name,
+        id=f"{fault.backend.__name__}-{name}",
+        marks=() if fault in _FIRST_OF_ITS_KIND else pytest.mark.slow,
+    )
+    for fault in (*FAULTS, *BLIND_FAULTS)
     for name in fault.caught_by
 ]
-BLIND = [backend for module in SETS for backend in module.FAULTS]
+BLIND = [fault.backend for fault in BLIND_FAULTS]
 
 
 @pytest.mark.parametrize(("fault", "name"), CATCHES)

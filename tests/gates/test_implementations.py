@@ -12,7 +12,7 @@ from qwref.gates import KINDS, Gate, GateBackend, Implementation, Implemented, N
 from qwref.gates.named import OPEN_PHASE, SHAPES
 from qwref.gates.simulator import SparseGates
 from qwref.state.branches import superposition
-from qwref.verification.reports.limits import implementation_lines
+from qwref.verification.reports.capabilities import implementation_lines
 
 from ..faults import implementations as faulty
 from ..faults.implementations import Adder, lowered

@@ -50,8 +50,8 @@ class Project:
         (self.elsewhere / "repro.py").write_text(text, encoding="utf-8")
         return self.python("repro.py", cwd=self.elsewhere)
 
-    def mend(self):
-        (self.folder / "mended").touch()
+    def fix(self):
+        (self.folder / "fixed").touch()
         sys.modules.pop("simulators", None)
 
 

@@ -1,4 +1,4 @@
-"""What runs in a worker: a backend and the checks on it, so that a crash ends nothing else."""
+"""The entry points of a worker's child process, which holds one backend and its `Runner`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,24 +8,26 @@ from ...processes.server import doing, tell
 from ..options import RunOptions
 from ..results import Subject
 from ..runner.backend_runner import Runner
+from ..runner.generation import disable_hypothesis_cache
 from ..runner.verdict import Verdict, snapshot_of
 
 LOADING = "loading"
 
-_tester: Runner
+_runner: Runner
 
 
-def load(spec: str, plan: RunOptions) -> Subject:
-    global _tester
+def load(spec: str, options: RunOptions) -> Subject:
+    global _runner
+    disable_hypothesis_cache()
     doing(LOADING)
-    _tester = Runner(spec, plan)
+    _runner = Runner(spec, options)
     doing("")
-    return _tester.subject
+    return _runner.subject
 
 
 def run(method: Callable[..., Any], *arguments: Any) -> Any:
     """Call one of `Runner`'s methods."""
-    return _portable(method(_tester, *arguments, lambda note: tell(_portable(note))))
+    return _portable(method(_runner, *arguments, lambda note: tell(_portable(note))))
 
 
 def _portable(content: Any) -> Any:

@@ -22,44 +22,46 @@ _NO_RECURRENCE = (
 def confirmed(
     name: str,
     verdict: Verdict,
-    journal: Sequence[RecordedCase],
-    afresh: Callable[[], Runner | IsolatedRunner],
+    past_cases: Sequence[RecordedCase],
+    new_runner: Callable[[], Runner | IsolatedRunner],
 ) -> Verdict:
-    """The verdict, with just what makes it recur. `journal` ends in the case that failed first."""
+    """The verdict, with the earlier cases that it needs. `past_cases` ends in the failing one."""
 
-    def replayed(steps: Sequence[RecordedCase]) -> Verdict | None:
-        with closing(afresh()) as tester:
-            again = tester.replay(steps)
+    def replayed(cases: Sequence[RecordedCase]) -> Verdict | None:
+        with closing(new_runner()) as runner:
+            again = runner.replay(cases)
         return again if again.outcome in BAD_OUTCOMES else None
 
-    witness = best_counterexample(verdict)
+    counterexample = best_counterexample(verdict)
     case = snapshot_of(verdict.case[0]) if verdict.case else None
-    if case is None or (witness is not None and verdict.outcome != "failed"):
-        return verdict  # It is of no one case, or else a new worker has died of the witness.
+    if case is None or (counterexample is not None and verdict.outcome != "failed"):
+        return verdict  # No single case is to blame, or a new process has already died of it.
     try:
-        if witness is not None and replayed([RecordedCase(None, snapshot_of(witness) or b"")]):
+        if counterexample is not None and replayed(
+            [RecordedCase(None, snapshot_of(counterexample) or b"")]
+        ):
             return verdict
         if replayed([RecordedCase(name, case)]):
             return replace(verdict, counterexample=None)
-        again = replayed(steps := journal[-1:])
+        again = replayed(cases := past_cases[-1:])
         if again is None:
             # New objects in one process are quick, and enough unless the backend has global state.
-            with closing(afresh()) as tester:
-                steps = tester.reduce(journal)
-            again = replayed(steps) if steps else None
+            with closing(new_runner()) as runner:
+                cases = runner.reduce(past_cases)
+            again = replayed(cases) if cases else None
         if again is None:
-            steps = fewest_cases(journal, lambda s: bool(replayed(s)), _NEW_PROCESSES)
-            again = replayed(steps) if steps else None
+            cases = fewest_cases(past_cases, lambda s: bool(replayed(s)), _NEW_PROCESSES)
+            again = replayed(cases) if cases else None
     except BackendError as error:
         return replace(verdict, message=f"{verdict.message}\nIt could not be replayed: {error}")
     if again is None:
         return replace(verdict, message=f"{verdict.message}\n{_NO_RECURRENCE}")
-    cause = "A state depends on earlier ones" if steps[1:] else verdict.cause
+    cause = "A state depends on earlier ones" if cases[1:] else verdict.cause
     return replace(
         verdict,
         message=again.message,
-        case=(steps[-1].case(),),
-        earlier=tuple(steps[:-1]),
+        case=(cases[-1].case(),),
+        earlier=tuple(cases[:-1]),
         cause=cause,
         counterexample=None,
         path=(),

@@ -1,4 +1,4 @@
-"""Running properties on one backend in a worker process, which is replaced when it is lost."""
+"""Running properties on one backend in a worker process, which is replaced if it dies or hangs."""
 
 import pickle
 import re
@@ -21,12 +21,12 @@ from ..results import Subject
 from ..runner.backend_runner import Runner
 from ..runner.property_run import Round
 from ..runner.verdict import RecordedCase, Verdict
-from . import child_process as worker
+from . import child_process
 
-_LEAST_BETWEEN_CALLS = 30.0
-_LEAST_AFTER_A_HANG = 3.0
+_MIN_SECONDS_BETWEEN_CALLS = 30.0
+_MIN_SECONDS_AFTER_A_HANG = 3.0
 _MARGIN = 10
-_NARROWED_PER_CAUSE = 3
+_LOCALIZED_PER_CAUSE = 3
 _OUTPUT_LINES = 4
 _FATAL = "Fatal Python error:"
 _FRAME = re.compile(r'^  File "(.*)", line (\d+) in (.*)$', re.MULTILINE)
@@ -37,10 +37,10 @@ class Stopped(Exception):
 
 
 class IsolatedRunner:
-    """The same service as `Runner`, from a worker."""
+    """Has the methods of a `Runner`, and calls those of one in a child process."""
 
-    def __init__(self, spec: str, plan: RunOptions, stop: threading.Event) -> None:
-        self._spec, self._plan, self._stop = spec, plan, stop
+    def __init__(self, spec: str, options: RunOptions, stop: threading.Event) -> None:
+        self._spec, self._options, self._stop = spec, options, stop
         self._child: Child | None = None
         self._losses: Counter[tuple[str, str]] = Counter()
         self._slowest_call = 0.0
@@ -60,11 +60,11 @@ class IsolatedRunner:
         lost = self._child is None and Verdict not in self._notes
         if not (lost and verdict.case and verdict.method):
             return verdict
-        # Each try costs a new worker, and a few witnesses for one cause are enough.
-        if self._losses[verdict.outcome, verdict.method] > _NARROWED_PER_CAUSE:
+        # Each try costs a new process, and a few counterexamples for one cause are enough.
+        if self._losses[verdict.outcome, verdict.method] > _LOCALIZED_PER_CAUSE:
             return verdict
         try:
-            self._ask(worker.run, Runner.narrow, name, verdict.case[0], verdict.call)
+            self._ask(child_process.run, Runner.localize_crash, name, verdict.case[0], verdict.call)
         except Lost as loss:
             if loss.outcome == verdict.outcome:
                 verdict = replace(verdict, counterexample=self._notes.get(Program))
@@ -76,19 +76,19 @@ class IsolatedRunner:
     def run_witness(self, entry: KnownFailure, notify: Notify) -> Verdict:
         return self._verdict(Runner.run_witness, entry, notify=notify)
 
-    def replay(self, steps: Sequence[RecordedCase]) -> Verdict:
-        return self._verdict(Runner.replay, steps)
+    def replay(self, cases: Sequence[RecordedCase]) -> Verdict:
+        return self._verdict(Runner.replay, cases)
 
-    def reduce(self, steps: Sequence[RecordedCase]) -> list[RecordedCase]:
+    def reduce(self, cases: Sequence[RecordedCase]) -> list[RecordedCase]:
         try:
-            fewest: list[RecordedCase] = self._ask(worker.run, Runner.reduce, steps)
+            fewest: list[RecordedCase] = self._ask(child_process.run, Runner.reduce, cases)
         except Lost:
             return []
         return fewest
 
-    def anew(self) -> "IsolatedRunner":
-        """A tester in a new worker, as impatient with hangs as this one has become."""
-        other = IsolatedRunner(self._spec, self._plan, self._stop)
+    def with_new_backend(self) -> "IsolatedRunner":
+        """A runner in a new process. It keeps the shorter timeouts that earlier hangs led to."""
+        other = IsolatedRunner(self._spec, self._options, self._stop)
         other._losses, other._slowest_call = self._losses.copy(), self._slowest_call
         return other
 
@@ -100,10 +100,10 @@ class IsolatedRunner:
     def _start(self) -> Subject:
         self._child = Child()
         try:
-            subject: Subject = self._ask(worker.load, self._spec, self._plan)
+            subject: Subject = self._ask(child_process.load, self._spec, self._options)
         except Lost as loss:
             what = f"The backend {self._spec!r} {loss.how} while it was imported or created."
-            raise BackendError(" ".join([what, *_last_words(loss.output)])) from None
+            raise BackendError(" ".join([what, *_last_output(loss.output)])) from None
         return replace(subject, isolated=True)
 
     def _ask(self, *request: Any, notify: Notify = lambda note: None) -> Any:
@@ -116,35 +116,37 @@ class IsolatedRunner:
         child, self._notes = self._child, {}
         assert child is not None
         try:
-            return child.call(*request, patience=self._patience, listen=listen)
+            return child.call(*request, patience=self._timeout_for, listen=listen)
         except BaseException:
             self.close()
             raise
         finally:
-            calls = (child.slowest[each] for each in child.slowest.keys() - {"", worker.LOADING})
+            calls = (
+                child.slowest[each] for each in child.slowest.keys() - {"", child_process.LOADING}
+            )
             self._slowest_call = max([self._slowest_call, *calls])
 
-    def _patience(self, method: str) -> float:
+    def _timeout_for(self, method: str) -> float:
         if self._stop.is_set():
             raise Stopped
-        timeout = self._plan.timeout
-        if method == worker.LOADING:
-            return max(timeout, _LEAST_BETWEEN_CALLS)
+        timeout = self._options.timeout
+        if method == child_process.LOADING:
+            return max(timeout, _MIN_SECONDS_BETWEEN_CALLS)
         hung_before = self._losses["timed-out", method] > 0
-        if not method:  # The suite's own work, unless a destructor or `supports` hangs.
+        if not method:  # Between backend calls, only a destructor or `supports` can hang.
             return (
-                _LEAST_BETWEEN_CALLS
+                _MIN_SECONDS_BETWEEN_CALLS
                 if hung_before
-                else _MARGIN * max(timeout, _LEAST_BETWEEN_CALLS)
+                else _MARGIN * max(timeout, _MIN_SECONDS_BETWEEN_CALLS)
             )
         if hung_before:
             # The run has failed already, and every other property may reach this op too.
-            return min(timeout, max(_LEAST_AFTER_A_HANG, _MARGIN * self._slowest_call))
+            return min(timeout, max(_MIN_SECONDS_AFTER_A_HANG, _MARGIN * self._slowest_call))
         return timeout
 
     def _verdict(self, *request: Any, notify: Notify = lambda note: None) -> Verdict:
         try:
-            verdict: Verdict = self._ask(worker.run, *request, notify=notify)
+            verdict: Verdict = self._ask(child_process.run, *request, notify=notify)
         except BackendError as error:
             return Verdict(outcome="crashed", message=str(error), cause="It no longer loads")
         except Lost as loss:
@@ -161,7 +163,7 @@ class IsolatedRunner:
             CaseStarted, (None, -1, 0, 0, 0)
         )
         where = f"In {loss.activity}" if loss.activity else "Between its calls"
-        lines = [f"{where}, the backend {loss.how}.", *_last_words(loss.output)]
+        lines = [f"{where}, the backend {loss.how}.", *_last_output(loss.output)]
         if loss.outcome == "timed-out":
             first = self._losses[loss.outcome, loss.activity] == 1
             lines.append(
@@ -182,7 +184,7 @@ class IsolatedRunner:
         )
 
 
-def _last_words(output: str) -> list[str]:
+def _last_output(output: str) -> list[str]:
     """Where a worker died, if the interpreter could tell, and what it printed just before."""
     printed, _, dump = output.partition(_FATAL)
     words = []

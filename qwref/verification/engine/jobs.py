@@ -23,17 +23,20 @@ class Job:
 def plan_jobs(
     subjects: Sequence[Subject],
     properties: Sequence[ListedProperty],
-    plan: RunOptions,
-    *,
-    witnesses: bool = True,
+    options: RunOptions,
 ) -> list[Job]:
     jobs = []
     for number, subject in enumerate(subjects):
         has = subject.capabilities["gates"], subject.capabilities["implementations"]
         jobs += [Job(number, subject, each) for each in properties if each.prop.applies(*has)]
         jobs += [
-            Job(number, subject, ListedProperty(WITNESS_GROUP, entry.as_claim(plan.suite)), entry)
-            for entry in plan.known
-            if witnesses and entry.applies_to(subject)
+            Job(
+                number,
+                subject,
+                ListedProperty(WITNESS_GROUP, entry.as_property(options.suites)),
+                entry,
+            )
+            for entry in options.known
+            if entry.applies_to(subject)
         ]
     return jobs

@@ -52,12 +52,12 @@ def _inspect_here(names: Sequence[str]) -> list[Installed]:
     return [_inspect(registered_backends()[name], RunOptions(isolate=False)) for name in names]
 
 
-def _inspect(point: EntryPoint, plan: RunOptions) -> Installed:
+def _inspect(point: EntryPoint, options: RunOptions) -> Installed:
     try:
         if command := install_command(point):
             return Installed(name=point.name, status="missing", message=command)
-        with closing(Worker([point.name], plan)) as lane:
-            (subject,) = lane.subjects()
+        with closing(Worker([point.name], options)) as worker:
+            (subject,) = worker.subjects()
     except BackendError as error:
         return Installed(name=point.name, status="broken", message=str(error))
     except (AttributeError, AssertionError, ValueError, ImportError):

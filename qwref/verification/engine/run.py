@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...protocol.contract import Backend
-from ..catalog import PREPARATION, SUITE, select
+from ..catalog import PREPARATION, SUITE, Suites, select
 from ..declaration import Profile
 from ..events import Announcer, Event, ExplorationStarted, Listener, PropertyFinished, RunStarted
 from ..options import DEFAULT_BACKENDS, RunOptions, checked_options
@@ -30,14 +30,14 @@ def verify(
     timeout: float | None = None,
     isolate: bool | None = None,
     progress: Callable[[Report], object] | None = None,
-    suite: str = SUITE,
+    suite: Suites = SUITE,
     explore: float | None = None,
 ) -> Report:
     """Run the suite, and return what it found. The options are those of `qwref verify`.
 
     A backend is an entry-point name, `module:Class`, or an object, which runs in this process.
-    `progress` is given the report so far, at the start and after each result. `suite` names the
-    package whose `test_<group>` modules hold the claims.
+    `progress` is given the report so far, at the start and after each result. `suite` gives the
+    properties: a file, folder, module or package, or a list of them.
     """
 
     def tell(event: Event) -> None:
@@ -47,7 +47,7 @@ def verify(
     given: Sequence[str | Backend] = (
         [backends] if isinstance(backends, str) or not isinstance(backends, Sequence) else backends
     )
-    plan = checked_options(
+    options = checked_options(
         profile=profile,
         seed=seed,
         keyword=keyword,
@@ -60,40 +60,44 @@ def verify(
         suite=suite,
         explore=explore,
     )
-    return execute(given, plan, [tell])
+    return execute(given, options, [tell])
 
 
 def execute(
-    given: Sequence[str | Backend], plan: RunOptions, listeners: Sequence[Listener]
+    given: Sequence[str | Backend], options: RunOptions, listeners: Sequence[Listener]
 ) -> Report:
-    """Once the listeners have heard `RunStarted`, they hear `RunFinished`, whatever is raised."""
+    """Listeners that are sent `RunStarted` are also sent `RunFinished`, whatever is raised."""
     if not given:
         raise InputError("There is no backend to verify. Give at least one.")
-    if plan.workers > 1 and not all(isinstance(each, str) for each in given):
+    if options.workers > 1 and not all(isinstance(each, str) for each in given):
         raise InputError("Workers cannot share a backend object. Give it as 'module:Class'.")
-    properties = select(plan.suite, plan.keyword, on_matrix=plan.matrix is not None)
-    plan = replace(plan, checks_preparation=any(c.prop.name == PREPARATION for c in properties))
+    properties = select(options.suites, options.keyword, on_matrix=options.matrix is not None)
+    options = replace(
+        options, checks_preparation=any(c.prop.name == PREPARATION for c in properties)
+    )
 
     def stop_if_asked(event: Event) -> None:
         failed = isinstance(event, PropertyFinished) and event.result.outcome in BAD_OUTCOMES
-        if failed and plan.stop_at_failure:
+        if failed and options.stop_at_failure:
             first.stop.set()
 
     with ExitStack() as stack:
-        first = stack.enter_context(closing(Worker(given, plan)))
+        first = stack.enter_context(closing(Worker(given, options)))
         subjects = first.subjects()
-        jobs = plan_jobs(subjects, properties, plan)
+        jobs = plan_jobs(subjects, properties, options)
         if not jobs:
             raise InputError(
-                f"Only properties of gates match {plan.keyword!r}, and no backend of this run "
+                f"Only properties of gates match {options.keyword!r}, and no backend of this run "
                 "declares those gates."
             )
-        others = [stack.enter_context(closing(first.another())) for _ in jobs[1 : plan.workers]]
-        announcer = Announcer(plan.empty_report(subjects, len(jobs)), [*listeners, stop_if_asked])
+        others = [stack.enter_context(closing(first.another())) for _ in jobs[1 : options.workers]]
+        announcer = Announcer(
+            options.empty_report(subjects, len(jobs)), [*listeners, stop_if_asked]
+        )
         stack.callback(announcer.finish)
         run_jobs([first, *others], enumerate(jobs), announcer)
-        if plan.explore and not first.stop.is_set():
-            announcer.emit(ExplorationStarted(plan.explore))
-            rounds = exploration(jobs, plan.explore, announcer.is_spent)
+        if options.explore and not first.stop.is_set():
+            announcer.emit(ExplorationStarted(options.explore))
+            rounds = exploration(jobs, options.explore, announcer.is_exhausted)
             run_jobs([first, *others], rounds, announcer)
     return announcer.report

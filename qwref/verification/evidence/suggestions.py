@@ -6,6 +6,7 @@ import json
 from ... import ops
 from ...output import printable
 from ...state.registers import Register
+from ..literals import full_repr
 from ..results import Subject
 from ..runner.verdict import Verdict
 from .messages import best_counterexample
@@ -14,8 +15,8 @@ from .scripts import HANG_SECONDS
 
 def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
     """An entry with the widest scope that fits, and hints for narrowing it."""
-    witness = best_counterexample(verdict)
-    if verdict.earlier or (witness is None and not verdict.case):
+    counterexample = best_counterexample(verdict)
+    if verdict.earlier or (counterexample is None and not verdict.case):
         return None  # An entry has room for one case, which must fail by itself.
     kind = verdict.method if verdict.culprit is None else type(verdict.culprit).__name__
     lines = [
@@ -36,12 +37,16 @@ def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
         lines += [f"scope.op = {_quoted(kind)}", *_hints(verdict.culprit)]
     else:
         lines.append(f"scope.properties = {_quoted(name)}")
-    if witness is None:
+    if counterexample is None:
         lines.append(f"witness.property = {_quoted(name)}")
-        lines += [f"witness.case = {_quoted(repr(case))}" for case in verdict.case]
+        lines += [f"witness.case = {_quoted(full_repr(case))}" for case in verdict.case]
     else:
-        lines.append(f"witness.ket = {_quoted(repr(witness.ket))}")
-        lines += ["witness.ops = [", *(f"    {_quoted(repr(op))}," for op in witness.ops), "]"]
+        lines.append(f"witness.ket = {_quoted(repr(counterexample.ket))}")
+        lines += [
+            "witness.ops = [",
+            *(f"    {_quoted(repr(op))}," for op in counterexample.ops),
+            "]",
+        ]
     return "\n".join(lines) + "\n"
 
 

@@ -1,1 +1,1 @@
-"""The known-failures file, and keeping a backend away from what it lists."""
+"""The known-failures file, and the exclusion of the cases that it lists."""

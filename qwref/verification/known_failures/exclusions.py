@@ -1,4 +1,4 @@
-"""Keeping a backend away from the ops that it is known to get wrong."""
+"""Excluding the ops and gates that a backend is known to get wrong."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -21,7 +21,7 @@ class WithExclusions:
 
     def __init__(self, backend: Backend, entries: Sequence[KnownFailure], **declared: Any) -> None:
         self._backend, self.entries = backend, entries
-        self.met: list[KnownFailure] = []
+        self.applied: list[KnownFailure] = []
         self.name, self.capabilities = backend.name, backend.capabilities
         if declared:
             self.capabilities = replace(self.capabilities, **declared)
@@ -44,7 +44,9 @@ class WithExclusions:
     def _supports(self, op: Op) -> bool:
         if not self._backend.capabilities.accepts(op):
             return False
-        return not self._meet([entry for entry in self.entries if entry.scope.covers_op(op)])
+        return not self._note_applied(
+            [entry for entry in self.entries if entry.scope.covers_op(op)]
+        )
 
     def _narrowed(self, implementation: Implementation) -> Implementation:
         def only(op: Op) -> bool:
@@ -57,10 +59,12 @@ class WithExclusions:
     def _check_exclusions(self, qubits: int, gates: Sequence[Gate]) -> None:
         scoped = [(entry, entry.scope.gate) for entry in self.entries]
         if met := [entry for entry, scope in scoped if scope and scope.covers(qubits, gates)]:
-            raise CapacityError(reasons(self._meet(met)))
+            raise CapacityError(reasons(self._note_applied(met)))
 
-    def _meet(self, covering: list[KnownFailure]) -> list[KnownFailure]:
-        self.met += [each for each in covering if all(each is not seen for seen in self.met)]
+    def _note_applied(self, covering: list[KnownFailure]) -> list[KnownFailure]:
+        self.applied += [
+            each for each in covering if all(each is not seen for seen in self.applied)
+        ]
         return covering
 
 

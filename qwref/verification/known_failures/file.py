@@ -13,7 +13,7 @@ from ...matrices.formats.content import text_of
 from ...ops import Block, Op
 from ...ops.program import Program
 from ...state.ket import Ket
-from ..catalog import SUITE, all_properties, find_property
+from ..catalog import SUITE, Suites, all_properties, find_property
 from ..declaration import Property
 from ..literals import parse, vocabulary
 from ..minimize.explanation import check_program
@@ -25,7 +25,7 @@ VERSION = 1
 
 @dataclass(frozen=True, kw_only=True)
 class KnownFailure:
-    """One entry. Its witness is a case of the property `prop`, or else a `Program`."""
+    """One entry. Its witness is a case of the property named `prop`, or else a `Program`."""
 
     name: str
     reason: str
@@ -39,8 +39,8 @@ class KnownFailure:
         listed = self.backend if isinstance(self.backend, tuple) else (self.backend,)
         return any(each in (None, subject.name, subject.spec) for each in listed)
 
-    def as_claim(self, suite: str) -> Property[Any]:
-        """The claim that the witness passes, which fails for as long as the entry is needed."""
+    def as_property(self, suite: Suites) -> Property[Any]:
+        """A property with the witness as its one case. It fails while the entry is needed."""
         return Property(
             name=self.name,
             statement=self.reason,
@@ -51,7 +51,7 @@ class KnownFailure:
         )
 
 
-def read_known_failures(path: str | Path, suite: str = SUITE) -> tuple[KnownFailure, ...]:
+def read_known_failures(path: str | Path, suite: Suites = SUITE) -> tuple[KnownFailure, ...]:
     try:
         document = tomllib.loads(text_of(Path(path)))
     except OSError as error:
@@ -84,10 +84,10 @@ def read_known_failures(path: str | Path, suite: str = SUITE) -> tuple[KnownFail
     return tuple(entries)
 
 
-def _entry(name: str, table: Mapping[str, Any], suite: str) -> KnownFailure:
+def _entry(name: str, table: Mapping[str, Any], suite: Suites) -> KnownFailure:
     require_among("a key of an entry", table, ("reason", "backend", "timeout", "scope", "witness"))
     reason = _field(table, "reason", str, "text")
-    names = [listed.prop.name for listed in all_properties(suite)]
+    names = [listed.prop.name for each in (suite, SUITE) for listed in all_properties(each)]
     scope = read_scope(_field(table, "scope", dict, "a table"), names)
     witness = _field(table, "witness", dict, "a table")
     timeout = table.get("timeout")

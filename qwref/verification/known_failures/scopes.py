@@ -24,9 +24,9 @@ class GateScope:
     open_controls: range | None = None
     angle: tuple[float, float] | None = None
     qubits: range | None = None
-    """Those of the circuit."""
+    """The number of qubits in the circuit."""
     idle: range | None = None
-    """Those of the circuit that the gate leaves alone."""
+    """The number of those that the gate does not use."""
 
     def covers(self, qubits: int, gates: Sequence[Gate]) -> bool:
         return _within(qubits, self.qubits) and any(self._has(each, qubits) for each in set(gates))

@@ -1,1 +1,1 @@
-"""The suite under pytest: claims as items, and their results as the engine's events."""
+"""The suite under pytest: properties as items, and their results as the engine's events."""

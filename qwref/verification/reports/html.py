@@ -7,7 +7,7 @@ from pathlib import Path
 from ...output import printable, write_text
 from ..coverage import FEATURES
 from ..results import BAD_OUTCOMES, Report, Result
-from .limits import implementation_lines, limits_of, remedy_lines
+from .capabilities import implementation_lines, limits_of, suggested_capability_lines
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _STYLE = """
@@ -50,7 +50,7 @@ def write_html(report: Report, path: str | Path) -> None:
         *_backends(report),
         *_failures(report),
         *_properties(report),
-        *_reach(report),
+        *_coverage(report),
         "</html>\n",
     ]
     write_text(path, "\n".join(lines))
@@ -65,13 +65,14 @@ def _heading(report: Report) -> Iterable[str]:
     yield "<h1>qwref verification</h1>"
     kind = "passed" if report.ok else "failed"
     yield f'<p class="verdict {kind}">{_text(report.conclusion())}</p>'
-    yield from (f"<p>{_text(line)}</p>" for line in remedy_lines(report))
+    yield from (f"<p>{_text(line)}</p>" for line in suggested_capability_lines(report))
     yield f"<p>{_text(report.options())}, {report.seconds:.0f} s</p>"
     yield f"<small>{_text(versions)}</small>"
 
 
 def _backends(report: Report) -> Iterable[str]:
-    yield "<h2>Backends</h2><table><tr><th>Backend<th>Loaded as<th>Declares<th>Cases run<th>Drawn"
+    yield "<h2>Backends</h2><table>"
+    yield "<tr><th>Backend<th>Loaded as<th>Declares<th>Cases run<th>Generated"
     for subject in report.backends:
         notes = [f"{name} {number}" for name, number in subject.versions.items()]
         notes.append("isolated" if subject.isolated else "not isolated")
@@ -140,8 +141,8 @@ def _cell(report: Report, result: Result | None) -> str:
         return "<small>not run</small>"
     skipped = f", {result.skipped} skipped" if result.skipped else ""
     count = f"{result.examples} case{'s' * (result.examples != 1)}"
-    folded = f", {result.folded} folded" if result.folded else ""
-    cases = f"<small>{count}, {result.drawn} drawn{folded}{skipped}</small>"
+    folded = f", {result.folded} with ancilla elimination" if result.folded else ""
+    cases = f"<small>{count}, {result.drawn} generated{folded}{skipped}</small>"
     if result.outcome in BAD_OUTCOMES:
         link = f'<a class="{result.outcome}" href="#{_anchor(report, result)}">{result.outcome}</a>'
         return link + cases
@@ -149,18 +150,20 @@ def _cell(report: Report, result: Result | None) -> str:
     return f'<span class="{result.outcome}">{result.outcome}</span>{cases}{reason}'
 
 
-def _reach(report: Report) -> Iterable[str]:
-    yield "<h2>Reach</h2><p>What each backend was sent. A dot marks a pair that was reached."
-    for label, reach in report.reach.items():
-        ops, pairs = reach["ops"], {tuple(pair) for pair in reach["pairs"]}
+def _coverage(report: Report) -> Iterable[str]:
+    yield "<h2>Coverage</h2><p>What each backend was sent. A dot marks a pair that was covered."
+    for label, coverage in report.reach.items():
+        ops, pairs = coverage["ops"], {tuple(pair) for pair in coverage["pairs"]}
         pairs |= {(second, first) for first, second in pairs}
-        sequences = {tuple(pair) for pair in reach["sequences"]}
+        sequences = {tuple(pair) for pair in coverage["sequences"]}
         yield (
-            f"<details><summary>{_text(label)}: {len(ops)} ops, {len(reach['pairs'])} pairs of "
+            f"<details><summary>{_text(label)}: {len(ops)} ops, {len(coverage['pairs'])} pairs of "
             f"features, {len(sequences)} of {len(ops) ** 2} pairs of ops in a row</summary>"
             "<h3>The largest sizes</h3><table>"
         )
-        yield from (f"<tr><td>{_text(axis)}<td>{size:,}" for axis, size in reach["sizes"].items())
+        yield from (
+            f"<tr><td>{_text(axis)}<td>{size:,}" for axis, size in coverage["sizes"].items()
+        )
         yield "</table><h3>Features together</h3>"
         yield from _grid([*ops, *FEATURES], FEATURES, pairs)
         yield "<h3>An op, and the one after it</h3>"

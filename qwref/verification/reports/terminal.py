@@ -16,7 +16,7 @@ from rich.text import Text
 from ...output import printable
 from ..events import CaseTried, Event, ExplorationStarted, PropertyFinished, RunFinished, RunStarted
 from ..results import BAD_OUTCOMES, OUTCOMES, Report, Result, Subject, tally
-from .limits import implementation_lines, limits_of, remedy_lines
+from .capabilities import implementation_lines, limits_of, suggested_capability_lines
 
 _STYLES = {"passed": "green", "unsupported": "dim", "known-failure": "yellow", "error": "magenta"}
 _NAMES_SHOWN = 6
@@ -122,7 +122,7 @@ def print_summary(report: Report, console: Console) -> None:
         _print_cause(cause, first, others, console)
     for result in report.errors:
         console.print()
-        _say(console, f"ERROR in qwref, at {result.property}", "bold magenta")
+        _say(console, f"ERROR in the property {result.property}", "bold magenta")
         _say(console, textwrap.indent(result.message, "  "))
     _print_unsupported(report, console)
     _print_few(report, console)
@@ -130,7 +130,7 @@ def print_summary(report: Report, console: Console) -> None:
     console.print()
     console.print(group_table(report))
     console.print()
-    for line in remedy_lines(report):
+    for line in suggested_capability_lines(report):
         _say(console, line, "bold yellow")
 
 
@@ -144,7 +144,12 @@ def summary_lines(report: Report) -> list[str]:
         _print_implementations(report, console)
         console.print(group_table(report))
     table = captured.get().splitlines()
-    return [*map(printable, [report.options(), *table, *remedy_lines(report), report.conclusion()])]
+    return [
+        *map(
+            printable,
+            [report.options(), *table, *suggested_capability_lines(report), report.conclusion()],
+        )
+    ]
 
 
 def _print_cause(cause: str, first: Result, others: list[Result], console: Console) -> None:

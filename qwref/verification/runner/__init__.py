@@ -1,1 +1,1 @@
-"""Trying one claim on one backend. All of this runs in the backend's process."""
+"""Running one property on one backend. All of this runs in the backend's process."""

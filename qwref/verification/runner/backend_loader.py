@@ -51,7 +51,7 @@ def load_subject(given: str | Backend) -> tuple[Backend, Subject]:
     )
 
 
-def told_apart(subjects: Sequence[Subject]) -> list[Subject]:
+def with_distinct_labels(subjects: Sequence[Subject]) -> list[Subject]:
     """Label by spec the backends that share a name, and by number those that share that too."""
     names = Counter(each.name for each in subjects)
     labels = [each.spec if names[each.name] > 1 else each.name for each in subjects]

@@ -1,4 +1,4 @@
-"""Running properties on one backend in this process, around its known failures."""
+"""Running properties on one backend in this process, leaving out its known failures."""
 
 from collections.abc import Iterator, Sequence
 from copy import copy, deepcopy
@@ -25,60 +25,62 @@ from .property_run import Round, run_property
 from .suggested_capabilities import RefusingBadStarts, suggested_capabilities
 from .verdict import RecordedCase, Verdict, snapshot_of
 
-_REPLAYS, _MOST_STEPS_SHRUNK = 200, 4
+_REPLAYS, _MOST_CASES_SHRUNK = 200, 4
 
 
 class Runner:
-    """What a worker process runs, and what runs in its place for a backend that is not isolated."""
+    """Owns one backend instance, and runs properties and replays on it."""
 
-    def __init__(self, given: str | Backend, plan: RunOptions) -> None:
-        self._plan, self._given = plan, given
+    def __init__(self, given: str | Backend, options: RunOptions) -> None:
+        self._options, self._given = options, given
         self._backend, self.subject = load_subject(given)
-        self._known = [entry for entry in plan.known if entry.applies_to(self.subject)]
-        # The cases come from what is declared, so an entry changes none of those that still run.
-        self._setting = Setting(self._backend.capabilities, plan.profile, plan.seed, plan.matrix)
+        self._known = [entry for entry in options.known if entry.applies_to(self.subject)]
+        # Cases follow the declared capabilities alone, so a known failure changes no other case.
+        self._setting = Setting(
+            self._backend.capabilities, options.profile, options.seed, options.matrix
+        )
 
     def run(self, name: str, round: Round, notify: Notify) -> Verdict:
-        backend = self._fenced(name)
+        backend = self._with_exclusions(name)
         if whole := [each for each in backend.entries if not (each.scope.op or each.scope.gate)]:
             return Verdict(outcome="known-failure", message=reasons(whole))
-        prop = find_property(name, suite=self._plan.suite)
-        trial = partial(run_property, prop, setting=self._setting, round=round)
-        verdict = trial(backend, monitor=CallMonitor(notify))
+        prop = find_property(name, suite=self._options.suites)
+        run_it = partial(run_property, prop, setting=self._setting, round=round)
+        verdict = run_it(backend, monitor=CallMonitor(notify))
         if verdict.outcome == "failed" and name != PREPARATION and self._prepares_wrongly:
-            verdict = trial(RefusingBadStarts(backend), monitor=CallMonitor(notify))
+            verdict = run_it(RefusingBadStarts(backend), monitor=CallMonitor(notify))
         if verdict.case:
             with without_explanations():
-                witness = self._confirmed_witness(name, verdict)
+                counterexample = self._confirmed_counterexample(name, verdict)
                 remedy = suggested_capabilities(
-                    prop, verdict, self._backend, backend.entries, trial
+                    prop, verdict, self._backend, backend.entries, run_it
                 )
-            return replace(verdict, counterexample=witness, remedy=remedy)
-        if backend.met and verdict.outcome in ("passed", "unsupported"):
-            return replace(verdict, outcome="known-failure", message=reasons(backend.met))
+            return replace(verdict, counterexample=counterexample, remedy=remedy)
+        if backend.applied and verdict.outcome in ("passed", "unsupported"):
+            return replace(verdict, outcome="known-failure", message=reasons(backend.applied))
         return verdict
 
     def run_witness(self, entry: KnownFailure, notify: Notify) -> Verdict:
-        prop = entry.as_claim(self._plan.suite)
+        prop = entry.as_property(self._options.suites)
         with without_explanations():
             return run_property(prop, self._backend, self._setting, monitor=CallMonitor(notify))
 
-    def replay(self, steps: Sequence[RecordedCase], notify: Notify = lambda note: None) -> Verdict:
-        """What the last step shows, after the others have run on the same backend."""
-        for step in steps:
-            prop = replace(self._claim_of(step), pinned=lambda _: [step.case()], drawn=None)  # noqa: B023
-            backend = self._fenced(step.property or "")
+    def replay(self, cases: Sequence[RecordedCase], notify: Notify = lambda note: None) -> Verdict:
+        """The verdict of the last case, after the others have run on the same backend."""
+        for recorded in cases:
+            prop = self._property_of(recorded).with_only(recorded.case())
+            backend = self._with_exclusions(recorded.property or "")
             with without_explanations():
                 verdict = run_property(prop, backend, self._setting, monitor=CallMonitor(notify))
         return verdict
 
     def reduce(
-        self, steps: Sequence[RecordedCase], notify: Notify = lambda note: None
+        self, cases: Sequence[RecordedCase], notify: Notify = lambda note: None
     ) -> list[RecordedCase]:
-        """The fewest and smallest steps after which the last fails on a new backend object."""
+        """The fewest and smallest cases after which the last fails on a new backend object."""
 
-        def recurs(steps: Sequence[RecordedCase]) -> bool:
-            return self.anew().replay(steps, notify).outcome == "failed"
+        def recurs(cases: Sequence[RecordedCase]) -> bool:
+            return self.with_new_backend().replay(cases, notify).outcome == "failed"
 
         def fails(at: int, case: object) -> bool:
             smaller = kept[at]._replace(snapshot=snapshot_of(case) or b"")
@@ -86,20 +88,19 @@ class Runner:
                 kept[at] = smaller
             return found
 
-        kept = fewest_cases(steps, recurs, _REPLAYS)
-        for at in reversed(range(len(kept) if len(kept) <= _MOST_STEPS_SHRUNK else 0)):
-            if shrink := self._claim_of(kept[at]).shrink:
+        kept = fewest_cases(cases, recurs, _REPLAYS)
+        for at in reversed(range(len(kept) if len(kept) <= _MOST_CASES_SHRUNK else 0)):
+            if shrink := self._property_of(kept[at]).shrink:
                 shrink(kept[at].case(), partial(fails, at))
         return kept
 
-    def anew(self) -> "Runner":
-        """A tester of a new backend object."""
+    def with_new_backend(self) -> "Runner":
         other, kind = copy(self), type(self._backend)
         other._backend = load_backend(self._given) if isinstance(self._given, str) else create(kind)
         return other
 
-    def narrow(self, name: str, case: object, call: int, notify: Notify) -> None:
-        """Try small programs until one ends this process as the case did. Each is a note."""
+    def localize_crash(self, name: str, case: object, call: int, notify: Notify) -> None:
+        """Notify of small programs and run them, until one ends this process as the case did."""
         replay = self._replay(name, case, call)
         notify(replay.culprit)
         for program in replay.suspects():
@@ -107,27 +108,33 @@ class Runner:
             self._attempt(program)
 
     def close(self) -> None:
-        """Nothing to end, unlike for a worker."""
+        """Only an `IsolatedRunner` has a process to end."""
 
     @cached_property
     def _prepares_wrongly(self) -> bool:
-        """Whether the run reports a fault in preparation, which then need not fail all else."""
-        if not self._plan.checks_preparation:
+        """Whether the run reports a fault in `prepare`, which need not fail every property."""
+        if not self._options.checks_preparation:
             return False
-        prop = find_property(PREPARATION, suite=self._plan.suite)
+        prop = find_property(PREPARATION, suite=self._options.suites)
         with without_explanations():
-            verdict = run_property(prop, self._fenced(PREPARATION), self._setting, shrink=False)
+            verdict = run_property(
+                prop, self._with_exclusions(PREPARATION), self._setting, shrink=False
+            )
         return verdict.outcome == "failed"
 
-    def _claim_of(self, step: RecordedCase) -> Property[Any]:
-        if step.property is None:
+    def _property_of(self, recorded: RecordedCase) -> Property[Any]:
+        if recorded.property is None:
             return Property(name="witness", statement="", check=check_program)
-        return find_property(step.property, suite=self._plan.suite)
+        return find_property(recorded.property, suite=self._options.suites)
 
     def _replay(self, name: str, case: object, call: int) -> CallReplay:
         replay = CallReplay(CallMonitor(), call)
         with without_explanations():
-            replay.run(find_property(name, suite=self._plan.suite).check, self._fenced(name), case)
+            replay.run(
+                find_property(name, suite=self._options.suites).check,
+                self._with_exclusions(name),
+                case,
+            )
         return replay
 
     def _attempt(self, program: Program) -> BaseException | None:
@@ -140,13 +147,13 @@ class Runner:
             return error
         return None
 
-    def _fenced(self, name: str) -> WithExclusions:
+    def _with_exclusions(self, name: str) -> WithExclusions:
         entries = [entry for entry in self._known if entry.scope.covers_property(name)]
         return WithExclusions(self._backend, entries)
 
-    def _confirmed_witness(self, name: str, verdict: Verdict) -> Program | None:
-        """A witness that fails by itself, as it will have to in a script."""
-        for program in self._witnesses(name, verdict):
+    def _confirmed_counterexample(self, name: str, verdict: Verdict) -> Program | None:
+        """A program that fails by itself, as it will have to in a script."""
+        for program in self._candidate_counterexamples(name, verdict):
             alone = Program(deepcopy(program.ket), program.ops)
             try:
                 check_program(MonitoredBackend(self._backend, CallMonitor()), alone)
@@ -158,7 +165,7 @@ class Runner:
                 return program
         return None
 
-    def _witnesses(self, name: str, verdict: Verdict) -> Iterator[Program]:
+    def _candidate_counterexamples(self, name: str, verdict: Verdict) -> Iterator[Program]:
         if verdict.counterexample is not None:
             yield verdict.counterexample
         # A dirty release is the symptom of an earlier op, and rightly fails on its own.

@@ -1,4 +1,4 @@
-"""A second look at a failed property: past a fault in preparation, and with looser limits."""
+"""Running a failed property again: without wrongly prepared states, or with looser capabilities."""
 
 from collections.abc import Callable, Sequence
 from copy import deepcopy
@@ -40,7 +40,7 @@ def suggested_capabilities(
     entries: Sequence[KnownFailure],
     run_property: Callable[..., Verdict],
 ) -> str:
-    """The declaration with which the failing case passes, and then the whole property, if any."""
+    """The capabilities to declare, if any, with which the whole property passes."""
     phase = {"global_phase": False} if backend.capabilities.global_phase else {}
     single = {"atol": _SINGLE_PRECISION} if backend.capabilities.atol < _SINGLE_PRECISION else {}
     choices = [each for each in (phase, single) if each] + [{**phase, **single}] * bool(
@@ -52,7 +52,7 @@ def suggested_capabilities(
             prop.check(lenient, deepcopy(failure.case[0]))
         except KeyboardInterrupt:
             raise
-        except BaseException:  # A Rust panic and SystemExit are no `Exception`.
+        except BaseException:  # A Rust panic and SystemExit are not an `Exception`.
             continue
         # Shrinking may have left a real fault looking like a mere phase, so all cases must pass.
         if run_property(lenient, shrink=False).outcome == "passed":

@@ -1,4 +1,4 @@
-"""What trying a claim showed."""
+"""The outcome of running a property, before it is put into a report."""
 
 import pickle
 from dataclasses import dataclass, field
@@ -29,7 +29,7 @@ class RecordedCase(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """What running a claim showed. The fields from `case` on describe a failure."""
+    """What running a property showed. The fields from `case` on describe a failure."""
 
     outcome: Outcome
     message: str = ""
@@ -47,7 +47,7 @@ class Verdict:
     cause: str = ""
     """What went wrong, in words that other failures with this cause share."""
     remedy: str = ""
-    """A declaration with which the property passes."""
+    """A capability to declare, with which the property passes."""
     counterexample: Program | None = None
     culprit: Op | None = None
     implementation: tuple[str, str] | None = None

@@ -10,7 +10,7 @@ from qwref.verification.options import RunOptions
 @pytest.mark.parametrize("workers", [1, 2])
 def test_the_engine_emits_events_and_prints_nothing(project, capfd, workers):
     events = []
-    report = execute(["sparse"], RunOptions(suite="mini", workers=workers), [events.append])
+    report = execute(["sparse"], RunOptions(suites=("mini",), workers=workers), [events.append])
     kinds = [kind.__name__ for kind, _ in groupby(map(type, events))]
     assert (kinds[:2], kinds[-2:]) == (
         ["RunStarted", "CaseTried"],
@@ -29,5 +29,5 @@ def test_a_listener_that_raises_costs_no_other_the_end_of_the_run(project):
 
     events = []
     with pytest.raises(BrokenPipeError):
-        execute(["sparse"], RunOptions(suite="mini", keyword="xor"), [closed_pipe, events.append])
+        execute(["sparse"], RunOptions(suites=("mini",), keyword="xor"), [closed_pipe, events.append])
     assert events[-1].report.ok

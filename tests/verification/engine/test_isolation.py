@@ -31,16 +31,16 @@ def test_a_segfault_costs_one_property_and_is_cut_down_to_one_op(project):
     assert set(psutil.Process().children()) <= before
 
 
-def test_the_script_for_an_exit_with_status_0_fails_until_it_is_mended(project):
+def test_the_script_for_an_exit_with_status_0_fails_until_it_is_fixed(project):
     (crash,) = project.verify("Leaving", keyword="nested").failures
     assert "exited with status 0" in crash.message
     assert project.run_script(crash.repro).returncode == 1
-    project.mend()
+    project.fix()
     assert project.run_script(crash.repro).returncode == 0
 
 
-def test_a_hang_is_timed_out_and_later_ones_get_less_patience(project, monkeypatch):
-    monkeypatch.setattr(isolation, "_LEAST_AFTER_A_HANG", 0.5)
+def test_a_hang_is_timed_out_and_later_ones_get_a_shorter_timeout(project, monkeypatch):
+    monkeypatch.setattr(isolation, "_MIN_SECONDS_AFTER_A_HANG", 0.5)
     monkeypatch.setattr(isolation, "_MARGIN", 1)
     report = project.verify("Hanging", keyword="sums", timeout=2)
     assert outcomes(report) == {"add": "timed-out", "nested_add": "timed-out", "xor": "passed"}

@@ -9,7 +9,7 @@ def test_earlier_states_are_part_of_the_script(project, backend):
     assert failure.cause == "A state depends on earlier ones"
     assert failure.repro.count("Program(") == 2
     assert project.run_script(failure.repro).returncode == 1
-    project.mend()
+    project.fix()
     assert project.run_script(failure.repro).returncode == 0
 
 

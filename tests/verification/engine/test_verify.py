@@ -36,13 +36,13 @@ def test_failures_with_one_cause_are_shown_once(project):
 
 
 @pytest.mark.parametrize(
-    ("backend", "calls"), [("Wrong", "assert_agrees_with_model("), ("Aliasing", "find_claim(")]
+    ("backend", "calls"), [("Wrong", "assert_agrees_with_model("), ("Aliasing", "find_property(")]
 )
-def test_a_script_fails_from_another_folder_until_the_fault_is_mended(project, backend, calls):
+def test_a_script_fails_from_another_folder_until_the_fault_is_fixed(project, backend, calls):
     failure = project.verify(backend, isolate=False).failures[0]
     assert calls in failure.repro
     assert "Discrepancy" in project.run_script(failure.repro).stderr
-    project.mend()
+    project.fix()
     assert project.run_script(failure.repro).returncode == 0
 
 

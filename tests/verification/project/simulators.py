@@ -1,4 +1,4 @@
-"""Backends that misbehave on a wide Add, each in its own way, until a file `mended` appears."""
+"""Backends that misbehave on a wide Add, each in its own way, until a file `fixed` appears."""
 
 import ctypes
 import os
@@ -12,7 +12,7 @@ from qwref import Capabilities, UnsupportedError, load_backend
 from qwref.ops import Add, Phase
 
 HERE = Path(__file__).parent
-BROKEN = not (HERE / "mended").exists()
+BROKEN = not (HERE / "fixed").exists()
 
 
 class Right:

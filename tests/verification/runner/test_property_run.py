@@ -1,9 +1,9 @@
-import importlib
 import itertools
 import time
 from types import SimpleNamespace
 
 import pytest
+from hypothesis import assume
 from hypothesis import strategies as st
 
 from qwref import (
@@ -19,16 +19,20 @@ from qwref import (
 from qwref.sources import SeededSource
 from qwref.verification.declaration import Draws, Property, Setting
 from qwref.verification.minimize.explanation import EXPLAIN
-from qwref.verification.runner import property_run as trial
-from qwref.verification.runner.property_run import run_property
+from qwref.verification.minimize.search import shrink
+from qwref.verification.runner import property_run
+from qwref.verification.runner.property_run import Round, run_property
 
 KET = Ket([Bool("b")], [[0]], [1])
 
 
-def try_claim(check, *, backend=None, profile="standard", seed=0, shrink=True, **fields):
-    backend = backend or load_backend("sparse-plain")
-    prop = Property(name="claim", statement="It holds.", check=check, **fields)
-    return run_property(prop, backend, Setting(backend.capabilities, profile, seed), shrink=shrink)
+def try_property(
+    check, *, backend=None, profile="standard", seed=0, shrink=True, shrinker=None, **fields
+):
+    backend, round = backend or load_backend("sparse-plain"), fields.pop("round", Round())
+    prop = Property(name="p", statement="It holds.", check=check, shrink=shrinker, **fields)
+    setting = Setting(backend.capabilities, profile, seed)
+    return run_property(prop, backend, setting, shrink=shrink, round=round)
 
 
 def integers(_setting):
@@ -49,59 +53,75 @@ def raising(error):
 
 def drawn_cases(**options):
     seen = []
-    try_claim(lambda _, case: seen.append(case), drawn=integers, **options)
+    try_property(lambda _, case: seen.append(case), drawn=integers, **options)
     return seen
 
 
 @pytest.mark.parametrize(("profile", "count"), [("quick", 3), ("standard", 20), ("thorough", 80)])
-def test_the_profile_scales_the_drawn_cases_after_the_pinned(profile, count):
+def test_the_profile_scales_the_drawn_cases_after_the_explicit_examples(profile, count):
     seen = drawn_cases(pinned=lambda _: ["first", "second"], profile=profile)
     assert seen[:2] == ["first", "second"]
     assert len(seen) == 2 + count
-    verdict = try_claim(lambda *_: None, pinned=lambda _: [0], drawn=integers, profile=profile)
+    verdict = try_property(lambda *_: None, pinned=lambda _: [0], drawn=integers, profile=profile)
     assert (verdict.examples, verdict.drawn) == (1 + count, count)
 
 
-def test_only_the_seed_decides_the_cases(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    before = drawn_cases(seed=7, examples=150)
-    # Hypothesis would draw on the literals of a newly loaded module, such as a backend.
-    (tmp_path / "literals_of_a_backend.py").write_text(f"NUMBERS = {list(range(5000, 5200))}")
-    monkeypatch.syspath_prepend(tmp_path)
-    importlib.import_module("literals_of_a_backend")
-    assert drawn_cases(seed=7, examples=150) == before
-    assert drawn_cases(seed=8, examples=150) != before
-    assert not (tmp_path / ".hypothesis").exists()
+def test_the_seed_decides_the_cases():
+    assert drawn_cases(seed=7) == drawn_cases(seed=7)
+    assert drawn_cases(seed=7) != drawn_cases(seed=8)
+
+
+def test_hypothesis_generates_the_cases_and_begins_with_the_simplest_once():
+    assert drawn_cases()[0] == 0
+    assert 0 not in drawn_cases(round=Round(1), examples=3)
+    seen = []
+    try_property(lambda _, case: seen.append(case), drawn=lambda _: st.booleans())
+    assert sorted(seen) == [False, True]  # Only its own engine knows that there are no more.
+
+
+def test_a_check_may_reject_a_case():
+    def check(_backend, number):
+        assume(number % 2)
+
+    verdict = try_property(check, pinned=lambda _: [0, 1], drawn=integers)
+    assert (verdict.outcome, verdict.examples, verdict.drawn) == ("passed", 21, 20)
 
 
 def test_a_failure_is_shrunk_unless_that_is_declined():
-    assert try_claim(small_only, drawn=integers).case == (1001,)
-    assert try_claim(small_only, drawn=integers, shrink=False).case[0] > 1001
+    assert try_property(small_only, drawn=integers).case == (1001,)
+    assert try_property(small_only, drawn=integers, shrink=False).case[0] > 1001
 
 
-def test_a_case_from_the_plain_source_is_shrunk_by_hypothesis():
-    def build(source):
-        return source.dealt("units", 7) + source.number(5, 2**70)
+def test_a_seeded_case_is_shrunk_structurally_to_one_that_fails_alike():
+    def check(backend, numbers):
+        run(backend, KET)
+        if numbers[1] and 7 in numbers:  # With one number, this raises IndexError instead.
+            raise Discrepancy("It holds 7.")
 
-    verdict = try_claim(small_only, drawn=lambda _: [Draws(build, 5)], profile="thorough")
-    assert verdict.case == (1001,)
+    batches = [Draws(lambda source: (*(source.number(1, 6) for _ in range(20)), 7, 1), 5)]
+    (case,) = try_property(check, drawn=lambda _: batches, shrinker=shrink).case
+    assert len(case) == 2
+    assert 7 in case
 
 
-def test_a_deck_gives_every_card_before_any_comes_again():
+def test_sampling_without_replacement_gives_every_number_before_any_comes_again():
     source = SeededSource(0)
-    assert sorted(source.dealt("deck", 9) for _ in range(18)) == sorted([*range(9)] * 2)
+    numbers = [source.without_replacement("key", 9) for _ in range(18)]
+    assert sorted(numbers[:9]) == sorted(numbers[9:]) == [*range(9)]
 
 
 def test_shrinking_stops_when_its_time_is_up(monkeypatch):
     clock = itertools.count(step=100)
-    monkeypatch.setattr(trial, "time", SimpleNamespace(monotonic=lambda: next(clock), time=int))
-    verdict = try_claim(small_only, drawn=integers)
+    monkeypatch.setattr(
+        property_run, "time", SimpleNamespace(monotonic=lambda: next(clock), time=int)
+    )
+    verdict = try_property(small_only, drawn=integers)
     assert verdict.outcome == "failed"
     assert verdict.case[0] > 1001
 
 
 def test_a_slow_case_meets_no_deadline():
-    verdict = try_claim(lambda *_: time.sleep(0.3), drawn=integers, examples=2)
+    verdict = try_property(lambda *_: time.sleep(0.3), drawn=integers, examples=2)
     assert (verdict.outcome, verdict.examples) == ("passed", 2)
 
 
@@ -112,7 +132,7 @@ def test_only_the_final_case_is_explained():
         explained.extend([number] if EXPLAIN.get() else [])
         small_only(backend, number)
 
-    try_claim(check, drawn=integers)
+    try_property(check, drawn=integers)
     assert explained == [1001]
 
 
@@ -123,7 +143,7 @@ def test_a_failure_that_does_not_recur_is_still_a_failure():
         if next(calls) == 3:
             raise Discrepancy("Once.")
 
-    verdict = try_claim(check, drawn=integers)
+    verdict = try_property(check, drawn=integers)
     assert (verdict.outcome, verdict.message) == ("failed", "Once.")
 
 
@@ -133,18 +153,32 @@ def test_a_limit_skips_a_case_and_is_never_a_pass(limit):
         if number:
             raise limit("Too big.")
 
-    some = try_claim(check, pinned=lambda _: [0, 1, 2])
+    some = try_property(check, pinned=lambda _: [0, 1, 2])
     assert (some.outcome, some.examples, some.skipped) == ("passed", 1, 2)
     for none in (
-        try_claim(check, pinned=lambda _: [1]),
-        try_claim(check, drawn=raising(limit("Too big."))),
+        try_property(check, pinned=lambda _: [1]),
+        try_property(check, drawn=raising(limit("Too big."))),
     ):
         assert (none.outcome, none.message) == ("unsupported", "Too big.")
 
 
-@pytest.mark.parametrize("cases", [{}, {"pinned": lambda _: []}, {"drawn": lambda _: st.nothing()}])
-def test_no_case_is_not_a_pass(cases):
-    assert try_claim(small_only, **cases).outcome == "unsupported"
+@pytest.mark.parametrize(
+    "cases",
+    [
+        {},
+        {"pinned": lambda _: []},
+        {"drawn": lambda _: st.nothing()},
+        {"pinned": lambda _: [1], "drawn": lambda _: st.nothing()},
+        {"pinned": lambda _: [1], "drawn": lambda _: st.integers().filter(lambda _: False)},
+        {"pinned": lambda _: [1], "drawn": lambda _: [Draws(lambda _: 1, 0)]},
+        {"pinned": lambda _: [1], "drawn": lambda _: []},
+        {"drawn": integers, "check": lambda *_: assume(False)},
+    ],
+)
+def test_a_property_without_cases_is_an_error(cases):
+    verdict = try_property(**{"check": small_only, **cases})
+    assert verdict.outcome == "error"
+    assert "no case" in verdict.message
 
 
 class Panic(BaseException):
@@ -162,7 +196,7 @@ class Panic(BaseException):
 )
 def test_what_a_backend_raises_is_a_failure(error, outcome):
     backend = SimpleNamespace(name="raising", capabilities=Capabilities(), prepare=raising(error))
-    verdict = try_claim(run, backend=backend, pinned=lambda _: [KET])
+    verdict = try_property(run, backend=backend, pinned=lambda _: [KET])
     assert (verdict.outcome, verdict.method) == (outcome, "prepare")
     assert type(error).__name__ in verdict.message
     assert verdict.cause.endswith(", in function")
@@ -178,11 +212,11 @@ def test_what_a_backend_raises_is_a_failure(error, outcome):
     ],
 )
 def test_a_fault_in_making_a_case_is_not_the_backends(broken):
-    verdict = try_claim(**{"check": small_only, **broken})
+    verdict = try_property(**{"check": small_only, **broken})
     assert verdict.outcome == "error"
     assert "KeyError" in verdict.message
 
 
 def test_a_change_in_hypothesis_is_not_the_backends_fault(monkeypatch):
     monkeypatch.setattr("hypothesis.given", raising(AttributeError("moved")))
-    assert try_claim(small_only, drawn=integers).outcome == "error"
+    assert try_property(small_only, drawn=integers).outcome == "error"

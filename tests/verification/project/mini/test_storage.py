@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 
-from qwref import Discrepancy, Ket, UInt
-from qwref.verification.declaration import Claim
+from qwref import Ket, UInt
+from qwref.claims import Claim, Discrepancy
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 from hypothesis import strategies as st
 from qwref.properties.assertions import assert_agrees_with_model
 
-from qwref import Bool, Ket, Program, UInt
+from qwref import Bool, Ket, UInt
+from qwref.claims import Claim, Program
 from qwref.ops import Add, Block, Xor
-from qwref.verification.declaration import Claim
 
 
 def agrees(backend, program):

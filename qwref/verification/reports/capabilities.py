@@ -46,7 +46,7 @@ def implementation_lines(report: Report, subject: Subject) -> list[str]:
     return lines
 
 
-def remedy_lines(report: Report) -> list[str]:
+def suggested_capability_lines(report: Report) -> list[str]:
     lines = []
     for label, declared in report.remedies().items():
         how = [words for key, words in _VANISHING.items() if key in declared]

@@ -32,7 +32,7 @@ class ResultCollector:
         config.add_cleanup(signals.close)
 
     def add(self, record: Mapping[str, Any]) -> None:
-        self._announcer.add(record["number"], Result(**record["result"]), record["reach"])
+        self._announcer.add(record["number"], Result(**record["result"]), record["coverage"])
 
     def finish(self, session: pytest.Session) -> list[str]:
         """Write the files, and return the summary."""
