@@ -1,4 +1,4 @@
-"""The sparse backend: it holds only the branches that are there."""
+"""The sparse backends, which store only the branches that are present in the state."""
 
 from qwref import Capabilities, Ket, ops
 
@@ -10,9 +10,9 @@ __all__ = ["PlainSparse", "Sparse"]
 
 
 class Sparse:
-    """Takes the generic composites whole, so that it can compile them and replay what repeats.
+    """Takes the generic composites natively, so that it can compile them and replay what repeats.
 
-    With `eager` it takes its fast paths even where they do not pay, so that they can be checked.
+    With `eager` it takes its fast paths even where they are slower, so that they can be tested.
     """
 
     name = "sparse"
@@ -27,7 +27,7 @@ class Sparse:
 
 
 class PlainSparse:
-    """Primitives only, one at a time: what every fast path is checked against."""
+    """Runs only primitives, one at a time. Every fast path is checked against it."""
 
     name = "sparse-plain"
     capabilities = Capabilities()

@@ -1,4 +1,4 @@
-"""The semi-quantum ops as functions of whole columns.
+"""The classical (in the paper, semi-quantum) ops, as functions of whole columns.
 
 A column of length 1 stands for that value on every branch. No function changes its arguments.
 """
@@ -33,7 +33,8 @@ def changes(
 ) -> list[tuple[Register, _Value]]:
     """The bits that flip in each register that the op writes, as columns or as expressions.
 
-    `atom(meaning, width, function, *inputs)` stands for a function of columns applied to values.
+    `atom(meaning, width, function, *inputs)` applies a function of columns to values, either at
+    once or symbolically. Equal `meaning`s identify the same function.
     """
     if isinstance(op, ops.Swap):
         difference = xor(values[op.a], values[op.b])
@@ -107,7 +108,7 @@ def _signed(operand: ops.Operand, bits: Column) -> Column:
 def _wrapping(
     function: np.ufunc, a: ops.Operand, a_bits: Column, b: ops.Operand, b_bits: Column, width: int
 ) -> Column:
-    """Sums and products commute with cutting, so they can be taken in the output's own type."""
+    """Sums and products commute with truncation, so they are computed in the output's dtype."""
     dtype = column_type(width)
     left, right = _signed(a, a_bits), _signed(b, b_bits)
     return _cut(function(left.astype(dtype, copy=False), right.astype(dtype, copy=False)), width)

@@ -1,4 +1,4 @@
-"""Columns of register values, each in the narrowest type that holds it, and grouping by them."""
+"""Columns of register values, each in the narrowest dtype that holds it, and grouping of rows."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -22,7 +22,10 @@ _TYPES = [np.min_scalar_type(2**width - 1) for width in range(_KEY_BITS + 1)]
 
 
 def group_rows(columns: Iterable[Column], count: int) -> tuple[Indices, Indices]:
-    """Number the distinct rows in sorted order. Returns each row's number, and one row of each."""
+    """Number the distinct rows in sorted order.
+
+    Returns each row's group number, and the index of one row from each group.
+    """
     keys, used = np.zeros(count, np.uint64), 0
     for column in columns:
         bits = int(column.max(initial=0)).bit_length()
@@ -38,7 +41,7 @@ def group_rows(columns: Iterable[Column], count: int) -> tuple[Indices, Indices]
 
 
 def _ranks(keys: Column, bits: int) -> tuple[Column, int]:
-    """Shorter keys in the same order, and their length."""
+    """Replace keys by their ranks, which are shorter. Returns the ranks and their bit length."""
     groups, members = _group_keys(keys, bits)
     return groups.astype(np.uint64), (len(members) - 1).bit_length()
 
@@ -71,7 +74,7 @@ def _group_keys(keys: Column, bits: int) -> tuple[Indices, Indices]:
 
 
 def _group_by_table(keys: Indices, possible: int) -> tuple[Indices, Indices]:
-    """With hardly more possible keys than rows, marking them beats any sort."""
+    """With few possible keys for the number of rows, a lookup table is faster than a sort."""
     member = np.full(possible, -1, np.intp)
     member[keys] = np.arange(len(keys))
     taken = member >= 0

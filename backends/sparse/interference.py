@@ -1,4 +1,4 @@
-"""The ops that mix amplitudes: branches that agree on everything else form a group."""
+"""Phases, and the ops that mix amplitudes within groups of branches that agree on all else."""
 
 import cmath
 import math
@@ -14,12 +14,12 @@ from qwref import CapacityError, Register, ops
 from .columns import Column, Mask, group_rows
 
 Amplitudes = NDArray[Any]
-"""Real for as long as they can be, since that halves the work."""
+"""Kept real for as long as possible, since that halves the work."""
 
 Mixing = ops.Hadamard | ops.Fourier | ops.Rotate
 Key = TypeVar("Key")
 
-# A sum this small beside the sizes of its own terms is rounding error, and is dropped.
+# A sum this small relative to the magnitudes of its terms is rounding error, and is dropped.
 _CANCELLED = 16 * np.finfo(float).eps
 _WORKING_BYTES_PER_BRANCH = 96
 _SURELY_FITS = 2**22
@@ -30,7 +30,10 @@ def target_of(op: Mixing) -> Register:
 
 
 def cosine_and_sine(op: ops.Rotate | ops.Phase, bits: Column | None) -> tuple[Column, Column]:
-    """Of the op's angle, given its register's column if it has one. Quarter turns are exact."""
+    """The cosine and sine of the op's angle, exact at quarter turns.
+
+    `bits` is the angle's column, if the angle is a register.
+    """
     if isinstance(op.angle, Register):
         assert bits is not None
         turns = (bits & (2**op.angle.fraction - 1)) * 2.0**-op.angle.fraction
@@ -47,7 +50,7 @@ def cosine_and_sine(op: ops.Rotate | ops.Phase, bits: Column | None) -> tuple[Co
 
 
 def turn_of(op: Any) -> complex:
-    """The factor of a phase by a constant. NumPy would take ten times as long over one number."""
+    """The factor of a constant phase. NumPy would take ten times as long for a single number."""
     turns = math.fmod(-op.angle if op.adjoint else op.angle, 1)
     quarters = round(4 * turns)
     factor = cmath.exp(1j * math.tau * (turns - quarters / 4)) * 1j ** (quarters % 4)
@@ -92,7 +95,7 @@ def mix(
     rest = {**columns, target: columns[target] ^ low}
     groups, members = group_rows(rest.values(), len(amplitudes))
     _check_room(op, len(members) * 2**bits)
-    # With one row for each value of the target, every pass below runs over long, plain rows.
+    # With one row for each value of the target, every pass below runs over long, contiguous rows.
     block = np.zeros((2**bits, len(members)), amplitudes.dtype)
     block[low, groups] = amplitudes
     del groups, low
@@ -108,7 +111,7 @@ def mix(
 
 
 def _transform(op: Mixing, block: Amplitudes, angle: Column | None) -> tuple[Amplitudes, Column]:
-    """The new block, and for each of its entries the summed size of the terms that made it."""
+    """The transformed block, and for each entry the summed magnitudes of its terms."""
     if isinstance(op, ops.Rotate):
         cosine, sine = cosine_and_sine(op, angle)
         staying, crossing = cosine * block, sine * block[::-1]

@@ -33,7 +33,7 @@ class PlainState:
 
     def apply(self, op: ops.Op) -> None:
         check_live(op, self.columns.keys())
-        # A new dict tells that the branches may have changed.
+        # A new dict signals to the optimizer's caches that the branches may have changed.
         columns = self.columns = self.columns if type(op) is ops.Phase else dict(self.columns)
         if isinstance(op, ops.Allocate):
             check_unused(op.register, columns)

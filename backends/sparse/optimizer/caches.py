@@ -1,4 +1,4 @@
-"""The one kind of cache that the sparse backend uses. Each belongs to a state and dies with it."""
+"""The bounded cache that the optimizer uses. Each belongs to one state, and is freed with it."""
 
 from collections.abc import Hashable
 from typing import TypeVar
@@ -7,7 +7,7 @@ Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
 
-class Recent(dict[Key, Value]):
+class FifoCache(dict[Key, Value]):
     """A dict that keeps only its `limit` newest entries."""
 
     def __init__(self, limit: int) -> None:

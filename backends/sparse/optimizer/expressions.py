@@ -1,8 +1,9 @@
-"""Register values as expressions over stored columns.
+"""Symbolic register values: expressions over the columns that the state stores.
 
-Almost every semi-quantum op XORs a function of some registers into another. An expression is
-therefore known by the set of atoms XORed in it, and XORing the same atom twice removes it. That
-is how uncomputation comes out as zero, for every input, without touching a branch.
+Almost every classical op XORs a function of some registers into another. An expression is therefore
+identified by the set of its *atoms*: the stored columns and function results that are XORed
+together in it. XORing an atom in twice removes it, so uncomputation simplifies to zero, for every
+input, without touching a branch.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
@@ -24,20 +25,20 @@ _CHUNK = 2**15
 @dataclass(frozen=True, eq=False, slots=True)
 class Expression:
     serial: int
-    """Larger than that of any input."""
+    """Larger than that of any input, so sorting by it gives an order of evaluation."""
     width: int
     atoms: int
-    """One bit for each atom that is XORed in."""
+    """A bit set of the atoms that are XORed together."""
     depends: int
-    """The atoms of the stored columns that it may depend on."""
+    """A bit set of the stored columns that it may depend on, by their atoms."""
     function: Callable[..., Column] | None
     inputs: tuple["Expression", ...] = ()
     stored: Register | None = None
-    """The column that it simply is, if it has no function."""
+    """For a leaf, which has no function: the register whose stored column it reads."""
 
 
-class Expressions:
-    """Makes expressions, giving the same object for the same atoms."""
+class ExpressionPool:
+    """Creates expressions with hash-consing: the same width and atoms give the same object."""
 
     def __init__(self) -> None:
         self._known: dict[Hashable, Expression] = {}
@@ -66,20 +67,20 @@ class Expressions:
             return self.zero(a.width)
         return self._combine(a.width, a.atoms ^ b.atoms, np.bitwise_xor, (a, b))
 
-    def holding(self, tests: Iterable[tuple[Expression, int]]) -> Expression | None:
-        """1 where every expression has its bits, or None if there are no tests."""
+    def all_equal(self, tests: Iterable[tuple[Expression, int]]) -> Expression | None:
+        """1 where every expression equals the bits paired with it. None if there are no tests."""
         condition = None
         for value, bits in tests:
             if (value.width, bits) != (1, 1):
                 value = self.atom(("equals", bits), 1, _equals(bits), value)
-            condition = self.gated(value, condition)
+            condition = self.masked(value, condition)
         return condition
 
-    def gated(self, value: Expression, condition: Expression | None) -> Expression:
+    def masked(self, value: Expression, condition: Expression | None) -> Expression:
         """`value` where the condition is 1, and 0 elsewhere."""
         if condition is None:
             return value
-        return self.atom("gated", value.width, np.multiply, value, condition)
+        return self.atom("masked", value.width, np.multiply, value, condition)
 
     def _combine(
         self, width: int, atoms: int, function: Any, inputs: tuple[Expression, ...]
@@ -98,8 +99,8 @@ def _equals(bits: int) -> Callable[[Column], Column]:
     return lambda column: (column == bits).view(np.uint8)
 
 
-class Formula:
-    """Evaluates some expressions together: each shared part once, and nothing they do not need."""
+class Evaluator:
+    """Evaluates several expressions, with common subexpressions once and dead ones not at all."""
 
     def __init__(self, outputs: Iterable[Expression | None]) -> None:
         self._outputs = list({each: None for each in outputs if each is not None})
@@ -110,6 +111,7 @@ class Formula:
             waiting += fresh
         order = sorted(needed, key=lambda each: each.serial)
         last_use = {used: each for each in order for used in each.inputs}
+        # Each expression, with the inputs that can be freed once it is computed.
         self._steps = [
             (each, [u for u in set(each.inputs) if last_use[u] is each and u not in self._outputs])
             for each in order
@@ -129,7 +131,7 @@ class Formula:
             for each, column in zip(computed, self._chunk(columns, chunk, computed), strict=True):
                 results[each][chunk] = column
 
-        threads.each(fill, range(0, length if computed else 0, _CHUNK), length)
+        threads.parallel_map(fill, range(0, length if computed else 0, _CHUNK), length)
         return results
 
     def _chunk(

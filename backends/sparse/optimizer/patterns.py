@@ -1,14 +1,14 @@
-"""Finding V† · phases · V in a list of ops, however the list was cut into blocks or calls."""
+"""Pattern matching for conjugations (V†, phases, V), across the bounds of blocks and calls."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeGuard
 
 from qwref import Register, ops
 
-from .caches import Recent
+from .caches import FifoCache
 
-_REMEMBERED_OPS = 256
-LONGEST_MIRROR = 12
+_CACHE_SIZE = 256
+MAX_V_OPS = 12
 SEQUENCES = frozenset([ops.Block, ops.ComputeUncompute, ops.Push, ops.Pop])
 _MAY_MIX = frozenset([ops.Hadamard, ops.Fourier, ops.Rotate, ops.Repeat])
 
@@ -16,7 +16,11 @@ Ops = tuple[ops.Op, ...]
 
 
 class Conjugation(NamedTuple):
-    """Each phase pins every register that V writes, or uses none of them."""
+    """V† (`undo`), constant phases, then V (`redo`).
+
+    `written` holds the registers that V writes. Each phase is controlled on all of them, or on
+    none.
+    """
 
     undo: Ops
     phases: tuple[ops.Phase, ...]
@@ -28,72 +32,78 @@ class Conjugation(NamedTuple):
         return *self.undo, *self.phases, *self.redo
 
 
-class Outline(NamedTuple):
+class FlatOp(NamedTuple):
+    """An op with its nested sequences flattened."""
+
     leaves: Sequence[ops.Op]
     """Its primitives and loops, in order."""
     mixes: bool
-    """Whether it may: a loop is not looked into."""
+    """Whether it may mix branches. A loop is assumed to."""
 
 
-class Patterns:
-    """What is known of the ops that one state has met."""
+class PatternMatcher:
+    """Analyses of ops, cached for one state."""
 
     def __init__(self) -> None:
-        self._outlines: Recent[ops.Op, Outline] = Recent(_REMEMBERED_OPS)
-        self._openings: Recent[ops.Op, Ops] = Recent(_REMEMBERED_OPS)
-        self._inverses: Recent[tuple[ops.Op, ops.Op], bool] = Recent(_REMEMBERED_OPS)
+        self._flat: FifoCache[ops.Op, FlatOp] = FifoCache(_CACHE_SIZE)
+        self._inlined: FifoCache[ops.Op, Ops] = FifoCache(_CACHE_SIZE)
+        self._inverses: FifoCache[tuple[ops.Op, ops.Op], bool] = FifoCache(_CACHE_SIZE)
 
-    def outline(self, op: ops.Op) -> Outline:
+    def flatten(self, op: ops.Op) -> FlatOp:
         if type(op) not in SEQUENCES:
-            return Outline((op,), type(op) in _MAY_MIX)
-        if (outline := self._outlines.get(op)) is None:
-            found = _leaves([op], [])
-            outline = self._outlines[op] = Outline(found, not _MAY_MIX.isdisjoint(map(type, found)))
-        return outline
+            return FlatOp((op,), type(op) in _MAY_MIX)
+        if (flat := self._flat.get(op)) is None:
+            leaves = _leaves([op], [])
+            flat = self._flat[op] = FlatOp(leaves, not _MAY_MIX.isdisjoint(map(type, leaves)))
+        return flat
 
-    def opened(self, op: ops.Op) -> Ops:
-        """The op, or its parts if those at its ends may belong to a pattern beyond it."""
+    def inline(self, op: ops.Op) -> Ops:
+        """The op's parts, if they may belong to a conjugation. Otherwise just the op."""
         if not is_sequence(op):
             return (op,)
-        if (opening := self._openings.get(op)) is None:
+        if (inlined := self._inlined.get(op)) is None:
             parts = op.decompose()
             if isinstance(op, ops.ComputeUncompute):
-                opens = op.compute.footprint.balanced and self.outline(op.compute).mixes
-                # V stays whole, so that it is the same op wherever it comes again.
-                opening = (parts[0], *self.opened(parts[1]), parts[2]) if opens else (op,)
-            elif len(parts) == 1 or all(map(is_turn, self.outline(op).leaves)):
-                opening = tuple(each for part in parts for each in self.opened(part))
+                splits = op.compute.footprint.balanced and self.flatten(op.compute).mixes
+                # V is not inlined, so that caches recognise it wherever it occurs again.
+                inlined = (parts[0], *self.inline(parts[1]), parts[2]) if splits else (op,)
+            elif len(parts) == 1 or all(map(is_constant_phase, self.flatten(op).leaves)):
+                inlined = tuple(each for part in parts for each in self.inline(part))
             else:
-                opening = (op,)
-            self._openings[op] = opening
-        return opening
+                inlined = (op,)
+            self._inlined[op] = inlined
+        return inlined
 
-    def found(self, sequence: Sequence[ops.Op]) -> list[ops.Op | Conjugation]:
-        """The opened ops of a sequence, with each conjugation as one item."""
+    def match(self, sequence: Sequence[ops.Op]) -> list[ops.Op | Conjugation]:
+        """The same ops, with each conjugation as one item. They must be inlined already."""
         items: list[ops.Op | Conjugation] = []
         done = start = 0
         while start < len(sequence):
             end = start
-            while end < len(sequence) and is_turn(sequence[end]):
+            while end < len(sequence) and is_constant_phase(sequence[end]):
                 end += 1
-            if end > start and (found := self._around(sequence, done, start, end)):
+            if end > start and (found := self._match_around(sequence, done, start, end)):
                 items += [*sequence[done : start - len(found.undo)], found]
                 done = start = end + len(found.redo)
             else:
                 start = end + 1
         return [*items, *sequence[done:]]
 
-    def _around(
+    def inline_and_match(self, parts: Iterable[ops.Op]) -> list[ops.Op | Conjugation]:
+        return self.match([each for part in parts for each in self.inline(part)])
+
+    def _match_around(
         self, sequence: Sequence[ops.Op], first: int, start: int, end: int
     ) -> Conjugation | None:
+        """The widest conjugation around sequence[start:end] that begins at `first` or later."""
         phases: tuple[ops.Phase, ...] = tuple(sequence[start:end])  # type: ignore[arg-type]
         found, written = None, frozenset[Register]()
-        for depth in range(1, min(start - first, len(sequence) - end, LONGEST_MIRROR) + 1):
+        for depth in range(1, min(start - first, len(sequence) - end, MAX_V_OPS) + 1):
             undo, redo = sequence[start - depth], sequence[end + depth - 1]
             written |= undo.footprint.writes
-            if not (pins(phases, written) and self._undoes(undo, redo)):
+            if not (controls_cover(phases, written) and self._undoes(undo, redo)):
                 break
-            if self.outline(undo).mixes:  # Plain uncomputation is cheaper still.
+            if self.flatten(undo).mixes:  # A classical V is cheaper as expressions.
                 undone, redone = sequence[start - depth : start], sequence[end : end + depth]
                 found = Conjugation(tuple(undone), phases, tuple(redone), written)
         return found
@@ -107,13 +117,13 @@ class Patterns:
         return known
 
 
-def pins(phases: Sequence[ops.Phase], written: frozenset[Register]) -> bool:
-    """Whether some of the phases test all these registers, and the others none."""
+def controls_cover(phases: Sequence[ops.Phase], written: frozenset[Register]) -> bool:
+    """Whether some phase is controlled on all these registers, and each is on all or none."""
     touching = [uses for op in phases if not written.isdisjoint(uses := op.footprint.uses)]
     return bool(touching) and all(written <= uses for uses in touching)
 
 
-def is_turn(op: ops.Op) -> TypeGuard[ops.Phase]:
+def is_constant_phase(op: ops.Op) -> TypeGuard[ops.Phase]:
     return type(op) is ops.Phase and type(op.angle) is float
 
 

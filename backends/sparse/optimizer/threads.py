@@ -1,4 +1,4 @@
-"""Sharing a large pass over the branches between two cores. The result is the same bit for bit."""
+"""A parallel map that splits a large pass between two threads, with bit-identical results."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -11,24 +11,24 @@ import psutil
 _Part = TypeVar("_Part")
 _Result = TypeVar("_Result")
 
-# Below this a pass fits the cache, and handing half over costs more than it saves.
-WORTH_SHARING = 2**19
+# A smaller pass fits the processor's cache, and a second thread costs more than it saves.
+MIN_BRANCHES = 2**19
 
 
-def each(
+def parallel_map(
     function: Callable[[_Part], _Result], parts: Sequence[_Part], branches: int
 ) -> list[_Result]:
-    if branches < WORTH_SHARING or len(parts) < 2 or _threads() < 2:
+    if branches < MIN_BRANCHES or len(parts) < 2 or _threads() < 2:
         return [*map(function, parts)]
-    helped = _helper(os.getpid()).submit(lambda: [*map(function, parts[len(parts) // 2 :])])
+    future = _second_thread(os.getpid()).submit(lambda: [*map(function, parts[len(parts) // 2 :])])
     try:
-        return [*map(function, parts[: len(parts) // 2]), *helped.result()]
+        return [*map(function, parts[: len(parts) // 2]), *future.result()]
     finally:
-        wait([helped])
+        wait([future])
 
 
 @cache
-def _helper(_process: int) -> ThreadPoolExecutor:
+def _second_thread(_process: int) -> ThreadPoolExecutor:
     """One for each process, since a thread does not survive a fork."""
     return ThreadPoolExecutor(1)
 

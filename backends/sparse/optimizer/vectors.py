@@ -1,4 +1,4 @@
-"""Unit vectors over a list of branches, and reflecting amplitudes about them."""
+"""Sparse unit vectors over a list of branches, and the reflection of amplitudes about them."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -6,15 +6,15 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import scipy  # It loads `sparse` on first use, which short runs never come to.
+import scipy  # It loads `sparse` on first use, which short runs avoid.
 
 from ..columns import Column
 from ..interference import Amplitudes
 from . import threads
-from .fused import Kernel, compiled_reflect
+from .numba_kernel import Kernel, compiled_reflect
 
-# Entries to go through before Numba is tried: about the work that it takes to load and compile.
-_WORTH_COMPILING = 3 * 10**8
+# Numba is used from this many entries processed, which take about as long as loading and compiling.
+_NUMBA_THRESHOLD = 3 * 10**8
 # Entries in a piece: few enough that its branches stay in the cache between the two products.
 _PIECE = 2**17
 
@@ -33,34 +33,34 @@ class Vectors:
         return found[0] if len(found) == 1 else np.concatenate(found)
 
     def reflect(self, amplitudes: Amplitudes, weights: Amplitudes, times: int = 1) -> Amplitudes:
-        """Add each vector's weight times the projection on it, in place if the type allows.
+        """Add weight · |v><v|amplitudes> for each vector v, in place if the dtype allows.
 
-        `times` says how many such calls are to come.
+        `times` is the number of such calls to expect, which helps decide whether to use Numba.
         """
         if weights.dtype.kind == "c" or self.entries.dtype.kind == "c":
             amplitudes = amplitudes.astype(complex, copy=False)
         self._work += len(self.entries)
-        ahead = self._work + times * len(self.entries)
-        kernel, pieces = compiled_reflect() if ahead > _WORTH_COMPILING else None, self._pieces
+        total_work = self._work + times * len(self.entries)
+        kernel, pieces = compiled_reflect() if total_work > _NUMBA_THRESHOLD else None, self._pieces
         if len(pieces) == 1:
             pieces[0].reflect(amplitudes, weights, kernel)
         else:
-            threads.each(
-                lambda each: each.reflect(amplitudes, weights, kernel), pieces, len(amplitudes)
+            threads.parallel_map(
+                lambda piece: piece.reflect(amplitudes, weights, kernel), pieces, len(amplitudes)
             )
         return amplitudes
 
     @cached_property
     def _pieces(self) -> list["_Piece"]:
-        """They depend on the sizes alone, so that sums come out alike on any number of threads."""
-        count = len(self.entries) // _PIECE if len(self.entries) > threads.WORTH_SHARING // 2 else 1
+        """The split depends only on sizes, so rounding is the same on any number of threads."""
+        count = len(self.entries) // _PIECE if len(self.entries) > threads.MIN_BRANCHES // 2 else 1
         marks = np.linspace(0, len(self.entries), count + 1)[1:-1]
         ends = [0, *np.searchsorted(self.starts, marks).tolist(), len(self.starts) - 1]
         return [_Piece(self, slice(*span), alone=count == 1) for span in pairwise(ends)]
 
 
 class _Piece:
-    """Some of the vectors, as a matrix over just the branches that they reach."""
+    """A slice of the vectors, as a matrix over only the branches that they touch."""
 
     def __init__(self, whole: Vectors, vectors: slice, *, alone: bool) -> None:
         starts = whole.starts[vectors.start : vectors.stop + 1]
@@ -68,7 +68,7 @@ class _Piece:
         self._entries = whole.entries[starts[0] : starts[-1]]
         self._branches = branches = whole.branches[starts[0] : starts[-1]]
         low, high = (int(branches.min()), int(branches.max()) + 1) if len(branches) else (0, 0)
-        # Between scattered branches another thread may write, so those are picked out one by one.
+        # Another thread may write to the gaps between scattered branches, so those are gathered.
         self._span = slice(low, high) if alone or high - low == len(branches) else None
         self._products: dict[Any, tuple[Any, Any]] = {}
 
@@ -107,7 +107,7 @@ class _Piece:
 
     @cached_property
     def _lengths(self) -> Column | None:
-        """Of the vectors, if they lie end to end. They then add up twice as fast."""
+        """The vectors' lengths, if their branches are consecutive, which doubles the speed."""
         in_order = (np.diff(self._columns) == 1).all()
         return np.diff(self._starts).astype(np.intp) if in_order else None
 

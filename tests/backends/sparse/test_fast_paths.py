@@ -1,13 +1,13 @@
-"""The sparse backend's shortcuts: that they are taken, and that they change no answer."""
+"""The sparse backend's fast paths: that they are taken, and that they change no answer."""
 
 import random
 
 import numpy as np
 import pytest
 from qwref.backends.sparse import Sparse
-from qwref.backends.sparse.optimizer import fast, threads, vectors
+from qwref.backends.sparse.optimizer import executor, threads, vectors
 from qwref.backends.sparse.optimizer.compiler import Compiler
-from qwref.backends.sparse.optimizer.plans import Reflect
+from qwref.backends.sparse.optimizer.stages import Reflect
 
 from qwref import (
     Bool,
@@ -70,18 +70,18 @@ def random_primitive(rng, writable, *, mixing):
 
 
 def random_v(rng):
-    """A circuit, and controls that pin every register it writes."""
+    """A circuit, and controls on every register that it writes."""
     written = rng.choice([[X], [X, P], [Y, P, Q]])
     v = ops.Block("v", [random_primitive(rng, written, mixing=True) for _ in range(3)])
-    pinned = dict.fromkeys(written + rng.sample(REGISTERS, rng.randrange(2)))
-    return v, tuple((register, rng.randrange(2)) for register in pinned)
+    controls = dict.fromkeys(written + rng.sample(REGISTERS, rng.randrange(2)))
+    return v, tuple((register, rng.randrange(2)) for register in controls)
 
 
 def random_step(rng):
     parts = [random_primitive(rng, REGISTERS, mixing=rng.random() < 0.1) for _ in range(2)]
     for _ in range(rng.randrange(3)):
-        v, pinned = random_v(rng)
-        flip = ops.Phase(rng.choice([0.5, 0.3]), controls=pinned[rng.random() < 0.1 :])
+        v, controls = random_v(rng)
+        flip = ops.Phase(rng.choice([0.5, 0.3]), controls=controls[rng.random() < 0.1 :])
         parts.append(ops.ComputeUncompute(v.inverse(), flip))
     rng.shuffle(parts)
     return ops.Block("step", parts)
@@ -91,23 +91,23 @@ def random_step(rng):
 def test_repeated_reflections_and_partial_reads_match_the_dense_backend(seed):
     rng = random.Random(seed)
     ket, steps = random_ket(rng), [random_step(rng), random_step(rng)]
-    v, pinned = random_v(rng)
+    v, controls = random_v(rng)
     quick, reference = Simulation(SPARSE, ket), Simulation(DENSE, ket)
     for _ in range(4):
         op = ops.Repeat(rng.choice(steps), rng.choice([1, 2, 7]))
         quick.apply(op)
         reference.apply(op)
-        assert distance(quick.read_after(v, pinned), reference.read_after(v, pinned)) < 1e-12
+        assert distance(quick.read_after(v, controls), reference.read_after(v, controls)) < 1e-12
     assert distance(quick.read(), reference.read()) < 1e-12
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_compiled_reflection_matches_the_op_by_op_path(seed, monkeypatch):
     pytest.importorskip("numba")
-    monkeypatch.setattr(vectors, "_WORTH_COMPILING", 0)
+    monkeypatch.setattr(vectors, "_NUMBA_THRESHOLD", 0)
     rng = random.Random(seed)
-    v, pinned = random_v(rng)
-    flip = ops.ComputeUncompute(v.inverse(), ops.Phase(rng.choice([0.5, 0.3]), controls=pinned))
+    v, controls = random_v(rng)
+    flip = ops.ComputeUncompute(v.inverse(), ops.Phase(rng.choice([0.5, 0.3]), controls=controls))
     ket, op = random_ket(rng), ops.Repeat(ops.Block("step", [flip, ops.Swap(P, Q)]), 25)
     assert distance(run(SPARSE, ket, op), run(PLAIN, ket, op)) < 1e-12
 
@@ -121,17 +121,17 @@ def matrix():
 
 def test_a_walk_step_compiles_to_a_reflection_with_every_release_proved(matrix):
     (step,) = expand(ops.WalkStep(matrix), SPARSE.capabilities)
-    plan = Compiler().plan((step,), matrix.registers)
-    assert isinstance(plan.stages[0], Reflect)
-    assert plan.recordable
-    assert plan.always_clean
+    pipeline = Compiler().compile((step,), matrix.registers)
+    assert isinstance(pipeline.stages[0], Reflect)
+    assert pipeline.traceable
+    assert pipeline.always_clean
 
 
 @pytest.mark.parametrize("start", [[1, 1, 1, 1], [1, 0, 0, 0]], ids=["settled", "alternating"])
 def test_a_long_walk_runs_its_stages_only_until_the_branches_settle(start, monkeypatch):
     runs = []
-    original = fast.FastState._run_stage
-    monkeypatch.setattr(fast.FastState, "_run_stage", lambda *a: runs.append(1) or original(*a))
+    original = executor.Executor._run_stage
+    monkeypatch.setattr(executor.Executor, "_run_stage", lambda *a: runs.append(1) or original(*a))
     matrix = QramMatrix.from_matrix(np.kron([[0, 1], [1, 0]], [[0.5, 0.25], [0.25, -1]]))
     program = ops.StatePreparation(matrix), ops.Repeat(ops.WalkStep(matrix), 101)
     quick = run(SPARSE, matrix.embed(start), *program)
@@ -141,7 +141,7 @@ def test_a_long_walk_runs_its_stages_only_until_the_branches_settle(start, monke
     assert distance(quick, run(PLAIN, matrix.embed(start), *program)) < 1e-12
 
 
-def test_a_reflection_does_not_hide_a_release_that_only_its_seeds_leave_clean():
+def test_a_reflection_does_not_hide_a_release_that_only_its_basis_states_leave_clean():
     scratch = UInt("scratch", 2)
     leaky = [ops.Allocate(scratch), ops.Xor(X, scratch), ops.Release(scratch), ops.Hadamard(X, 2)]
     op = ops.ComputeUncompute(ops.Block("v", leaky).inverse(), ops.Phase(0.5, controls=((X, 0),)))
@@ -156,8 +156,10 @@ def test_caches_stay_bounded_under_a_stream_of_distinct_programs():
         state.apply(ops.ComputeUncompute(v, ops.Phase(0.5, controls=((P, 0),))))
         state.read_after(v, ((P, 0),))
     inner = state._state
-    assert max(len(inner.compiler._plans), len(inner.compiler._subspaces), len(state._runs)) <= 64
-    assert max(map(len, [inner._recordings, inner._readers, inner._images, inner._spans])) <= 3
+    assert (
+        max(len(inner.compiler._pipelines), len(inner.compiler._subspaces), len(state._runs)) <= 64
+    )
+    assert max(map(len, [inner._traces, inner._readers, inner._images, inner._spans])) <= 3
 
 
 @pytest.mark.parametrize("backend", [SPARSE, PLAIN], ids=lambda backend: backend.name)
@@ -170,13 +172,15 @@ def test_only_cancellation_is_pruned(backend):
 
 
 def random_stream(rng):
-    """Conjugations cut into calls in any way, with new angles, near misses and ops between."""
+    """Conjugations split into calls in any way, with new angles, near misses and ops between."""
     shapes = [random_v(rng) for _ in range(rng.choice([1, 2]))]
     between = [random_primitive(rng, REGISTERS, mixing=False) for _ in range(rng.randrange(3))]
     for _ in range(rng.choice([3, 12, 50])):
-        v, pinned = rng.choice(shapes)
-        free = [(r, rng.randrange(2)) for r in REGISTERS if r not in dict(pinned)][:1]
-        tests = rng.choice([[pinned], [pinned], [(*pinned, *free), pinned, ()], [pinned[1:]]])
+        v, controls = rng.choice(shapes)
+        free = [(r, rng.randrange(2)) for r in REGISTERS if r not in dict(controls)][:1]
+        tests = rng.choice(
+            [[controls], [controls], [(*controls, *free), controls, ()], [controls[1:]]]
+        )
         phases = [ops.Phase(rng.choice([0.5, rng.random()]), controls=each) for each in tests]
         yield from rng.choice(
             [
@@ -193,16 +197,18 @@ def random_stream(rng):
 def test_a_stream_of_ops_matches_the_op_by_op_path_wherever_it_is_read(seed, monkeypatch):
     rng = random.Random(seed)
     if seed % 2:  # As if it were large enough for threads.
-        monkeypatch.setattr(threads, "WORTH_SHARING", 0)
+        monkeypatch.setattr(threads, "MIN_BRANCHES", 0)
         monkeypatch.setattr(vectors, "_PIECE", 4)
         monkeypatch.setenv("OMP_NUM_THREADS", "2")
-    ket, (v, pinned) = random_ket(rng), random_v(rng)
+    ket, (v, controls) = random_ket(rng), random_v(rng)
     quick, reference = Simulation(Sparse(eager=seed % 4 > 0), ket), Simulation(PLAIN, ket)
     for op in random_stream(rng):
         quick.apply(op)
         reference.apply(op)
         if rng.random() < 0.03:
-            assert distance(quick.read_after(v, pinned), reference.read_after(v, pinned)) < 1e-11
+            assert (
+                distance(quick.read_after(v, controls), reference.read_after(v, controls)) < 1e-11
+            )
     assert distance(quick.read(), reference.read()) < 1e-11
 
 
@@ -210,8 +216,10 @@ def test_a_stream_of_ops_matches_the_op_by_op_path_wherever_it_is_read(seed, mon
 def test_no_spelling_of_a_walk_mixes_branches_again_once_they_settle(spelling, matrix, monkeypatch):
     passes = []
     for name in "_run_stage", "_span":
-        original = getattr(fast.FastState, name)
-        monkeypatch.setattr(fast.FastState, name, lambda *a, f=original: passes.append(1) or f(*a))
+        original = getattr(executor.Executor, name)
+        monkeypatch.setattr(
+            executor.Executor, name, lambda *a, f=original: passes.append(1) or f(*a)
+        )
 
     def walk(backend, steps):
         turns, before = np.random.default_rng(0).random(steps).tolist(), len(passes)
@@ -223,7 +231,7 @@ def test_no_spelling_of_a_walk_mixes_branches_again_once_they_settle(spelling, m
 
 
 def test_two_threads_give_the_same_bits_as_one(matrix, monkeypatch):
-    monkeypatch.setattr(threads, "WORTH_SHARING", 0)
+    monkeypatch.setattr(threads, "MIN_BRANCHES", 0)
     monkeypatch.setattr(vectors, "_PIECE", 8)
     program = ops.StatePreparation(matrix), ops.Repeat(ops.WalkStep(matrix), 30)
     results = []

@@ -1,4 +1,4 @@
-"""The reflection as one compiled loop, when Numba is installed and the work repays compiling."""
+"""An optional Numba kernel that does both sparse products of a reflection in one loop."""
 
 import os
 from collections.abc import Callable
@@ -14,7 +14,10 @@ Kernel = Callable[[Amplitudes, Amplitudes, Column, Column, Any], None]
 def reflect(
     amplitudes: Amplitudes, entries: Amplitudes, branches: Column, starts: Column, weights: Any
 ) -> None:
-    """Add its weight times the projection on each vector, while its branches are in the cache."""
+    """Add weight · |v><v|amplitudes> for each vector v, in place.
+
+    Both products for one vector are done together, while its branches are in the processor's cache.
+    """
     for vector in range(len(starts) - 1):
         entry = entries[starts[vector] : starts[vector + 1]]
         branch = branches[starts[vector] : starts[vector + 1]]
@@ -37,6 +40,7 @@ def reflect(
 
 
 def compiled_reflect() -> Kernel | None:
+    """The compiled `reflect`, or None if Numba is missing or turned off."""
     return None if os.environ.get("QWREF_NUMBA") == "0" else _compiled()
 
 

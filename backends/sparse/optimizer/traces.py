@@ -1,6 +1,6 @@
-"""Linear maps on the amplitudes of a fixed list of branches, and replaying them.
+"""Traces: what a pipeline does to the amplitudes of a fixed list of branches, as a linear map.
 
-None of them is derived from an amplitude, so one recorded on any state holds for every state on
+A trace is never derived from amplitudes, so one recorded on any state is valid for every state with
 the same branches.
 """
 
@@ -12,30 +12,33 @@ import numpy as np
 
 from ..columns import Indices
 from ..interference import Amplitudes
-from .caches import Recent
+from .caches import FifoCache
 from .vectors import Vectors
 
-_REMEMBERED = 2
+_CACHE_SIZE = 2
 
 
-class Reflection(NamedTuple):
-    """Multiplies each vector by one more than its weight, and leaves the rest of the space."""
+class TracedReflection(NamedTuple):
+    """Multiplies each vector by 1 + its weight, and leaves the orthogonal complement unchanged."""
 
     vectors: Vectors
     weights: Amplitudes
 
 
 @dataclass(eq=False)
-class Recording:
-    """Reflections, then a factor on each branch, then `new = old[order]`. None does nothing."""
+class Trace:
+    """Reflections, then a factor on each branch, then the permutation `new = old[order]`.
 
-    reflections: tuple[Reflection, ...] = ()
+    A field that is None stands for the identity.
+    """
+
+    reflections: tuple[TracedReflection, ...] = ()
     factors: Amplitudes | None = None
     order: Indices | None = None
 
-    def then(self, later: "Recording") -> "Recording":
-        """Both in one, with the later reflections moved ahead of this one's factors and order."""
-        moved = (Reflection(self.moved_ahead(each), weights) for each, weights in later.reflections)
+    def then(self, later: "Trace") -> "Trace":
+        """Compose two traces, commuting the later reflections before these factors and order."""
+        moved = (TracedReflection(self.pull_back(v), w) for v, w in later.reflections)
         reflections = (*self.reflections, *moved)
         factors, order = later.factors, later.order
         if self.order is not None:
@@ -49,7 +52,7 @@ class Recording:
             factors = None if (factors[:1] == 1).all() else factors[:1].copy()
         if order is not None and (order[1:] > order[:-1]).all():
             order = None
-        return Recording(reflections, factors, order)
+        return Trace(reflections, factors, order)
 
     def replay(self, amplitudes: Amplitudes, times: int) -> Amplitudes:
         """Return the amplitudes after `times` runs, overwriting the ones given."""
@@ -66,18 +69,19 @@ class Recording:
         return amplitudes
 
     @cached_property
-    def _twice(self) -> "Recording | None":
-        """Two runs as one, if that brings every amplitude home so that none need be moved."""
+    def _twice(self) -> "Trace | None":
+        """Two runs as one trace, if their permutations cancel so that no amplitude has to move."""
         if self.order is None:
             return None
         twice = self.then(self)
         return twice if twice.order is None else None
 
     @cached_property
-    def deferred(self) -> "Deferred":
-        return Deferred(self)
+    def deferred(self) -> "DeferredPermutation":
+        return DeferredPermutation(self)
 
-    def moved_ahead(self, vectors: Vectors) -> Vectors:
+    def pull_back(self, vectors: Vectors) -> Vectors:
+        """The vectors to reflect about before this trace's factors and order, instead of after."""
         branches, entries = vectors.branches, vectors.entries
         if self.order is not None:
             branches = self.order[branches].astype(branches.dtype)
@@ -88,23 +92,26 @@ class Recording:
         return Vectors(entries, branches, vectors.starts)
 
 
-class Deferred:
-    """The factors and the order of a recording, not yet applied. Moving amplitudes costs as much as
-    a reflection, and a later recording often brings them home."""
+class DeferredPermutation:
+    """A trace split into its reflections, applied now, and its factors and order, left pending.
 
-    def __init__(self, recording: Recording) -> None:
-        self.before = Recording(recording.reflections)
-        self.rest = Recording((), recording.factors, recording.order)
-        self._recordings: Recent[Recording, Recording] = Recent(_REMEMBERED)
-        self._vectors: Recent[Vectors, Vectors] = Recent(_REMEMBERED)
+    Permuting the amplitudes costs as much as a reflection, and the next trace often undoes the
+    permutation.
+    """
 
-    def then(self, later: Recording) -> Recording:
-        if (both := self._recordings.get(later)) is None:
-            both = self._recordings[later] = self.rest.then(later)
+    def __init__(self, trace: Trace) -> None:
+        self.reflections = Trace(trace.reflections)
+        self.pending = Trace((), trace.factors, trace.order)
+        self._traces: FifoCache[Trace, Trace] = FifoCache(_CACHE_SIZE)
+        self._vectors: FifoCache[Vectors, Vectors] = FifoCache(_CACHE_SIZE)
+
+    def then(self, later: Trace) -> Trace:
+        if (both := self._traces.get(later)) is None:
+            both = self._traces[later] = self.pending.then(later)
         return both
 
-    def ahead(self, vectors: Vectors) -> Vectors:
-        """The vectors, as they lie among the amplitudes that have not moved yet."""
+    def pull_back(self, vectors: Vectors) -> Vectors:
+        """The vectors, adjusted for amplitudes that have not been permuted yet."""
         if (moved := self._vectors.get(vectors)) is None:
-            moved = self._vectors[vectors] = self.rest.moved_ahead(vectors)
+            moved = self._vectors[vectors] = self.pending.pull_back(vectors)
         return moved

@@ -1,4 +1,4 @@
-"""Finding the branches of one set of columns among those of another."""
+"""Lookup and comparison of branches between two sets of columns."""
 
 import numpy as np
 
