@@ -1,4 +1,4 @@
-"""Argument checks shared by the contract's value types."""
+"""Argument checks shared by registers, kets, memories and ops."""
 
 import operator
 from typing import Any
@@ -22,7 +22,7 @@ def whole_number(what: str, value: Any, low: int, high: int | None = None) -> in
 
 
 def raw_bits(what: str, values: ArrayLike) -> NDArray[np.uint64]:
-    """Return `values` as `uint64`, refusing whatever the conversion would alter."""
+    """Return `values` as `uint64`. A value that the conversion would change is an error."""
     # As objects, Python integers above 2**63 cannot be rounded to floats on the way.
     array = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
     if array.dtype == np.uint64:

@@ -26,7 +26,7 @@ class UnsupportedError(QwrefError):
 
 
 class ImplementationError(QwrefError):
-    """A circuit that was brought for an op raised, or left qubits wrong that should be 0."""
+    """A circuit provided for an op raised an error, or did not return its ancillas to 0."""
 
     def __init__(self, cause: str, detail: str = "", kind: str = "", name: str = "") -> None:
         super().__init__(f"{cause}. {detail}".strip())

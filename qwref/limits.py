@@ -16,7 +16,7 @@ MOST_SETTINGS_BYTES = 2**24
 MOST_WALK_STEPS = 10**9
 
 MOST_GROWTH = 100
-"""How many times larger than what was given an input may become, once it is past its allowance."""
+"""The factor by which an input may grow, once it exceeds the matching `ALLOWED_` size below."""
 ALLOWED_UNPACKED_BYTES = 2**28
 ALLOWED_ROWS = 2**20
 ALLOWED_SLOTS = 2**24
@@ -24,7 +24,7 @@ ALLOWED_SLOTS = 2**24
 _DEEP_KEY = re.compile(rf"""(?:\.[ \t]*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){{{MOST_NESTING}}}""")
 _MEMBERSHIPS = Path("/proc/self/cgroup")
 _GROUPS = Path("/sys/fs/cgroup")
-# By controller, which version 2 leaves unnamed: the limit, and what cannot be reclaimed.
+# For each cgroup controller (unnamed in v2): the limit's file, and the key of unreclaimable memory.
 _GROUP_FILES = {"": ("memory.max", "anon"), "memory": ("memory.limit_in_bytes", "total_rss")}
 # Most inputs are tiny, and asking the system takes longer than reading them.
 _SURELY_FITS = 2**22
@@ -35,13 +35,13 @@ def gigabytes(count: float) -> str:
 
 
 def available_memory() -> tuple[int, str]:
-    """The bytes that this process can still take, and in words what bounds them."""
+    """The bytes that this process can still allocate, and a phrase that names the limit."""
     machine = psutil.virtual_memory().available, "available"
     return min([machine, *_under_ulimit(), *_in_container()])
 
 
 def require_memory(needed: float, what: str) -> None:
-    """Refuse what would not fit, before anything is allocated."""
+    """Raise `InputError` if `needed` bytes would not fit, before anything is allocated."""
     if needed <= _SURELY_FITS:
         return
     room, bound = available_memory()
@@ -53,11 +53,12 @@ def require_memory(needed: float, what: str) -> None:
 
 
 def out_of_proportion(grown: int, given: int, allowance: int) -> bool:
+    """Whether an input of size `given` has grown past both `allowance` and `MOST_GROWTH` times."""
     return grown > max(allowance, MOST_GROWTH * given)
 
 
 def require_shallow(text: str) -> None:
-    """Refuse brackets, or TOML's dotted keys, so deep that a parser would choke on them."""
+    """Refuse brackets, or TOML's dotted keys, that are nested too deeply to parse safely."""
     if _DEEP_KEY.search(text):
         raise too_deep()
     codes = np.frombuffer(text.encode(errors="replace"), np.uint8)
@@ -71,7 +72,7 @@ def too_deep() -> InputError:
 
 
 def confine() -> None:
-    """Make this process fail to allocate what is not available, where the system can."""
+    """On Linux, cap this process's address space at the memory that is available now."""
     if sys.platform == "linux":
         process = psutil.Process()
         _, hard = process.rlimit(psutil.RLIMIT_AS)
@@ -91,7 +92,7 @@ def _under_ulimit() -> Iterator[tuple[int, str]]:
 
 
 def _in_container() -> Iterator[tuple[int, str]]:
-    """A limit may stand on this process's control group, or on any above it."""
+    """The memory left under each limit on this process's cgroup or on its ancestors."""
     with suppress(OSError, ValueError):
         for line in _MEMBERSHIPS.read_text().splitlines():
             _, controller, path = line.split(":", 2)
@@ -100,7 +101,7 @@ def _in_container() -> Iterator[tuple[int, str]]:
             limit_file, usage = _GROUP_FILES[controller]
             group = Path(path.lstrip("/"))
             for folder in (_GROUPS / controller / each for each in (group, *group.parents)):
-                with suppress(OSError, ValueError):  # No such group in here, or "max".
+                with suppress(OSError, ValueError):  # The group is missing, or has no limit.
                     limit, taken = int((folder / limit_file).read_text()), 0
                     with suppress(OSError, ValueError):
                         figures = (folder / "memory.stat").read_text().split()

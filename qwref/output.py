@@ -1,4 +1,4 @@
-"""Writing results: files appear whole or not at all, and every report names its format."""
+"""Output helpers: atomic file writes, and JSON reports that name their format."""
 
 import json
 import math
@@ -20,12 +20,12 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff
 
 
 def printable(text: str) -> str:
-    """Spell out the characters that a terminal would obey, or that XML cannot hold."""
+    """Escape terminal control characters, and the characters that XML cannot hold."""
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def check_writable(*paths: str | Path | None) -> None:
-    """Refuse, before any long run, a destination that could not be written after it."""
+    """Refuse a destination that cannot be written, so that a long run does not fail at its end."""
     for path in (Path(each) for each in paths if each is not None and each != STANDARD_OUTPUT):
         if path.is_dir():
             raise InputError(f"Cannot write {path}: it is a folder.")
@@ -37,7 +37,7 @@ def check_writable(*paths: str | Path | None) -> None:
 
 @contextmanager
 def whole_file(path: str | Path) -> Iterator[BinaryIO]:
-    """Open a file that takes the place of `path` only once it is complete."""
+    """Open a temporary file that atomically replaces `path` once it is complete."""
     check_writable(path)
     target = Path(path)
     if target.exists() and not target.is_file():
@@ -45,19 +45,19 @@ def whole_file(path: str | Path) -> Iterator[BinaryIO]:
             yield stream
         return
     target = target.resolve()
-    draft = target.with_name(f".qwref-{uuid.uuid4().hex}.part")
+    temporary = target.with_name(f".qwref-{uuid.uuid4().hex}.part")
     try:
-        with draft.open("xb") as stream:
+        with temporary.open("xb") as stream:
             yield stream
-        draft.replace(target)
+        temporary.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def write_text(path: str | Path, text: str) -> None:
     """Write UTF-8 text to a file, or to standard output for `-`."""
     if path == STANDARD_OUTPUT:
-        # A page or a report says that it is UTF-8, whatever the terminal's encoding.
+        # Reports declare UTF-8, so the terminal's encoding is bypassed.
         if (raw := getattr(sys.stdout, "buffer", None)) is None:
             sys.stdout.write(text)
         else:

@@ -1,4 +1,4 @@
-"""The dense reference backend: it visits every basis state and prunes nothing."""
+"""The dense backend: a statevector simulator that visits every basis state and prunes nothing."""
 
 import math
 
@@ -18,8 +18,8 @@ Amplitudes = NDArray[np.complex128]
 class Dense:
     """A statevector over the prepared registers.
 
-    Scratch is held as tables over that vector until something needs it as an axis. With
-    `lazy=False` it gets its axis at once, which only small programs can afford.
+    A scratch register is stored as a table of its value in each basis state, until it needs an axis
+    of its own. With `lazy=False` it gets an axis at once, which only small programs can afford.
     """
 
     name = "dense"

@@ -1,4 +1,4 @@
-"""The classical ops on whole tables of bits, computed on exact integers."""
+"""The classical ops on tables of register values, computed with exact integers."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _MACHINE_BITS = 31
 
 
 def new_tables(op: ops.Op, tables: Mapping[Register, Table]) -> dict[Register, Table]:
-    """Return what the registers that `op` writes hold afterwards, ignoring its controls."""
+    """Return the new table of each register that `op` writes, ignoring its controls."""
 
     def exact(*operands: ops.Operand) -> list[NDArray[Any]]:
         widths = [x.bit_length() if isinstance(x, int) else x.width for x in operands]

@@ -1,4 +1,4 @@
-"""A dense tensor of amplitudes, with each register held as a table over its axes."""
+"""A dense tensor of amplitudes, and for each register a table of its value in every cell."""
 
 import math
 from typing import Any
@@ -14,10 +14,10 @@ MAX_TENSOR_QUBITS = 24
 
 
 class Tensor:
-    """One cell for each basis state of the registers in `full`, and of any promoted scratch.
+    """One cell for each basis state of the registers in `full`, and of any scratch with an axis.
 
-    A table broadcasts against `amplitudes` and gives a register's bits in every cell. No two
-    cells agree in all tables. The last axis is the one that interference acts along.
+    A register's table broadcasts against `amplitudes`, and gives the register's bits in every cell.
+    No two cells agree in all tables. Mixing ops act along the last axis.
     """
 
     def __init__(self, ket: Ket) -> None:
@@ -35,10 +35,10 @@ class Tensor:
         bits: int = 0,
         keep: NDArray[np.bool_] | None = None,
     ) -> None:
-        """Move the cells so that the last axis is the lowest `bits` of `target`, and nothing else.
+        """Rearrange the cells so that the last axis is exactly the lowest `bits` of `target`.
 
-        A scratch register stays a table if the other axes determine it. If they do not, it is
-        promoted to an axis over the values it takes. Cells outside `keep` are discarded.
+        A scratch register stays a table if the other axes determine its value. Otherwise it gets an
+        axis over the values that it takes. Cells outside `keep` are discarded.
         """
         self._check_size([2**register.width for register in self.full] + [1])
         chosen = np.ones(self.amplitudes.shape, bool) if keep is None else self.cells(keep)
@@ -88,7 +88,7 @@ class Tensor:
 
 
 def _without_constant_axes(table: Table) -> Table:
-    """The same table under broadcasting, but smaller, which makes every later op quicker."""
+    """Shrink to length 1 each axis along which the table is constant, to speed up later ops."""
     for axis in range(table.ndim):
         first = table.take([0], axis)
         if (table == first).all():

@@ -22,7 +22,7 @@ OP_TYPES: dict[str, type[Op]] = {
     if isinstance(kind, type) and issubclass(kind, Op)
     if kind not in (Op, Controllable, Composite, Container)
 }
-"""Defining an op in one of these modules is all that it takes to be listed and exported."""
+"""Every op class by name. An op defined in the modules above is listed and exported from here."""
 
 if not TYPE_CHECKING:
     __all__ = ["PRIMITIVES", "Composite", "Controllable", "Memory", "Op", "Operand", *OP_TYPES]

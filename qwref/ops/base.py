@@ -1,4 +1,4 @@
-"""What all ops share: value semantics, controls, inversion and checks at construction."""
+"""The base classes of ops, and `Block`: equality, controls, inversion and argument checks."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -12,8 +12,8 @@ _Class = TypeVar("_Class", bound=type)
 _Value = TypeVar("_Value")
 
 
-class _once(Generic[_Value]):
-    """`cached_property` without its lock, which in Python 3.11 costs more than most values do."""
+class _cached(Generic[_Value]):
+    """`cached_property` without its lock, which in Python 3.11 costs more than most values here."""
 
     def __init__(self, compute: Callable[[Any], _Value]) -> None:
         self._compute, self.__doc__ = compute, compute.__doc__
@@ -27,42 +27,45 @@ class _once(Generic[_Value]):
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def operation(cls: _Class) -> _Class:
-    """Make a frozen dataclass that keeps `Op`'s equality, hash and repr, and note its slots."""
+    """Make an op class a frozen dataclass, and collect its field specs.
+
+    The class keeps `Op`'s equality, hash and repr.
+    """
     record: Any = dataclass(frozen=True, eq=False, repr=False)(cls)
-    record._slots = {each.name: _slot(each.type) for each in fields(record)}
-    wires = {name: slot for name, slot in record._slots.items() if isinstance(slot, OperandSpec)}
-    record._reads = [name for name, wire in wires.items() if wire.role == "read"]
-    record._writes = [name for name, wire in wires.items() if wire.role != "read"]
+    record._specs = {each.name: _spec_of(each.type) for each in fields(record)}
+    operands = {name: spec for name, spec in record._specs.items() if isinstance(spec, OperandSpec)}
+    record._reads = [name for name, spec in operands.items() if spec.role == "read"]
+    record._writes = [name for name, spec in operands.items() if spec.role != "read"]
     return cls
 
 
-def _slot(annotation: Any) -> FieldSpec:
-    slot: FieldSpec = getattr(annotation, "__metadata__", [Instance(annotation)])[0]
-    return slot
+def _spec_of(annotation: Any) -> FieldSpec:
+    spec: FieldSpec = getattr(annotation, "__metadata__", [Instance(annotation)])[0]
+    return spec
 
 
 def field_specs(op: "Op | type[Op]") -> dict[str, FieldSpec]:
-    """The slot of each field, in order."""
-    return op._slots
+    """The spec of each field, in order."""
+    return op._specs
 
 
 @operation
 class Op:
     """An operation on registers. Ops are immutable data, and `repr` evaluates back to them."""
 
-    _slots: ClassVar[dict[str, FieldSpec]]
+    _specs: ClassVar[dict[str, FieldSpec]]
     _reads: ClassVar[list[str]]
     _writes: ClassVar[list[str]]
 
     def __post_init__(self) -> None:
         values = vars(self)
-        for name, slot in self._slots.items():
-            values[name] = slot.checked(self, name, values[name])
+        for name, spec in self._specs.items():
+            values[name] = spec.checked(self, name, values[name])
 
     def inverse(self) -> "Op":
         """Return the op that undoes this one."""
         # An op without an `adjoint` field is its own inverse, unless it overrides this.
-        if "adjoint" not in self._slots:
+        if "adjoint" not in self._specs:
             return self
         fields_now = self.__getstate__()
         return type(self)(**{**fields_now, "adjoint": not fields_now["adjoint"]})
@@ -76,9 +79,9 @@ class Op:
         """A short name for paths in reports."""
         return type(self).__name__
 
-    @_once
+    @_cached
     def footprint(self) -> Footprint:
-        """The registers that this op touches, and the room it needs."""
+        """The registers that this op touches, and the extra qubits that it needs."""
         return self._footprint()
 
     def _footprint(self) -> Footprint:
@@ -86,9 +89,9 @@ class Op:
 
     def __getstate__(self) -> dict[str, Any]:
         # Only the fields: a cached hash would be wrong in another process.
-        return {name: getattr(self, name) for name in self._slots}
+        return {name: getattr(self, name) for name in self._specs}
 
-    @_once
+    @_cached
     def _hash(self) -> int:
         return hash((type(self), *self.__getstate__().values()))
 
@@ -127,15 +130,15 @@ class Controllable(Op):
         merged = dict(self.controls)
         for register, bits in controls:
             if merged.setdefault(register, bits) != bits:
-                return self._never()
+                return self._when_never_active()
         return type(self)(**{**self.__getstate__(), "controls": merged.items()})
 
-    def _never(self) -> Op:
-        """What is left of this op under controls that contradict each other."""
+    def _when_never_active(self) -> Op:
+        """The op that replaces this one when its controls contradict each other."""
         return Block(self.label, ())
 
     def _check(self) -> None:
-        """Check what no single slot can."""
+        """Check the conditions that involve more than one field."""
 
     def _read_registers(self) -> list[Register]:
         return [value for name in self._reads if isinstance(value := getattr(self, name), Register)]
@@ -174,10 +177,10 @@ class Composite(Controllable):
     """An op defined by other ops. A backend may take it natively; otherwise qwref expands it."""
 
     def decompose(self) -> tuple[Op, ...]:
-        """Return ops that do the same, with the controls and the adjoint worked in."""
+        """Return equivalent ops, with the controls and the adjoint applied to them."""
         return self._decomposition
 
-    @_once
+    @_cached
     def _decomposition(self) -> tuple[Op, ...]:
         if getattr(self, "adjoint", False):
             return tuple(part.inverse() for part in reversed(self._forward.decompose()))
@@ -191,7 +194,7 @@ class Composite(Controllable):
             vars(inverse)["_forward"] = self  # So that a circuit and its adjoint are built once.
         return inverse
 
-    @_once
+    @_cached
     def _forward(self) -> "Composite":
         return type(self)(**{**self.__getstate__(), "adjoint": False})
 
@@ -222,13 +225,13 @@ class Container(Composite):
         return in_sequence([reading(self._control_registers()), inner]) if self.controls else inner
 
     def _written_registers(self) -> list[Register]:
-        # Only controls can clash with them, and a footprint costs a walk over the whole body.
+        # Only controls can overlap these, and computing a footprint traverses the whole body.
         return list(self.footprint.writes) if self.controls else []
 
     def _require_balance(self, kind: str) -> None:
-        loose = self.footprint.allocates | self.footprint.releases
-        if loose:
-            names = sorted(register.name for register in loose)
+        unmatched = self.footprint.allocates | self.footprint.releases
+        if unmatched:
+            names = sorted(register.name for register in unmatched)
             raise bad_field(
                 self, f"{kind} body must release just what it allocates, unlike {names}"
             )
@@ -236,7 +239,7 @@ class Container(Composite):
 
 @operation
 class Block(Container):
-    """Ops in order. The name is for people: it never changes what the block does."""
+    """Ops in order. The name is only a label: it never changes what the block does."""
 
     name: str
     ops: Annotated[Sequence[Op], Several(Op)]
@@ -248,7 +251,7 @@ class Block(Container):
     def inverse(self) -> Op:
         return self._inverse
 
-    @_once
+    @_cached
     def _inverse(self) -> Op:
         inverse = replace(self, ops=[op.inverse() for op in reversed(self.ops)])
         vars(inverse)["_inverse"] = self
@@ -256,7 +259,7 @@ class Block(Container):
 
     def controlled(self, controls: Controls) -> Op:
         if controls and not self.footprint.balanced:
-            # One half of a balanced body cannot carry controls itself, but its ops can.
+            # A block with unmatched allocations or releases passes the controls to its ops.
             return Block(self.name, [op.controlled(controls) for op in self.ops])
         return super().controlled(controls)
 

@@ -13,7 +13,7 @@ from .primitives import Allocate, Arccos, Release, Sqrt, Swap
 
 @operation
 class Repeat(Container):
-    """One op, `times` times over, which may be 0."""
+    """Apply `op` the given number of `times`, which may be 0."""
 
     op: Op
     times: Annotated[int, Whole(0)]
@@ -33,7 +33,7 @@ class Repeat(Container):
 
 @operation
 class ComputeUncompute(Container):
-    """`compute`, then `action`, then the inverse of `compute`. Controls reach only `action`."""
+    """`compute`, then `action`, then the inverse of `compute`. Only `action` is controlled."""
 
     compute: Op
     action: Op
@@ -74,7 +74,7 @@ class Push(_StackMove):
     def _body(self) -> Iterable[Op]:
         return Allocate(self.slot), Swap(self.register, self.slot)
 
-    def _never(self) -> Op:
+    def _when_never_active(self) -> Op:
         return Allocate(self.slot)
 
 
@@ -88,7 +88,7 @@ class Pop(_StackMove):
     def _body(self) -> Iterable[Op]:
         return Swap(self.register, self.slot), Release(self.slot)
 
-    def _never(self) -> Op:
+    def _when_never_active(self) -> Op:
         return Release(self.slot)
 
 

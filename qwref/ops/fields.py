@@ -1,7 +1,7 @@
-"""What a field of an op may hold, and what the op does with it.
+"""Field specs: what each field of an op may hold, and how the op uses it.
 
-An op annotates each field with one of these. Its checks, its footprint, its strategy, its twins
-and its row in the reference all follow from them.
+An op annotates each field with a spec. Its argument checks, its footprint, its Hypothesis strategy,
+its single-field mutations and its row in the docs are all derived from them.
 """
 
 import math
@@ -20,7 +20,7 @@ Operand = Register | int
 @dataclass(frozen=True)
 class FieldSpec:
     def checked(self, op: Any, name: str, value: Any) -> Any:
-        """The value in its normal form. The fields before this one are checked already."""
+        """Validate the value and return it normalised. Earlier fields are already checked."""
         raise NotImplementedError
 
 
@@ -30,7 +30,7 @@ def bad_field(op: object, problem: str) -> InputError:
 
 @dataclass(frozen=True)
 class Instance(FieldSpec):
-    """What a plain annotation stands for: a table, a matrix, a name or an op."""
+    """An instance of `kind`. It is the spec of any field with a plain type annotation."""
 
     kind: type
 
@@ -42,6 +42,8 @@ class Instance(FieldSpec):
 
 @dataclass(frozen=True)
 class Several(Instance):
+    """A sequence of instances of `kind`, stored as a tuple."""
+
     def checked(self, op: Any, name: str, value: Any) -> tuple[Any, ...]:
         items = tuple(Instance(Iterable).checked(op, name, value))
         for item in items:
@@ -51,6 +53,8 @@ class Several(Instance):
 
 
 class Switch(FieldSpec):
+    """True or False."""
+
     def checked(self, op: Any, name: str, value: Any) -> bool:
         if value not in (False, True):
             raise bad_field(op, f"{name} must be True or False, not {value!r}")
@@ -59,7 +63,7 @@ class Switch(FieldSpec):
 
 @dataclass(frozen=True)
 class Whole(FieldSpec):
-    """An integer. `high` is a function of the op's earlier fields."""
+    """An integer from `low` to `high`, which is a function of the op's earlier fields."""
 
     low: int
     high: Callable[[Any], int | None] = lambda op: None
@@ -69,6 +73,8 @@ class Whole(FieldSpec):
 
 
 class Turns(FieldSpec):
+    """An angle in turns, as a finite float."""
+
     def checked(self, op: Any, name: str, value: Any) -> float:
         if not (isinstance(value, Real) and math.isfinite(value)):
             raise bad_field(op, f"{name} must be a Fixed register or a finite float, not {value!r}")
@@ -77,12 +83,16 @@ class Turns(FieldSpec):
 
 @dataclass(frozen=True)
 class OperandSpec(FieldSpec):
-    """A register. The op reads it, XORs a function of others into it, changes or mixes it."""
+    """A register of one of `types`.
+
+    `role` says whether the op reads it, XORs a function of other registers into it, changes it in
+    another classical way, or mixes its basis states.
+    """
 
     types: tuple[type[Register], ...]
     role: Literal["read", "xor", "change", "mix"] = "read"
     constant: FieldSpec | None = None
-    """What may stand in its place."""
+    """The spec of a constant that may be given instead of a register."""
     as_wide_as: str | None = None
 
     def checked(self, op: Any, name: str, value: Any) -> Any:
@@ -98,6 +108,8 @@ class OperandSpec(FieldSpec):
 
 
 class Conditions(FieldSpec):
+    """Controls: (register, bits) pairs, with no register twice."""
+
     def checked(self, op: Any, name: str, value: Any) -> Controls:
         if isinstance(value, tuple) and not value:
             return ()

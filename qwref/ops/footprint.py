@@ -1,4 +1,4 @@
-"""Which registers an op touches, and how much room it needs."""
+"""Footprints: which registers an op touches, and how many extra qubits it needs."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -8,18 +8,18 @@ from ..state.registers import Register
 
 @dataclass(frozen=True, kw_only=True)
 class Footprint:
-    """What an op does to the set of live registers, as far as its text tells."""
+    """What an op does to the set of live registers, worked out without running it."""
 
     uses: frozenset[Register] = frozenset()
     """Must be live beforehand; controls are included."""
     writes: frozenset[Register] = frozenset()
-    """Those of `uses` that it may change, even for a while."""
+    """Those of `uses` that it may change, even temporarily."""
     allocates: frozenset[Register] = frozenset()
-    """Made by it and still live afterwards."""
+    """Allocated by it and still live afterwards."""
     releases: frozenset[Register] = frozenset()
     """Those of `uses` that it removes."""
     extra_qubits: int = 0
-    """The peak number of live qubits, less the number beforehand."""
+    """The peak number of live qubits, minus the number beforehand."""
     extra_registers: int = 0
     """The same for registers."""
     widest: int = 0
@@ -27,7 +27,7 @@ class Footprint:
 
     @property
     def balanced(self) -> bool:
-        """Whether it releases just what it allocates."""
+        """Whether it leaves the same registers live as before."""
         return not self.allocates and not self.releases
 
 
@@ -36,6 +36,7 @@ def qubits_of(registers: Iterable[Register]) -> int:
 
 
 def reading(registers: Iterable[Register]) -> Footprint:
+    """The footprint of an op that only reads these registers."""
     used = frozenset(registers)
     return Footprint(uses=used, widest=max((register.width for register in used), default=0))
 
@@ -55,6 +56,7 @@ def undoing(footprint: Footprint) -> Footprint:
 
 
 def in_sequence(parts: Iterable[Footprint]) -> Footprint:
+    """The footprint of several ops, one after another."""
     uses, writes, allocates, releases = (set[Register]() for _ in range(4))
     qubits = registers = extra_qubits = extra_registers = widest = 0
     for part in parts:

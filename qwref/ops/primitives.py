@@ -192,7 +192,7 @@ class Phase(Controllable):
     adjoint: Adjoint = False
 
 
-# Frozen: it is what `Capabilities()` promises, so a primitive added later stays out of it.
+# `Capabilities()` declares exactly this set, so a primitive added later must not join it.
 PRIMITIVES: frozenset[type[Op]] = frozenset(
     {
         Allocate,

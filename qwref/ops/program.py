@@ -1,4 +1,4 @@
-"""A program: a start state and the ops to apply to it."""
+"""The `Program` record."""
 
 from dataclasses import dataclass
 

@@ -1,1 +1,1 @@
-"""The one way to run a child process: start it, ask it, time it out, kill it, read its output."""
+"""Child processes: starting one, calling functions in it, timing it out and killing it."""

@@ -1,4 +1,4 @@
-"""The parent's end: calling functions in a child, and noticing its death or its silence."""
+"""The parent's side: calling functions in a child process, and detecting a crash or a hang."""
 
 import math
 import mmap
@@ -20,8 +20,7 @@ from typing import IO, Any, Literal, TypeVar
 
 import cloudpickle
 
-from . import family
-from . import server as serving
+from . import server, watchdog
 
 _Returned = TypeVar("_Returned")
 
@@ -31,22 +30,25 @@ ONE_THREAD = {f"{each}_NUM_THREADS": "1" for each in ("OMP", "OPENBLAS", "MKL", 
 _POLL_SECONDS = 0.05
 _TIDY_EXIT_SECONDS = 2.0
 _OUTPUT_BYTES_KEPT = 16_000
-# qwref is imported from where it is installed, even if a folder of that name is close at hand.
+# qwref is imported from where it is installed, even if the path has a folder of that name.
 _START = f"""
 import os, sys
-_, pulse, *paths = sys.argv
+_, heartbeat, *paths = sys.argv
 sys.path += paths
-from {serving.__name__} import main
+from {server.__name__} import main
 first = [path for path in paths if not os.path.isdir(os.path.join(path, "qwref"))]
 sys.path[:] = dict.fromkeys(first + sys.path)
 del sys.argv[1:]
-main(pulse)
+main(heartbeat)
 """
 
 
 @dataclass(eq=False)
 class Lost(Exception):
-    """A child died or hung, and has been ended. `activity` and `number` are its last `doing`."""
+    """A child crashed or hung, and has been killed.
+
+    `activity` and `number` are the arguments of its last call to `server.doing`.
+    """
 
     outcome: Literal["crashed", "timed-out"]
     how: str
@@ -56,30 +58,30 @@ class Lost(Exception):
 
 
 class Child:
-    """A Python process with this one's import path. Nothing that it starts outlives this one."""
+    """A process with the parent's import path. It and its descendants die with the parent."""
 
     def __init__(self, variables: Mapping[str, str] | None = None) -> None:
         self._resources = resources = ExitStack()
         handle, path = tempfile.mkstemp(prefix="qwref-")
-        self._pulse_file = Path(path)
-        resources.callback(self._remove_pulse_file)
-        with os.fdopen(handle, "r+b") as pulse:
-            pulse.truncate(serving.PULSE.size)
-            self._pulse = resources.enter_context(mmap.mmap(pulse.fileno(), serving.PULSE.size))
+        self._heartbeat_file = Path(path)
+        resources.callback(self._remove_heartbeat_file)
+        with os.fdopen(handle, "r+b") as file:
+            file.truncate(size := server.HEARTBEAT.size)
+            self._heartbeat = resources.enter_context(mmap.mmap(file.fileno(), size))
         self._log = resources.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
         mark = f"QWREF_CHILD_{uuid.uuid4().hex.upper()}"
-        self._start([family.__file__, mark], stdout=subprocess.DEVNULL)
+        self._start([watchdog.__file__, mark], stdout=subprocess.DEVNULL)
         self._process = self._start(
             ["-c", _START, path, *map(os.path.abspath, sys.path)],
             stdout=subprocess.PIPE,
             env={**os.environ, **(variables or {}), mark: "1"},
         )
-        resources.callback(family.kill_marked, mark)
+        resources.callback(watchdog.kill_marked, mark)
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._reader = threading.Thread(target=self._read, args=[self._process.stdout], daemon=True)
         self._reader.start()
         self.slowest: dict[str, float] = {}
-        """The longest time that each activity was seen to take, and yet end."""
+        """For each activity, the longest time in seconds that it took to complete."""
 
     def call(
         self,
@@ -88,15 +90,16 @@ class Child:
         patience: Callable[[str], float] = lambda activity: math.inf,
         listen: Callable[[Any], object] = lambda note: None,
     ) -> _Returned:
-        """Return what the function does in the child, or raise its `QwrefError`, or `Lost`.
+        """Call the function in the child. Return its result, or raise its `QwrefError`, or `Lost`.
 
-        `patience` gives the seconds for which an activity may show no progress. Any exception
-        but the function's own ends the child.
+        `patience` gives the timeout of each activity: the seconds for which it may show no
+        progress. `listen` receives what the child passes to `server.tell`. Any exception other than
+        the function's `QwrefError` ends the child.
         """
         assert self._process.stdin is not None
         try:
             self._log.truncate(self._log.seek(0))  # The child writes at this position too.
-            with suppress(OSError):  # A dead child is noticed below, with its last words.
+            with suppress(OSError):  # A dead child is noticed below, with its final output.
                 cloudpickle.dump((function, arguments), self._process.stdin)
                 self._process.stdin.flush()
             kind, content = self._await_reply(patience, listen)
@@ -121,27 +124,28 @@ class Child:
         return self._log.read().decode(errors="replace")
 
     def _start(self, arguments: list[str], **options: Any) -> "subprocess.Popen[bytes]":
-        # A session of its own only keeps the terminal's signals away from it.
+        # A new session keeps the terminal's signals, such as Ctrl-C, from reaching the child.
         options |= {"stdin": subprocess.PIPE, "stderr": self._log, "start_new_session": True}
         process = subprocess.Popen([sys.executable, "-P", *arguments], **options)
         self._resources.callback(_kill, process)
         return process
 
-    def _remove_pulse_file(self) -> None:
+    def _remove_heartbeat_file(self) -> None:
         with suppress(OSError):  # Windows keeps a file's name while it is mapped.
-            self._pulse_file.unlink()
+            self._heartbeat_file.unlink()
 
     def _read(self, channel: IO[bytes]) -> None:
         with channel, suppress(EOFError, pickle.UnpicklingError):
-            any(line.endswith(serving.GREETING) for line in channel)
-            self._remove_pulse_file()  # Both ends have it now, and no kill can leave it behind.
+            # Skip whatever was printed before the greeting.
+            any(line.endswith(server.GREETING) for line in channel)
+            self._remove_heartbeat_file()  # Both ends have mapped it. A kill cannot leak it now.
             while True:
                 self._messages.put(pickle.load(channel))
 
     def _await_reply(
         self, patience: Callable[[str], float], listen: Callable[[Any], object]
     ) -> tuple[str, Any]:
-        seen, since = self._read_pulse(), time.monotonic()
+        seen, since = self._read_heartbeat(), time.monotonic()
         while True:
             if (status := self._process.poll()) is not None:
                 self._reader.join(1 * self._messages.empty())  # Last messages may be on their way.
@@ -149,22 +153,22 @@ class Child:
                 kind, content = self._messages.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 kind, content = "", None
-            now, pulse = time.monotonic(), self._read_pulse()
-            if kind or pulse != seen:
+            now, heartbeat = time.monotonic(), self._read_heartbeat()
+            if kind or heartbeat != seen:
                 self.slowest[seen[0]] = max(self.slowest.get(seen[0], 0), now - since)
-                seen, since = pulse, now
+                seen, since = heartbeat, now
             if kind == "note":
                 listen(content)
             elif kind:
                 return kind, content
             elif status is not None:
-                raise Lost("crashed", _how_it_ended(status), *pulse, self.output())
-            if now - since > (limit := patience(pulse[0])):
+                raise Lost("crashed", _how_it_ended(status), *heartbeat, self.output())
+            if now - since > (limit := patience(heartbeat[0])):
                 how = f"made no progress for {limit:.3g} s"
-                raise Lost("timed-out", how, *pulse, self.output())
+                raise Lost("timed-out", how, *heartbeat, self.output())
 
-    def _read_pulse(self) -> tuple[str, int]:
-        number, activity = serving.PULSE.unpack_from(self._pulse)
+    def _read_heartbeat(self) -> tuple[str, int]:
+        number, activity = server.HEARTBEAT.unpack_from(self._heartbeat)
         return activity.rstrip(b"\0").decode(errors="replace"), number
 
 

@@ -1,4 +1,4 @@
-"""The child's end: it calls what the parent sends, and can tell the parent how that is going."""
+"""The child's side: it runs the functions that the parent sends, and reports its progress."""
 
 import faulthandler
 import mmap
@@ -14,19 +14,20 @@ from ..errors import QwrefError
 
 GREETING = b"qwref child\n"
 """Marks the start of the messages, after whatever the interpreter printed as it started."""
-PULSE = struct.Struct("Q48s")
+HEARTBEAT = struct.Struct("Q48s")
+"""The layout of the shared memory: a step number, and the name of the current activity."""
 
-_pulse: bytearray | mmap.mmap = bytearray(PULSE.size)
+_heartbeat: bytearray | mmap.mmap = bytearray(HEARTBEAT.size)
 _channel: BinaryIO | None = None
 
 
 def doing(activity: str, number: int = 0) -> None:
-    """Note a step in shared memory: quick enough for every call, and kept through a crash."""
-    PULSE.pack_into(_pulse, 0, number, activity.encode())
+    """Record progress in shared memory, which is cheap and survives a crash."""
+    HEARTBEAT.pack_into(_heartbeat, 0, number, activity.encode())
 
 
 def tell(note: object) -> None:
-    """Pass something to the parent's `listen`."""
+    """Send a message to the `listen` callback of the parent's `Child.call`."""
     _send("note", note)
 
 
@@ -36,18 +37,18 @@ def _send(kind: str, content: object) -> None:
     _channel.flush()
 
 
-def main(pulse_path: str) -> None:
-    global _pulse, _channel
+def main(heartbeat_path: str) -> None:
+    global _heartbeat, _channel
     if sys.platform == "win32":  # There Ctrl-C reaches the whole console. The parent decides.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-    with Path(pulse_path).open("r+b") as pulse:
-        _pulse = mmap.mmap(pulse.fileno(), PULSE.size)
-    # The pipes move out of the way of whatever the code in here reads or prints.
+    with Path(heartbeat_path).open("r+b") as heartbeat:
+        _heartbeat = mmap.mmap(heartbeat.fileno(), HEARTBEAT.size)
+    # Move the pipes off standard input and output, which the called functions may use.
     requests, _channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     with Path(os.devnull).open("rb") as nothing:
         os.dup2(nothing.fileno(), 0)
     os.dup2(2, 1)
-    sys.stdout = sys.stderr  # It holds nothing back, so the last words before a crash are kept.
+    sys.stdout = sys.stderr  # Not block-buffered, so output just before a crash is kept.
     _channel.write(GREETING)
     _channel.flush()
     faulthandler.enable(all_threads=False)

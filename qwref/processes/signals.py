@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM. CI servers end jobs with the latter, so it takes the same orderly path."""
+"""Handling of Ctrl-C and SIGTERM. CI servers end jobs with SIGTERM, so both shut down cleanly."""
 
 import signal
 import threading
@@ -10,7 +10,7 @@ _received: int | None = None
 
 @contextmanager
 def sigterm_as_interrupt() -> Iterator[None]:
-    """Either signal ends in `KeyboardInterrupt`, even if it is made into another error on the way.
+    """Make either signal raise `KeyboardInterrupt`, even if other code converts the exception.
 
     Compiled modules turn an interrupt during their import into an `ImportError`.
     """
@@ -25,7 +25,7 @@ def sigterm_as_interrupt() -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if _received is None or isinstance(error, OSError):  # A file not written must be told.
+        if _received is None or isinstance(error, OSError):  # Always report a failed write.
             raise
         raise KeyboardInterrupt from None
     finally:
@@ -42,5 +42,5 @@ def _interrupt(number: int, _frame: object) -> None:
     global _received
     _received = number
     if number == signal.SIGTERM:
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # A second one must not cut the files short.
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # A second one must not truncate the files.
     raise KeyboardInterrupt

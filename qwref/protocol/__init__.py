@@ -1,1 +1,1 @@
-"""What a backend is, how one is found, and how any program runs on it."""
+"""The backend protocol, how backends are found, and how a program is run on one."""

@@ -22,7 +22,7 @@ class Capabilities:
     supports: Callable[[Op], bool] | None = None
     """Finer limits: False for an op of a native type that `apply` does not accept."""
     supports_note: str = ""
-    """A sentence on what `supports` refuses, shown to whoever meets that limit."""
+    """A sentence on what `supports` refuses, shown when an op is refused."""
     max_qubits: int | None = None
     """Live qubits at any time, scratch included."""
     max_prepared_qubits: int | None = None
@@ -40,9 +40,9 @@ class Capabilities:
     folds_scratch: bool = False
     """Whether only the qubits that are live at a read count against `max_qubits`."""
     gates: Collection[str] = ()
-    """The kinds of single gate that it takes, by their OpenQASM names. `GateBackend` sets it."""
+    """The gate kinds that it accepts, by their OpenQASM names. `GateBackend` sets it."""
     implementations: Sequence[Any] = ()
-    """The circuits that it brings for ops, as `qwref.gates.Implementation`. The same sets it."""
+    """Its own circuits for ops, as `qwref.gates.Implementation`. `GateBackend` sets it."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "native", frozenset(self.native))
@@ -59,7 +59,7 @@ class Capabilities:
             raise InputError(f"`atol` must be finite and not negative, not {self.atol!r}.")
 
     def accepts(self, op: Op) -> bool:
-        """Whether `apply` takes this op as it stands."""
+        """Whether `apply` accepts this op without expansion."""
         return type(op) in self.native and (self.supports is None or bool(self.supports(op)))
 
 

@@ -20,7 +20,7 @@ def registered_backends() -> dict[str, EntryPoint]:
 
 
 def packages_of(point: EntryPoint) -> list[str]:
-    """The distributions that the extras of an entry point bring, the simulator first."""
+    """The distributions that an entry point's extras install, with the simulator first."""
     declared = (point.dist.requires if point.dist else None) or []
     packages = []
     # `point.extras` would split a name at its hyphen.
@@ -49,7 +49,7 @@ def _is_installed(package: str) -> bool:
 
 
 def pip_command(packages: list[str]) -> str:
-    """With qwref's own bounds on a package whose newer versions it has not been tested with."""
+    """The install command, with qwref's upper bound on any package that has one."""
     declared = [each.partition(";")[0].strip() for each in requires("qwref") or []]
     bounded = {_NAME.split(each)[0]: f'"{each}"' for each in declared if "<" in each}
     words = (bounded.get(name, f'"{name}"' if "[" in name else name) for name in packages)
@@ -57,7 +57,7 @@ def pip_command(packages: list[str]) -> str:
 
 
 def load_backend(backend: str | Backend) -> Backend:
-    """Return the backend with an entry-point name, or at `module:Class`; an instance is checked.
+    """Load a backend by entry-point name or as `module:Class`, or check an existing instance.
 
     For `module:Class` the current folder is importable.
     """
@@ -67,7 +67,7 @@ def load_backend(backend: str | Backend) -> Backend:
 
 
 def create(factory: object, backend: str = "") -> Backend:
-    """Call a backend's class, and check the result. Messages call it `backend`."""
+    """Instantiate a backend's class and check the result. `backend` names it in error messages."""
     backend = backend or getattr(factory, "__name__", "")
     if not callable(factory):
         raise BackendError(f"The backend {backend!r} must be a class, not {factory!r}.")
@@ -76,7 +76,7 @@ def create(factory: object, backend: str = "") -> Backend:
     except TypeError as error:
         raise BackendError(f"The backend {backend!r} must take no arguments: {error}.") from None
     except ValueError:
-        pass  # Compiled classes may have no signature; calling them tells.
+        pass  # Compiled classes may have no signature, so just try the call.
     try:
         instance = factory()
     except Exception as error:

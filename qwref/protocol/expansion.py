@@ -1,4 +1,4 @@
-"""Rewriting a program into the ops that one backend accepts."""
+"""Expansion of composite ops into the ops that one backend accepts."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,8 +11,8 @@ from ..ops import Allocate, Block, Composite, ComputeUncompute, Op, Pop, Push, R
 from ..ops.footprint import qubits_of
 from .contract import Capabilities
 
-_REMEMBERED_OPS = 512
-_REMEMBERED_BODIES = 8
+_CACHED_OPS = 512
+_CACHED_BODIES = 8
 _LONGEST_BODY = 20_000
 _LONGEST_OP_SHOWN = 200
 
@@ -23,7 +23,10 @@ def expand(op: Op, capabilities: Capabilities | None = None) -> Iterator[Op]:
 
 
 class Expander:
-    """Expands ops for one backend. An equal op gives the same objects again, for its caches."""
+    """Expands ops for one backend.
+
+    Equal ops expand to the same objects, which makes lookups in the backend's own caches fast.
+    """
 
     def __init__(self, capabilities: Capabilities) -> None:
         self._capabilities = capabilities
@@ -31,9 +34,9 @@ class Expander:
         self._may_invert = capabilities.supports is None and all(
             (a in native) == (b in native) for a, b in ((Push, Pop), (Allocate, Release))
         )
-        self.as_one_op = lru_cache(_REMEMBERED_OPS)(self._rewrite)
-        self.visible_size = lru_cache(_REMEMBERED_OPS)(self._visible_size)
-        self._if_short = lru_cache(_REMEMBERED_BODIES)(self._short_expansion)
+        self.as_one_op = lru_cache(_CACHED_OPS)(self._rewrite)
+        self.visible_size = lru_cache(_CACHED_OPS)(self._visible_size)
+        self._cached_body = lru_cache(_CACHED_BODIES)(self._short_expansion)
 
     def expand(self, op: Op) -> Iterator[Op]:
         if not isinstance(op, Composite):
@@ -44,7 +47,7 @@ class Expander:
             yield native
         elif isinstance(op, Repeat):
             body = op.op.controlled(op.controls)
-            short = self._if_short(body) if op.times else None
+            short = self._cached_body(body) if op.times else None
             for _ in range(op.times):
                 yield from self.expand(body) if short is None else short
         else:
@@ -70,21 +73,21 @@ class Expander:
         if type(op) in self._capabilities.native:
             rebuilt = self._with_accepted_parts(op)
             if rebuilt is not None and accepts(rebuilt):
-                return _standing_for(op, rebuilt)
+                return _with_footprint_of(op, rebuilt)
         if Block in self._capabilities.native and not isinstance(op, Repeat):
             if self._may_invert and getattr(op, "adjoint", False):
-                # So that a backend can tell from the ops alone that the one undoes the other.
+                # Invert the forward op's expansion, so that a backend sees two exact inverses.
                 return next(self.expand(op.inverse())).inverse()
             block = Block(op.label, [each for part in op.decompose() for each in self.expand(part)])
             if accepts(block):
-                return _standing_for(op, block)
+                return _with_footprint_of(op, block)
         return None
 
     def _with_accepted_parts(self, op: Composite) -> Op | None:
         if not isinstance(op, Block | Repeat | ComputeUncompute):
             return op
         if op.controls and self._capabilities.supports is not None:
-            return None  # `supports` must see each inner op with the controls that reach it.
+            return None  # `supports` must see each inner op with all the controls that apply to it.
         if isinstance(op, Block):
             parts = tuple([each for part in op.ops for each in self.expand(part)])
             return op if parts == op.ops else replace(op, ops=parts)
@@ -99,7 +102,7 @@ class Expander:
         return replace(op, compute=compute, action=action)
 
     def _visible_size(self, op: Op) -> tuple[int, int]:
-        """The extra qubits and the widest register of an op, as the backend sees it."""
+        """An op's extra qubits and widest register, without the scratch of native composites."""
         native = self.as_one_op(op) if isinstance(op, Composite) else op
         if native is None or isinstance(native, Block | Repeat | ComputeUncompute):
             whole: Any = native or op
@@ -116,8 +119,8 @@ class Expander:
         return qubits_of(footprint.allocates), max(widths, default=0)
 
 
-def _standing_for(op: Op, rewritten: Op) -> Op:
-    """The two touch the same registers, and finding that out again takes a walk over the body."""
+def _with_footprint_of(op: Op, rewritten: Op) -> Op:
+    """Copy the cached footprint, which is the same for both and is slow to compute again."""
     if "footprint" in vars(op):
         vars(rewritten)["footprint"] = op.footprint
     return rewritten

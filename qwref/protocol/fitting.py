@@ -1,7 +1,7 @@
-"""Fitting programs to the limits that a backend declares.
+"""Functions that fit programs to the limits that a backend declares.
 
-A program that is too large is split over its branches, has some registers loaded from tables
-instead of prepared, or is cut short.
+A program that is too large is run on a few branches at a time, has some registers loaded from
+tables instead of prepared, or is truncated.
 """
 
 from collections.abc import Iterable, Iterator
@@ -23,7 +23,7 @@ from ..state.registers import Register, UInt
 from .contract import Capabilities
 from .simulation import Simulation
 
-# A limit this low suggests a statevector, whose every op costs 2**qubits.
+# A limit this low suggests a statevector simulator, on which every op costs 2**qubits.
 _STATEVECTOR_QUBITS = 32
 _ROUTINE_QUBITS, _ROUTINE_PREPARED_QUBITS, _MOST_QUBITS = 14, 10, 22
 _MOST_LARGE_CASES = 3
@@ -96,7 +96,7 @@ def refusal_reason(program: Program, capabilities: Capabilities) -> str | None:
 
 
 def can_run(op: Op, capabilities: Capabilities) -> bool:
-    """Whether the op can run on a state of just its own registers, however that is made."""
+    """Whether the op can run on a state of only its own registers, ignoring `prepare`'s limit."""
     if _takes_every_op(capabilities):
         return True
     registers = op.footprint.uses
@@ -117,9 +117,10 @@ def _takes_every_op(capabilities: Capabilities) -> bool:
 
 
 def with_loaded_registers(program: Program, capabilities: Capabilities) -> Program:
-    """The program with the registers that cannot be prepared loaded from tables instead.
+    """The program, with the registers that cannot be prepared loaded from tables instead.
 
-    The tables' address labels only the loaded values, so branches still interfere as before.
+    The address register has one value for each distinct combination of loaded values. It therefore
+    distinguishes no more branches than they do, and interference is unchanged.
     """
     ket, room = program.ket, capabilities.max_prepared_qubits
     if room is None or sum(register.width for register in ket.registers) <= room:
@@ -183,9 +184,9 @@ def _split_over_branches(program: Program, capabilities: Capabilities) -> Iterat
 def fit_programs(
     programs: Iterable[Program], capabilities: Capabilities, refused: list[Program] | None = None
 ) -> Iterator[Program]:
-    """Those of the programs that the backend can take, split and with registers loaded as it needs.
+    """Yield the programs that fit the backend, after any splitting and loading of registers.
 
-    The others go to `refused`. If it can take none, `UnsupportedError` gives the first reason.
+    The others are appended to `refused`. If none fits, `UnsupportedError` gives the first reason.
     """
     quick, most = routine_limits(capabilities), largest_limits(capabilities)
     reason, found = None, False
@@ -222,7 +223,10 @@ def split_to_fit(programs: Iterable[Program], capabilities: Capabilities) -> Ite
 
 
 def fit_examples(programs: Iterable[Program], capabilities: Capabilities) -> Iterator[Program]:
-    """Explicit examples are never cut short. One that does not fit runs and counts as skipped."""
+    """Fit explicit examples without truncating them.
+
+    One that does not fit is still yielded, so that running it counts it as skipped.
+    """
     refused: list[Program] = []
     with suppress(UnsupportedError):
         yield from fit_programs(programs, capabilities, refused)
@@ -230,7 +234,7 @@ def fit_examples(programs: Iterable[Program], capabilities: Capabilities) -> Ite
 
 
 def truncated_to_fit(program: Program, capabilities: Capabilities) -> Program:
-    """The program, with fewer ops if need be. If none of it fits, running it will say why."""
+    """The program, with fewer ops if necessary. If no prefix fits, running it will say why."""
     if _has_limits(capabilities):
         lengths = dict.fromkeys(len(program.ops) >> halvings for halvings in range(6))
         for length in [each for each in lengths if each] or [0]:

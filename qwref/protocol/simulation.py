@@ -1,4 +1,4 @@
-"""Running any program on any backend, within what the backend declares."""
+"""`Simulation` and `run`, which run any program on a backend within its declared limits."""
 
 from .._checks import whole_number
 from ..errors import InputError, UnsupportedError
@@ -11,7 +11,7 @@ from .expansion import Expander
 
 
 class Simulation:
-    """A backend's state that takes every op, by expanding those the backend does not.
+    """A backend's state that accepts every op, by expanding those that the backend does not.
 
     Whatever exceeds the backend's `Capabilities` raises `UnsupportedError`.
     """
@@ -25,7 +25,8 @@ class Simulation:
         self._require("max_prepared_qubits", self._qubits, "prepared qubits")
         self._require("max_qubits", self._qubits, "qubits")
         self._require("max_branches", len(ket.amplitudes), "branches")
-        self._require("max_width", max((r.width for r in self._live), default=0), "bits a register")
+        widest = max((r.width for r in self._live), default=0)
+        self._require("max_width", widest, "bits per register")
         self._state = backend.prepare(ket)
 
     @property
@@ -40,11 +41,11 @@ class Simulation:
 
     @property
     def folded(self) -> bool:
-        """Whether the gate bridge has folded scratch away, so that the simulator never held it."""
+        """Whether a gate backend has eliminated ancillas, so that the simulator never held them."""
         return getattr(self._state, "folded", False) is True
 
     def apply(self, op: Op) -> None:
-        self._admit(op)
+        self._check_op(op)
         for native in self._expander.expand(op):
             self._state.apply(native)
             footprint = native.footprint
@@ -63,7 +64,7 @@ class Simulation:
         """Return the branches of op·state on which `where` holds, leaving the state as it was."""
         shortcut = getattr(self._state, "read_after", None)
         if shortcut is not None and (native := self._expander.as_one_op(op)) is not None:
-            self._admit(op)
+            self._check_op(op)
             ket: Ket = shortcut(native, where)
             return ket
         self.apply(op)
@@ -86,7 +87,7 @@ class Simulation:
         bits: int = self._state.measure(register, seed)  # type: ignore[attr-defined]
         return bits
 
-    def _admit(self, op: Op) -> None:
+    def _check_op(self, op: Op) -> None:
         if not isinstance(op, Op):
             raise InputError(f"Only ops can be applied, and {op!r} is not one.")
         footprint = op.footprint
@@ -95,14 +96,14 @@ class Simulation:
             raise InputError(f"{op.label} uses {', '.join(missing)}, which the state lacks.")
         if self._qubits + footprint.extra_qubits > self._peak_qubits:
             self._peak_qubits = self._qubits + footprint.extra_qubits
-        # A native composite keeps its scratch to itself, so only what it is given counts.
+        # The backend chooses a native composite's scratch, so only its operands count.
         limits = self._capabilities
         counts_scratch = limits.max_qubits is not None and not limits.folds_scratch
         if counts_scratch or limits.max_width is not None:
             extra_qubits, widest = self._expander.visible_size(op)
             if counts_scratch:
                 self._require("max_qubits", self._qubits + extra_qubits, f"qubits for {op.label}")
-            self._require("max_width", widest, f"bits a register for {op.label}")
+            self._require("max_width", widest, f"bits per register for {op.label}")
 
     def _require(self, limit: str, needed: int, unit: str) -> None:
         declared = getattr(self._capabilities, limit)

@@ -1,4 +1,4 @@
-"""`Arccos` and `ArccosSqrt`, the two ops whose results have some latitude."""
+"""The reference for `Arccos` and `ArccosSqrt`, the two ops that may round in more than one way."""
 
 from functools import lru_cache
 from math import isqrt

@@ -1,4 +1,7 @@
-"""How a backend's outcome differs from what was expected, in lines of text, if at all."""
+"""Comparison of a backend's outcome with the expected one.
+
+A difference is returned as lines of text, and agreement as an empty list.
+"""
 
 import math
 from collections.abc import Collection, Mapping
@@ -23,7 +26,7 @@ from .tolerance import tolerance
 
 
 def difference(actual: Outcome, expected: Ket, allowed: float, global_phase: bool) -> list[str]:
-    """The first branch on which the two differ, and the first that should not be there."""
+    """Describe the first expected branch that is wrong, and the first unexpected branch."""
     if isinstance(actual, Raised):
         return [cut(str(actual))]
     if set(actual.registers) != set(expected.registers):
@@ -52,10 +55,11 @@ def difference(actual: Outcome, expected: Ket, allowed: float, global_phase: boo
 
 
 class Comparator:
-    """Compares one backend with the model.
+    """Compares one backend with the reference model.
 
-    Where an arccosine may come out in several ways, the backend is asked which is its own. The
-    model then goes on with those bits, so later ops are checked exactly. Asking prepares a state.
+    An arccosine may be rounded in several ways. After a mismatch, that op is run alone on the
+    backend, in a new state, to learn its rounding. The reference then uses those bits, so later ops
+    are still checked exactly.
     """
 
     def __init__(self, backend: Backend, max_work: float = math.inf) -> None:
@@ -66,12 +70,12 @@ class Comparator:
         capabilities = self.backend.capabilities
         prediction = predict(
             program,
-            angles=self._own_angles if backend_rounding else None,
+            angles=self._backend_angles if backend_rounding else None,
             max_branches=capabilities.max_branches,
             max_work=self._max_work,
         )
         if prediction.searched_unsorted and ops.BinarySearch in capabilities.native:
-            raise UnsupportedError("A native search is free to answer as it likes on this list.")
+            raise UnsupportedError("A native search's result on an unsorted list is unspecified.")
         return prediction
 
     def run(self, program: Program) -> list[str]:
@@ -90,13 +94,13 @@ class Comparator:
         where: Controls = (),
     ) -> tuple[list[str], Prediction]:
         prediction = prediction or self.predict(program)
-        lines = self._against(prediction, outcome, allowed, where)
+        lines = self._differences(prediction, outcome, allowed, where)
         if lines and prediction.took_arccosine:
             prediction = self.predict(program, backend_rounding=True)
-            lines = self._against(prediction, outcome, allowed, where)
+            lines = self._differences(prediction, outcome, allowed, where)
         return lines, prediction
 
-    def _against(
+    def _differences(
         self, prediction: Prediction, outcome: Outcome, allowed: float, where: Controls
     ) -> list[str]:
         capabilities = self.backend.capabilities
@@ -115,17 +119,17 @@ class Comparator:
         global_phase = capabilities.global_phase and not prediction.phase_is_open
         return difference(outcome, expected, allowed, global_phase)
 
-    def _own_angles(self, op: AngleOp, sources: Collection[int]) -> Mapping[int, int]:
+    def _backend_angles(self, op: AngleOp, sources: Collection[int]) -> Mapping[int, int]:
         op = replace(op, controls=())
         known = self._angles.setdefault(op, {})
         if unknown := sorted(set(sources) - known.keys()):
             known.update(dict.fromkeys(unknown))
             with suppress(UnsupportedError, CapacityError):
-                known.update(self._ask(op, unknown))
+                known.update(self._query_angles(op, unknown))
         return {bits: angle for bits in sources if (angle := known[bits]) is not None}
 
-    def _ask(self, op: AngleOp, sources: list[int]) -> dict[int, int]:
-        """The backend's results for these source bits, as far as they are allowed."""
+    def _query_angles(self, op: AngleOp, sources: list[int]) -> dict[int, int]:
+        """The backend's results for these source bits, without those that are not allowed."""
         capabilities = self.backend.capabilities
         batch = min(
             256, capabilities.max_branches or 256, 2 ** (capabilities.max_prepared_qubits or 8)

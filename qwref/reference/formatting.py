@@ -1,4 +1,4 @@
-"""States and ops in a line or two."""
+"""Short text forms of states and ops, for failure messages."""
 
 from collections.abc import Iterable, Sequence
 

@@ -75,6 +75,6 @@ def _matrix(kind: str, angles: tuple[float, ...]) -> Matrix:
 
 
 def matrix_of(gate: NamedGate) -> Matrix:
-    """With its modifiers, and without its controls."""
+    """The gate's matrix, with its power and inverse modifiers and without its controls."""
     once = _matrix(gate.kind, tuple(gate.angles))
     return np.linalg.matrix_power(once if gate.power > 0 else once.conj().T, abs(gate.power))

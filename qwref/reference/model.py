@@ -1,4 +1,4 @@
-"""A state as lists of Python numbers, and the ops on it."""
+"""The reference model's simulator: a state as lists of Python numbers, and every op on it."""
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -22,18 +22,18 @@ from .angles import AngleOp, nearest_angle
 from .gate_matrices import matrix_of
 
 AngleSource = Callable[[AngleOp, Collection[int]], Mapping[int, int]]
-"""Says which of the allowed results an arccosine gives, for some of these source bits."""
+"""Chooses among an arccosine's allowed results. It may leave out some of the source values."""
 
-# Beside the largest amplitude that went into it, a sum this small is rounding error.
+# A sum this small, relative to the largest amplitude that went into it, is rounding error.
 _CANCELLED = 4e-16
 
 
 class TooLongError(UnsupportedError):
-    """A program needs more work, in branches times ops, than the model was allowed."""
+    """A program needs more work, in branches times ops, than the reference was allowed."""
 
 
 class Model:
-    """Runs any op. A dirty release raises nothing here: it is recorded in `dirt`."""
+    """Runs any op. Releasing a register that is not 0 raises nothing, but is recorded in `dirt`."""
 
     def __init__(
         self,
@@ -54,6 +54,7 @@ class Model:
         self.took_arccosine = False
         self.searched_unsorted = False
         self.phase_is_open = False
+        """Whether it ran a gate whose global phase is not specified."""
 
     def read(self) -> Ket:
         shape = len(self._columns), len(self._amplitudes)
@@ -69,7 +70,7 @@ class Model:
     def _run(self, op: Any) -> None:
         self._work_left -= len(self._amplitudes) + 30
         if self._work_left < 0:
-            raise TooLongError("This program is too long for the model to follow.")
+            raise TooLongError("This program is too long for the reference model.")
         kind: Any = type(op)
         _handler(kind)(self, op)
 
@@ -85,7 +86,7 @@ class Model:
             before = deepcopy((self._columns, self._amplitudes)) if done == 8 else None
             self._run(body)
             if before is not None and before == (self._columns, self._amplitudes):
-                return  # A round that changed nothing is followed by more of the same.
+                return  # This round changed nothing, so no later one will.
 
     def _swap(self, op: ops.Swap) -> None:
         a, b = self._columns[op.a.name], self._columns[op.b.name]
@@ -103,7 +104,7 @@ class Model:
         for row in self._active(op):
             amplitudes[row] *= semantics.turn(turns[row])
 
-    def _by_rules(self, op: ops.Controllable) -> None:
+    def _apply_xor_rules(self, op: ops.Controllable) -> None:
         active = self._active(op)
         for rule in semantics.xor_rules(op):
             self._xor(active, *rule)
@@ -161,7 +162,7 @@ class Model:
         )
 
     def _gate(self, op: NamedGate) -> None:
-        """Its qubits are joined into one column for a while. No register's name is empty."""
+        """Join the targets into one temporary column, named "" since no register can be."""
         columns, names = self._columns, [target.name for target in reversed(op.targets)]
         joined = [0] * len(self._amplitudes)
         for place, name in enumerate(names):
@@ -182,7 +183,11 @@ class Model:
         bits: int,
         mix: Callable[[semantics.Block, list[int]], semantics.Block],
     ) -> None:
-        """`mix` gets a row of amplitudes for each group of branches, and one branch of each."""
+        """Apply `mix` to the low `bits` of the `target` column.
+
+        `mix` gets a row of amplitudes for each group of branches, and the index of one branch from
+        each group.
+        """
         size, active, columns = 2**bits, self._active(op), self._columns
         if not active:
             return
@@ -256,7 +261,7 @@ def _handler(kind: type) -> Callable[[Model, Any], None]:
         (NamedGate, Model._gate),
     ]
     return next(
-        (handler for kinds, handler in handlers if issubclass(kind, kinds)), Model._by_rules
+        (handler for kinds, handler in handlers if issubclass(kind, kinds)), Model._apply_xor_rules
     )
 
 

@@ -1,4 +1,4 @@
-"""Telling what a backend raised from what qwref raised, and checking what it returns."""
+"""A backend wrapper that validates results, and separates the backend's errors from qwref's."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -26,9 +26,9 @@ Outcome = Ket | Raised
 
 
 class Guarded:
-    """A backend whose errors arrive as `Raised`, except those that mean it has met a size limit.
+    """Wraps a backend so that its errors are raised as `Raised`, except for size limits.
 
-    Kets are copied on their way in and out, unless the claim is about shared storage.
+    Kets are copied on their way in and out. A property about shared storage turns that off.
     """
 
     def __init__(self, backend: Backend, *, copying: bool = True) -> None:

@@ -1,10 +1,10 @@
-"""The model's answer for a whole program. Large states get theirs by linearity."""
+"""The reference model's result for a whole program. For large states it uses linearity."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy  # It loads `sparse` on first use, which most workers never come to.
+import scipy  # It loads `sparse` on first use, which most workers avoid.
 
 from .. import ops
 from ..ops.program import Program
@@ -19,7 +19,7 @@ _INPUT = UInt("model.input", 32)
 
 @dataclass(frozen=True)
 class Prediction:
-    """The final state, and what the model noted on the way."""
+    """The final state, and the flags of the same names that `Model` set during the run."""
 
     ket: Ket
     dirt: tuple[float, Register] | None = None
@@ -35,9 +35,9 @@ def predict(
     max_branches: int | None = None,
     max_work: float = math.inf,
 ) -> Prediction:
-    """Run a program on the model. Beyond either limit it raises `UnsupportedError`."""
+    """Run a program on the reference model. Beyond either limit it raises `UnsupportedError`."""
 
-    def follow(ket: Ket, limit: int | None) -> Prediction:
+    def run(ket: Ket, limit: int | None) -> Prediction:
         model = Model(ket, angles=angles, max_branches=limit, max_work=max_work)
         for op in program.ops:
             model.apply(op)
@@ -55,14 +55,14 @@ def predict(
             values = np.vstack(
                 [ket.values[used][:, examples], np.arange(len(examples), dtype="u8")]
             )
-            each = follow(
+            each = run(
                 Ket([_INPUT, *registers], np.roll(values, 1, 0), np.ones(len(examples))), None
             )
             if each.dirt is None:
                 combined = _combine(ket, ~used, inputs, each.ket)
                 if max_branches is None or len(combined.amplitudes) <= max_branches:
                     return replace(each, ket=combined)
-    return follow(ket, max_branches)
+    return run(ket, max_branches)
 
 
 def _combine(ket: Ket, idle: np.ndarray, inputs: np.ndarray, each: Ket) -> Ket:

@@ -45,11 +45,11 @@ def xor_rules(op: ops.Op) -> list[Rule]:
         case ops.QramLoad():
             words, length = op.memory.words, len(op.memory.words)
             return [(op.out, (op.address,), lambda at: words.item(at) if at < length else 0)]
-    raise NotImplementedError(f"The model has no rule for {op.label}.")
+    raise NotImplementedError(f"The reference model has no rule for {op.label}.")
 
 
 def mix(op: Mixing, groups: Block, turns: Sequence[float]) -> Block:
-    """The op on each row of amplitudes. `turns` has the angle of each, for a rotation."""
+    """Apply the op to each row of amplitudes. For a rotation, `turns` has each row's angle."""
     if isinstance(op, ops.Rotate):
         units = np.array([*map(turn, turns)])[:, None]
         turned: Block = units.real * groups + units.imag * groups[:, ::-1] * [-1, 1]
@@ -58,7 +58,7 @@ def mix(op: Mixing, groups: Block, turns: Sequence[float]) -> Block:
 
 
 def _transform(rows: Block, sign: int) -> Block:
-    """Fourier with this sign, or Hadamard for 0: by its matrix, or else by two of smaller size."""
+    """Fourier with this sign, or Hadamard for 0. A large one is split into two, as in an FFT."""
     size = rows.shape[-1]
     if size <= _LARGEST_MATRIX:
         return rows @ _matrix(size, sign)
@@ -67,8 +67,8 @@ def _transform(rows: Block, sign: int) -> Block:
     halfway = _transform(rows.reshape(-1, first, second).swapaxes(1, 2), sign).swapaxes(1, 2)
     if not sign:
         return _transform(halfway, sign).reshape(rows.shape)
-    twist = np.exp(sign * 2j * np.pi / size * np.outer(range(first), np.arange(second)))
-    return _transform(halfway * twist, sign).swapaxes(-1, -2).reshape(rows.shape)  # y2·n1 + y1
+    twiddle = np.exp(sign * 2j * np.pi / size * np.outer(range(first), np.arange(second)))
+    return _transform(halfway * twiddle, sign).swapaxes(-1, -2).reshape(rows.shape)  # y2·n1 + y1
 
 
 @cache

@@ -1,4 +1,4 @@
-"""The one rule for how far an amplitude may be off."""
+"""The tolerance that every comparison of amplitudes uses."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -10,32 +10,36 @@ from ..ops.mixing import Mixing, mixed_qubits
 from ..protocol.contract import Capabilities
 from ..state.registers import Fixed
 
-# What the expectation, itself in double precision, may be off by for each op.
+# The error that each op adds to the expected value, which is in double precision too.
 _ROUNDING = 1e-15
-# Beyond this a comparison says little, so no depth earns more.
+# A looser comparison would say little, so depth cannot raise the tolerance above this.
 _LOOSEST = 0.01
 _FEW_TURNS = 32
 
 
 def tolerance(capabilities: Capabilities, *program: Op) -> float:
     """The error allowed in one amplitude of a unit state after these ops: atol · (depth + 1)."""
-    allowed = (capabilities.atol + _ROUNDING) * (depth(program) + 1) + sum(map(_spin, program))
+    allowed = (capabilities.atol + _ROUNDING) * (depth(program) + 1)
+    allowed += sum(map(_angle_error, program))
     return min(allowed, max(_LOOSEST, 10 * capabilities.atol))
 
 
-def _spin(op: Op) -> float:
-    """The rounding of an angle of many turns, once it is in radians in a double."""
+def _angle_error(op: Op) -> float:
+    """The error from rounding an angle of many turns to a double in radians."""
     if isinstance(op, ops.Repeat):
-        return op.times * _spin(op.op)
+        return op.times * _angle_error(op.op)
     if isinstance(op, ops.Block | ops.ComputeUncompute):
-        return sum(map(_spin, op.decompose()))
+        return sum(map(_angle_error, op.decompose()))
     angle = getattr(op, "angle", 0)
     turns = 2.0 ** (angle.width - angle.fraction) if isinstance(angle, Fixed) else abs(angle)
     return tau * turns * 2.0**-51 if turns > _FEW_TURNS else 0
 
 
 def depth(program: Iterable[Op]) -> int:
-    """The primitives in a program. One that mixes n amplitudes can gather √n errors into one."""
+    """The number of primitives in a program, weighted by how much error each can add.
+
+    One that mixes n amplitudes counts as √n, since it can sum their errors into one.
+    """
     total = 0
     for op in program:
         if isinstance(op, ops.Composite):

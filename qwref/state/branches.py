@@ -1,4 +1,4 @@
-"""Matching, selecting and weighting the branches of kets."""
+"""Functions that match, select and weight the branches of kets."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -17,7 +17,10 @@ _FEW = 1000
 
 
 def number_branches(values: NDArray[np.uint64]) -> tuple[Indices, Indices]:
-    """Number the distinct columns, in order if few. Returns each one's number, and one of each."""
+    """Number the distinct branches (columns of `values`), in sorted order if there are few.
+
+    Returns each branch's number, and the index of one branch for each number.
+    """
     count = values.shape[1]
     keys, free = [np.zeros(count, np.uint64)], 64
     for row, largest in zip(values, values.max(axis=1, initial=0).tolist(), strict=True):
@@ -30,10 +33,11 @@ def number_branches(values: NDArray[np.uint64]) -> tuple[Indices, Indices]:
             free -= bits
     if len(keys) == 1 and 2 ** (64 - free) <= 8 * count:
         return _numbered_by_table(keys[0].astype(np.intp), 2 ** (64 - free))
-    order, starts = _sorted_by_hash(keys) if count > _FEW else (None, None)
-    if order is None or starts is None:
+    if count > _FEW and (by_hash := _sorted_by_hash(keys)):
+        order, starts = by_hash
+    else:
         order = np.lexsort(keys[::-1])
-        starts = _changes(keys, order)
+        starts = _group_starts(keys, order)
     numbers = np.empty(count, np.intp)
     numbers[order] = starts.cumsum() - 1
     return numbers, order[starts]
@@ -46,7 +50,7 @@ def _numbered_by_table(keys: Indices, size: int) -> tuple[Indices, Indices]:
     return present.cumsum()[keys] - 1, places[present]
 
 
-def _changes(keys: list[NDArray[np.uint64]], order: Indices) -> NDArray[np.bool_]:
+def _group_starts(keys: list[NDArray[np.uint64]], order: Indices) -> NDArray[np.bool_]:
     starts: NDArray[np.bool_] = np.arange(len(order)) == 0
     for key in keys:
         ordered = key[order]
@@ -54,19 +58,20 @@ def _changes(keys: list[NDArray[np.uint64]], order: Indices) -> NDArray[np.bool_
     return starts
 
 
-def _sorted_by_hash(
-    keys: list[NDArray[np.uint64]],
-) -> tuple[Indices, NDArray[np.bool_]] | tuple[None, None]:
-    """One sort instead of one for each key, unless two different columns share a hash."""
+def _sorted_by_hash(keys: list[NDArray[np.uint64]]) -> tuple[Indices, NDArray[np.bool_]] | None:
+    """Sort once by hash instead of once for each key. Returns None if two hashes collide."""
     hashes = hash_branches(keys, len(keys[0]))
     order = hashes.argsort()
-    starts = _changes(keys, order)
-    exact = len(keys) == 1 or np.array_equal(starts, _changes([hashes], order))
-    return (order, starts) if exact else (None, None)
+    starts = _group_starts(keys, order)
+    exact = len(keys) == 1 or np.array_equal(starts, _group_starts([hashes], order))
+    return (order, starts) if exact else None
 
 
 def as_vectors(kets: Sequence[Ket]) -> tuple[NDArray[np.uint64], Amplitudes]:
-    """The branches of all the kets, in the first one's register order, and a row for each ket."""
+    """The union of the kets' branches, and each ket's amplitudes on them as a row.
+
+    Registers are in the first ket's order.
+    """
     order = kets[0].registers
     values = np.hstack([ket.values[[*map(ket.registers.index, order)]] for ket in kets])
     numbers, examples = number_branches(values)
@@ -81,19 +86,19 @@ def normalised(ket: Ket) -> Ket:
 
 
 def part(ket: Ket, rows: Any) -> Ket:
-    """The unit ket on some of the branches."""
+    """The normalised ket on the branches that `rows` selects."""
     return normalised(Ket(ket.registers, ket.values[:, rows], ket.amplitudes[rows]))
 
 
 def copied(ket: Ket) -> Ket:
-    """A ket with arrays of its own."""
+    """A copy of the ket that shares no arrays with it."""
     return known_valid(ket.registers, ket.values.copy(), ket.amplitudes.copy())
 
 
 def known_valid(
     registers: Iterable[Register], values: NDArray[np.uint64], amplitudes: Amplitudes
 ) -> Ket:
-    """A ket that is valid by construction. Checking it would cost a sort of all its branches."""
+    """Build a ket that is valid by construction, without the checks, which sort its branches."""
     ket = object.__new__(Ket)
     vars(ket).update(registers=tuple(registers), values=values, amplitudes=amplitudes)
     return ket
@@ -108,7 +113,7 @@ def distinct_amplitudes(count: int, seed: int = 0) -> Amplitudes:
 
 
 def superposition(registers: Iterable[Register], branches: Iterable[Sequence[int]]) -> Ket:
-    """A unit ket over the distinct ones of these branches, each with an amplitude of its own."""
+    """A unit ket over these branches, without duplicates, in which all amplitudes differ."""
     distinct = list(dict.fromkeys(map(tuple, branches)))
     return Ket(
         registers, np.array(distinct, np.uint64).T.copy(), distinct_amplitudes(len(distinct))

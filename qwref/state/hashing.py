@@ -1,4 +1,4 @@
-"""Hashing branches, which is far quicker than sorting them."""
+"""A hash of branches, which is much faster to compute than a sort."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -11,10 +11,10 @@ SCRAMBLER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def hash_branches(columns: Iterable[NDArray[Any]], count: int) -> NDArray[np.uint64]:
-    """One word for each of `count` branches, from the unsigned columns of their registers."""
+    """A 64-bit hash of each of `count` branches, from the unsigned columns of their registers."""
     hashes = np.zeros(count, np.uint64)
     for column in columns:
         hashes ^= column
         hashes *= SCRAMBLER
-        hashes ^= hashes >> 32  # A product only carries differences upwards.
+        hashes ^= hashes >> 32  # Multiplying alone never mixes high bits into low ones.
     return hashes

@@ -1,4 +1,4 @@
-"""The one format in which states cross the boundary of a backend."""
+"""`Ket`: the format in which states are passed to and from a backend."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -85,7 +85,7 @@ class Ket:
         return ket
 
     def __repr__(self) -> str:
-        # Adding 0 clears negative zeros, which a complex literal cannot spell.
+        # Adding 0 clears negative zeros, which a complex literal cannot express.
         return f"Ket({self.registers}, {self.values.tolist()}, {(self.amplitudes + 0).tolist()})"
 
     def _row(self, register: Register) -> int:
@@ -117,7 +117,7 @@ class Ket:
     def _check_distinct(self) -> None:
         few = len(self.amplitudes) <= _FEW_BRANCHES
         seen = set()
-        for branch in map(tuple, (self.values if few else _suspects(self.values)).T.tolist()):
+        for branch in map(tuple, (self.values if few else _colliding(self.values)).T.tolist()):
             if branch in seen:
                 pairs = zip(self.registers, branch, strict=True)
                 shown = ", ".join(f"{register.name}={bits}" for register, bits in pairs)
@@ -125,7 +125,7 @@ class Ket:
             seen.add(branch)
 
 
-def _suspects(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
+def _colliding(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
     """The branches that share a hash."""
     hashes = hash_branches(values, values.shape[1])
     ordered = np.sort(hashes)

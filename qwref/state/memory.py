@@ -26,7 +26,7 @@ class Memory:
         largest = int(array.max(initial=0))
         if largest >> width:
             raise InputError(f"The word {largest} does not fit a memory of width {width}.")
-        # An array over bytes can never be made writeable, and bytes remember their hash.
+        # An array over bytes can never be made writeable, and bytes cache their hash.
         object.__setattr__(self, "words", np.frombuffer(array.tobytes(), np.uint64))
         object.__setattr__(self, "width", width)
 

@@ -1,4 +1,4 @@
-"""Typed registers. A state knows a register by its name."""
+"""The register types. A state identifies a register by its name."""
 
 from dataclasses import dataclass, field
 

@@ -59,9 +59,9 @@ def test_the_samples_hold_every_op():
 def test_an_op_is_a_value(plain):
     names = {name: getattr(qwref, name) for name in ("UInt", "Int", "Bool", "Fixed", "QramMatrix")}
     for op in (plain, plain.controlled(((C, 0),)), plain.inverse()):
-        for twin in (eval(repr(op), names | vars(ops)), pickle.loads(pickle.dumps(op))):
-            assert twin == op
-            assert hash(twin) == hash(op)
+        for copy in (eval(repr(op), names | vars(ops)), pickle.loads(pickle.dumps(op))):
+            assert copy == op
+            assert hash(copy) == hash(op)
         assert op.inverse().inverse() == op
         with pytest.raises(AttributeError):
             op.controls = ()

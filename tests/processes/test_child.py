@@ -20,7 +20,7 @@ def child():
         yield child
 
 
-def test_a_child_answers_tells_and_refuses(child):
+def test_a_child_returns_results_sends_notes_and_raises_errors(child):
     def work(number):
         print("on the way")
         tell(os.environ["GIVEN"])
@@ -35,7 +35,7 @@ def test_a_child_answers_tells_and_refuses(child):
     assert (notes, child.output().strip()) == (["yes"], "on the way")
 
 
-def test_patience_is_for_one_activity(child):
+def test_the_timeout_restarts_at_each_step(child):
     def work():
         for number in range(8):
             doing("stepping", number)

@@ -44,5 +44,5 @@ def test_a_memory_cannot_change_after_it_is_made():
 
 def test_a_ket_keeps_all_64_bits_through_its_repr():
     ket = Ket.from_branches((UInt("w", 64), P), {(2**64 - 1, 0): 0.6, (1, 1): -0.8j})
-    twin = eval(repr(ket), {"Ket": Ket, "UInt": UInt, "Bool": Bool})
-    assert twin.branches() == {(2**64 - 1, 0): 0.6, (1, 1): -0.8j}
+    copy = eval(repr(ket), {"Ket": Ket, "UInt": UInt, "Bool": Bool})
+    assert copy.branches() == {(2**64 - 1, 0): 0.6, (1, 1): -0.8j}

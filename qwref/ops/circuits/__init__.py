@@ -1,1 +1,1 @@
-"""The paper: how a matrix lies in QRAM, the search, the oracles and the walk."""
+"""The paper's circuits: the QRAM layout of a matrix, the search, the oracles and the walk."""

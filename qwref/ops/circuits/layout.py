@@ -1,11 +1,11 @@
-"""How a Hermitian matrix lies in QRAM, and the registers that walk on it."""
+"""The layout of a Hermitian matrix in QRAM, and the registers of the walk on it."""
 
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy  # It loads `sparse` on first use, which most workers never come to.
+import scipy  # It loads `sparse` on first use, which most workers avoid.
 from numpy.typing import ArrayLike, NDArray
 
 from ..._checks import whole_number
@@ -31,7 +31,7 @@ class WalkRegisters(NamedTuple):
 
     @property
     def in_block(self) -> Controls:
-        """Holds where every register but j is 0: the block that encodes the matrix."""
+        """Controls for every register but j being 0: the block that encodes the matrix."""
         return tuple((register, 0) for register in self[1:])
 
 
@@ -162,7 +162,7 @@ class QramMatrix:
 
     @cached_property
     def _circuits(self) -> dict[type, tuple[Any, ...]]:
-        """Where the walk's ops keep what they have built from this matrix."""
+        """A cache of the circuits that the walk's ops have built from this matrix."""
         return {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -198,7 +198,7 @@ def _arguments(
     """Each pair's argument as a word, and the width of that word."""
     if not np.iscomplexobj(values) or not values.imag.any():
         return values.real < 0, 1
-    # Three more bits make an argument's rounding cost no more than a magnitude's.
+    # With three more bits, rounding an argument adds no more error than rounding a magnitude.
     width = min(word_length + 3, MAX_WORD_LENGTH)
     turns = np.angle(np.where(below_diagonal, values.conj(), values)) / (2 * np.pi)
     return np.rint(turns * 2.0**width) % 2.0**width, width

@@ -46,7 +46,7 @@ class _Oracle(Composite):
 
 @operation
 class ElementOracle(_Oracle):
-    """O_A: out ^= memory.words[row·sparsity + slot]. Under j_c = k_c = 0 it is O_A'."""
+    """O_A: out ^= memory.words[row·sparsity + slot]. Controlled on j_c = k_c = 0, it is O_A'."""
 
     out: BitsOut
 
@@ -76,7 +76,8 @@ class _ColumnOracle(_Oracle):
 class SparsityOracle(_ColumnOracle):
     """O_s': |j, l, 0> goes to |j, k[j, l], 0>, and the rest of the space is permuted.
 
-    `spare` takes the column, the search clears `slot` with the column's index, and the two swap.
+    The column is loaded into `spare`. A search for it finds its index, which clears `slot`. Then
+    the two registers are swapped.
     """
 
     spare: Annotated[Register, OperandSpec(UNSIGNED, "change", as_wide_as="slot")]

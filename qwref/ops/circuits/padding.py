@@ -1,4 +1,4 @@
-"""Filling every row of a sparsity pattern up to s distinct columns.
+"""Padding of a sparsity pattern, so that every row has s distinct columns.
 
 A position (j, k) is held as the key j·size + k, so sorted keys are in row-major order.
 """
@@ -12,8 +12,9 @@ Keys = NDArray[np.int64]
 def pad_pattern(keys: Keys, size: int, sparsity: int, *, paired: bool) -> Keys:
     """Return the sorted keys, with unused positions added until each row has `sparsity`.
 
-    With `paired`, (j, k) and (k, j) are added together while both rows have room. A lone (j, k)
-    is just as correct, but sends a branch down the walk's invalid-input path, where it spreads.
+    With `paired`, (j, k) and (k, j) are added together while both rows have room. An unpaired (j,
+    k) is just as correct, but gives the sparsity oracle an invalid input, and the walk then spreads
+    over more branches.
     """
     room = sparsity - np.bincount(keys // size, minlength=size)
     exhausted = not paired
@@ -24,9 +25,9 @@ def pad_pattern(keys: Keys, size: int, sparsity: int, *, paired: bool) -> Keys:
 
 
 def _pair_open_rows(keys: Keys, size: int, room: Keys) -> tuple[Keys, bool]:
-    """Play a round robin among the rows with room, using it up, until half of them are full.
+    """Pair the rows that have room in round-robin order, until half of them are full.
 
-    Returns the new positions, and whether every pairing was tried.
+    Updates `room`. Returns the new positions, and whether every pairing was tried.
     """
     rows = np.flatnonzero(room)
     seats = np.arange(len(rows))

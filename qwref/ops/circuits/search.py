@@ -34,7 +34,7 @@ class BinarySearch(Composite):
         return "search"
 
     def _address_width(self) -> int:
-        """Room for `right`, which points one past the end of the list."""
+        """Wide enough for `right`, which points one past the end of the list."""
         last_offset = self.offset if isinstance(self.offset, int) else 2**self.offset.width - 1
         return min(MAX_WIDTH, (last_offset + self.length).bit_length())
 

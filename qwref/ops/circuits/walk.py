@@ -33,7 +33,7 @@ class StatePreparation(_WalkCircuit):
         return "T~"
 
     def _body(self) -> Iterable[Op]:
-        # Every walk step and every read uses T~, and building it takes longer than a step.
+        # Cached, since every walk step and read uses T~, and building it takes longer than a step.
         built = self.matrix._circuits
         if type(self) not in built:
             built[type(self)] = tuple(self._steps())

@@ -47,7 +47,7 @@ def test_1_padding_columns_with_zero_breaks_the_search():
     matrix = np.array([[0.5, 0, 0, 0], [0, 0.25, 0, 0.5], [0, 0, 0.75, 0], [0, 0.5, 0, 0.25]])
     assert_encodes(matrix)
     printed = QramMatrix.from_matrix(matrix, 2)
-    # The layout refuses such tables, so they are put in behind its back.
+    # The layout refuses such tables, so its checks are bypassed.
     object.__setattr__(printed, "columns", Memory([0, 0, 1, 3, 2, 0, 1, 3], 2))
     object.__setattr__(printed, "magnitudes", Memory([2, 0, 1, 2, 3, 0, 2, 1], 3))
     with pytest.raises(Discrepancy):
