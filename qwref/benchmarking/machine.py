@@ -1,4 +1,4 @@
-"""What a measurement ran on, and how much memory it took."""
+"""The machine's description, CPU affinity, and the measurement of peak memory."""
 
 import ctypes
 import gc
@@ -53,7 +53,7 @@ class MemoryWatch:
         self._start = psutil.Process().memory_info().rss
 
     def peak(self) -> int:
-        """The whole process, in bytes."""
+        """The peak of the whole process, in bytes."""
         if sys.platform == "win32":
             return int(psutil.Process().memory_info().peak_wset)
         if kilobytes := _field("/proc/self/status", r"VmHWM:\s*(\d+)"):

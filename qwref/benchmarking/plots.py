@@ -18,8 +18,8 @@ from .tables import seconds_text
 _MARKERS = "osD^vP*X"
 
 
-def picture_format(path: str | Path) -> str:
-    """The format that a file's name asks for. Call it before a long run, too."""
+def image_format(path: str | Path) -> str:
+    """Return a path's image format. Call it before a long run, to fail early on a bad path."""
     check_writable(path)
     kind = Path(path).suffix.removeprefix(".").lower()
     if kind not in FigureCanvasBase.get_supported_filetypes():
@@ -28,7 +28,7 @@ def picture_format(path: str | Path) -> str:
 
 
 def save_figure(figure: Figure, path: str | Path) -> None:
-    kind = picture_format(path)
+    kind = image_format(path)
     with whole_file(path) as stream:
         figure.savefig(stream, format=kind, dpi=120)
 

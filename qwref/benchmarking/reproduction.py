@@ -37,7 +37,7 @@ class PaperRow:
     branches: int
     fidelity: float | None
     error: float
-    """The farthest that a read lay from the Chebyshev recurrence, in norm."""
+    """The largest distance, in norm, between a read and the Chebyshev recurrence."""
     matches_theory: bool
     published: PaperMatrix
 

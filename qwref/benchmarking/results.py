@@ -16,7 +16,7 @@ OUTCOMES = ("measured", "unsupported", "failed", "crashed", "timed-out")
 
 @dataclass(frozen=True, kw_only=True)
 class Measurement:
-    """One benchmark on one backend. Only a result that was right has a time."""
+    """One benchmark on one backend. It has a time only if the result was correct."""
 
     benchmark: str
     backend: str
@@ -101,7 +101,7 @@ class BenchReport:
 def _measurement(saved: dict[str, Any]) -> Measurement:
     result = Measurement(**{f.name: saved[f.name] for f in fields(Measurement) if f.name in saved})
     if result.outcome not in OUTCOMES:
-        raise ValueError(f"{result.outcome!r} is no outcome")
+        raise ValueError(f"{result.outcome!r} is not a valid outcome")
     if result.seconds is not None and not 0 < result.seconds < math.inf:
-        raise ValueError(f"{result.seconds!r} is no time")
+        raise ValueError(f"{result.seconds!r} is not a valid time")
     return result

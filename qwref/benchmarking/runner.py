@@ -20,17 +20,16 @@ _SECONDS_TO_START = 60
 
 @dataclass(frozen=True)
 class _Suite:
-    module: str
     default_backends: tuple[str, ...]
     cold: bool
     """Whether each benchmark gets a new process, so that it pays for all of its warm-up."""
 
 
 SUITES = {
-    "operations": _Suite("operations", ("sparse", "sparse-plain", "dense"), cold=False),
-    "headline": _Suite("headline", ("sparse",), cold=True),
-    "spellings": _Suite("spellings", ("sparse",), cold=True),
-    "scaling": _Suite("scaling", ("sparse",), cold=True),
+    "operations": _Suite(("sparse", "sparse-plain", "dense"), cold=False),
+    "headline": _Suite(("sparse",), cold=True),
+    "spellings": _Suite(("sparse",), cold=True),
+    "scaling": _Suite(("sparse",), cold=True),
 }
 
 
@@ -44,7 +43,7 @@ def bench(
 ) -> BenchReport:
     """Time a suite on each backend, on one core. The options are those of `qwref bench`.
 
-    A wrong result, a crash or `timeout` seconds cost one benchmark, and the run goes on.
+    A wrong result, a crash or exceeding `timeout` seconds fails only that benchmark.
     """
     if suite not in SUITES:
         raise InputError(f"There is no suite named {suite!r}. Choose from {', '.join(SUITES)}.")
@@ -54,7 +53,7 @@ def bench(
     specs = [backends] if isinstance(backends, str) else backends or chosen.default_backends
     names = {spec: load_backend(spec).name for spec in specs}
     contenders: list[tuple[str, str, str | None]] = [
-        (name if list(names.values()).count(name) == 1 else spec, chosen.module, spec)
+        (name if list(names.values()).count(name) == 1 else spec, suite, spec)
         for spec, name in names.items()
     ]
     if suite == "headline":
@@ -63,7 +62,7 @@ def bench(
             contenders.append(("pysparq-fused", "fused_pysparq", None))
 
     results = []
-    selected = _selected(list(workloads_of(chosen.module)), keyword)
+    selected = _selected(list(workloads_of(suite)), keyword)
     for label, module, spec in contenders:
         waiting = [name for name in selected if name in workloads_of(module)]
         while waiting:
@@ -95,7 +94,7 @@ def workloads_of(module: str) -> dict[str, Workload]:
 def _run(
     module: str, spec: str | None, names: list[str], timeout: float
 ) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Yield the benchmarks that one process gets through: at least one, or an error."""
+    """Run benchmarks in one child process, and yield their results until it crashes or hangs."""
     with closing(Child(ONE_THREAD)) as child:
         try:
             child.call(_start, module, patience=lambda _: max(timeout, _SECONDS_TO_START))
@@ -122,7 +121,7 @@ def _measure(module: str, name: str, spec: str | None) -> dict[str, Any]:
         figures = measure(workloads_of(module)[name], spec and load_backend(spec), stopwatch)
     except (UnsupportedError, CapacityError) as limit:
         return {"outcome": "unsupported", "message": str(limit)}
-    except BaseException as error:  # A Rust panic is no `Exception`.
+    except BaseException as error:  # A Rust panic is not an `Exception`.
         message = str(error) if isinstance(error, AssertionError) else describe(error)
         return {"outcome": "failed", "message": message}
     return {"outcome": "measured", **stopwatch.figures(figures.get("steps") or 1), **figures}

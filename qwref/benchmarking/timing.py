@@ -8,13 +8,13 @@ from typing import Any
 
 from .machine import MemoryWatch
 
-_SECONDS_A_BENCHMARK = 0.25
+_SECONDS_PER_BENCHMARK = 0.25
 _MOST_ROUNDS = 100
 
 
 @dataclass(frozen=True)
-class Trial:
-    """One run, ready to start."""
+class TimedRound:
+    """One round of a benchmark, set up and ready to be timed."""
 
     run: Callable[[], Any]
     """The timed part. It ends with a read of the state."""
@@ -25,9 +25,10 @@ class Trial:
 @dataclass(frozen=True)
 class Workload:
     name: str
-    set_up: Callable[..., Trial]
-    """Builds a new trial, with new ops and a new state, so that no round inherits a cache."""
+    set_up: Callable[..., TimedRound]
+    """Builds a round with new ops and a new state, so that no round inherits a cache."""
     once: bool = False
+    """Whether it is too long to repeat, so that its first round is the one that is timed."""
 
 
 Timer = Callable[..., Any]
@@ -60,19 +61,19 @@ def measure(workload: Workload, backend: Any, timer: Timer) -> dict[str, Any]:
     """Return the fields of a measurement, apart from those that the timer keeps."""
     memory = MemoryWatch()
     began = perf_counter()
-    trial = workload.set_up(backend)
-    result = timer(trial.run) if workload.once else trial.run()
+    prepared = workload.set_up(backend)
+    result = timer(prepared.run) if workload.once else prepared.run()
     seconds = perf_counter() - began
     sizes = {"peak_bytes": memory.growth(), "process_bytes": memory.peak()}
-    figures = trial.check(result)
+    figures = prepared.check(result)
     if not workload.once:
         rounds = min(
-            _MOST_ROUNDS, max(3 if seconds < 1 else 1, int(_SECONDS_A_BENCHMARK / seconds))
+            _MOST_ROUNDS, max(3 if seconds < 1 else 1, int(_SECONDS_PER_BENCHMARK / seconds))
         )
-        trial, result = timer(
-            lambda trial: (trial, trial.run()),
+        prepared, result = timer(
+            lambda prepared: (prepared, prepared.run()),
             setup=lambda: ((workload.set_up(backend),), {}),
             rounds=rounds,
         )
-        figures = trial.check(result)
+        figures = prepared.check(result)
     return figures | sizes

@@ -1,26 +1,26 @@
-"""The files that a command reads: `--read-as`, and showing what came of each."""
+"""A command's input files: the `--read-as` option, and showing how each file was read."""
 
 import click
 
-from ..matrices.formats.ambiguity import READINGS, Source
+from ..matrices.formats.ambiguity import READINGS, InputPath
 from ..output import printable
 
 read_as_option = click.option(
     "--read-as",
     type=click.Choice(READINGS),
     metavar="READING",
-    help=f"Settle a file that has several readings: {', '.join(READINGS)}.",
+    help=f"How to read an ambiguous file: {', '.join(READINGS)}.",
 )
 
 
-def source(path: str, read_as: str | None = None) -> Source:
-    marked = Source(path)
+def source(path: str, read_as: str | None = None) -> InputPath:
+    marked = InputPath(path)
     marked.read_as = read_as
     return marked
 
 
-def show_read(*sources: Source | None) -> None:
-    """Give the shape and the corner of each file that was read, so that a misreading shows."""
+def show_read(*sources: InputPath | None) -> None:
+    """Print the shape and first entries of each file read, so that a misreading is noticed."""
     for each in sources:
-        if each is not None and each.account is not None:
-            click.echo(printable(each.account), err=True)
+        if each is not None and each.summary is not None:
+            click.echo(printable(each.summary), err=True)

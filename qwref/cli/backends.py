@@ -1,4 +1,4 @@
-"""`qwref backends`."""
+"""The `qwref backends` command, which lists the installed backends."""
 
 from dataclasses import asdict
 

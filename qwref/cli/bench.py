@@ -1,4 +1,4 @@
-"""`qwref bench`."""
+"""The `qwref bench` command, which times backends."""
 
 from importlib.util import find_spec
 from typing import Any
@@ -10,7 +10,7 @@ from ..benchmarking.runner import SUITES
 from ..benchmarking.tables import bench_table, comparison_table, seconds_text
 from ..output import STANDARD_OUTPUT, printable
 from ..protocol.discovery import pip_command
-from ._running import check_destinations
+from ._options import check_destinations
 
 
 @click.command("bench")
@@ -27,8 +27,8 @@ from ._running import check_destinations
     default="operations",
     show_default=True,
     help="operations: primitives, circuits and a small solve. headline: the paper's matrices, "
-    "beside PySparQ's fused operators and the classical recurrence. spellings: one walk in "
-    "five ways. scaling: up to 2**20 rows.",
+    "beside PySparQ's fused operators and the classical recurrence. spellings: one walk as "
+    "five op sequences. scaling: up to 2**20 rows.",
 )
 @click.option("-k", "keyword", metavar="REGEX", help="Run only the benchmarks that it matches.")
 @click.option(
@@ -36,7 +36,7 @@ from ._running import check_destinations
 )
 @click.option("--json", "json_path", metavar="FILE", help="Save the run; - for standard output.")
 @click.option("--plot", metavar="FILE", help="Draw the times, as .png, .svg or .pdf.")
-@click.option("--compare", metavar="FILE", help="Set the times beside those of a saved run.")
+@click.option("--compare", metavar="FILE", help="Compare the times with those of a saved run.")
 @click.pass_context
 def command(
     context: click.Context,
@@ -51,12 +51,12 @@ def command(
 
     check_destinations({"--json": json_path, "--plot": plot}, compare)
     if plot is not None:
-        plots.picture_format(plot)
+        plots.image_format(plot)
     saved = None if compare is None else BenchReport.load(compare)
     if options["suite"] == "headline" and find_spec("pysparq") is None:
         command = pip_command(["pysparq"])
         click.echo(f"For the comparison with PySparQ, first run: {command}", err=True)
-    report = bench(progress=_tell, **options)
+    report = bench(progress=_print_progress, **options)
     if json_path is not None:
         report.save(json_path)
     tables = [bench_table(report), *([comparison_table(report, saved)] if saved else [])]
@@ -66,6 +66,6 @@ def command(
     context.exit(0 if report.ok else 1)
 
 
-def _tell(result: Measurement) -> None:
+def _print_progress(result: Measurement) -> None:
     figure = seconds_text(result.seconds) if result.seconds else result.outcome
     click.echo(printable(f"{result.backend}: {result.benchmark}: {figure}"), err=True)

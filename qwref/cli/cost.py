@@ -1,4 +1,4 @@
-"""`qwref cost`."""
+"""The `qwref cost` command, which prints resource estimates."""
 
 import textwrap
 from dataclasses import asdict
@@ -12,21 +12,20 @@ from ..output import STANDARD_OUTPUT, write_report
 from ..resources.physical import Physical
 from ..resources.records import Breakdown, Resources
 from ..resources.walk_cost import MODELS
-from ..solver import DEFAULT_EPSILON
-from . import _running as running
+from . import _diagnostics, _formatting, _options
 from ._sources import read_as_option, show_read, source
 from .export import angle_length_option
-from .solve import method_option, rhs_option
+from .solve import epsilon_option, method_option, rhs_option
 
 _REPORT_VERSION = 1
 _COLUMNS = ("calls", "qubits", "QRAM queries", "Toffolis", "rotations", "T-count")
 _LARGEST_IN_FULL = 10**10
-_NO_KAPPA = "kappa is out of quick reach for this matrix. Give --kappa to count a whole solve."
-_NO_PROBABILITY = "the success probability is out of quick reach for this matrix and kappa."
+_NO_KAPPA = "kappa is too slow to find for this matrix. Give --kappa to count a whole solve."
+_NO_PROBABILITY = "the success probability is too slow to find for this matrix and kappa."
 _WAYS = {"circuits": "circuits", "device": "a device"}
 
 
-@click.command(epilog=running.MATRIX_HELP)
+@click.command(epilog=_options.MATRIX_HELP)
 @click.argument("matrix")
 @rhs_option
 @method_option
@@ -46,20 +45,9 @@ _WAYS = {"circuits": "circuits", "device": "a device"}
 @click.option(
     "--physical", is_flag=True, help="Estimate physical qubits and run time. Needs qwref[qdk]."
 )
-@click.option(
-    "--epsilon",
-    default=DEFAULT_EPSILON,
-    show_default=True,
-    metavar="E",
-    help="The relative error that the solve allows in x.",
-)
+@epsilon_option
 @click.option("--kappa", type=float, metavar="K", help="As for solve.  [default: computed]")
-@click.option(
-    "--word-length",
-    type=int,
-    metavar="W",
-    help="Fraction bits of an entry.  [default: the shortest that is exact, at most 48]",
-)
+@_options.word_length_option("the shortest that is exact, at most 48")
 @angle_length_option
 @click.option(
     "--synthesis-error",
@@ -68,15 +56,15 @@ _WAYS = {"circuits": "circuits", "device": "a device"}
     help="The error that all of a circuit's rotations may add up to.  [default: epsilon]",
 )
 @read_as_option
-@running.max_memory_option("Refuse a layout that needs more, and allow any that needs less.")
-@click.option("--json", "json_path", metavar="FILE", help="Write a report; - for standard output.")
+@_options.max_memory_option("Refuse a layout that needs more, and allow any that needs less.")
+@_options.json_option
 def command(
     matrix: str, rhs: str | None, read_as: str | None, json_path: str | None, **options: Any
 ) -> None:
     """Count the qubits and gates of one walk step on MATRIX, of a solve and of a whole answer."""
-    running.check_destinations({"--json": json_path}, matrix, rhs)
+    _options.check_destinations({"--json": json_path}, matrix, rhs)
     files = source(matrix, read_as), None if rhs is None else source(rhs)
-    with running.shown_warnings() as warnings:
+    with _diagnostics.shown_warnings() as warnings:
         result = cost(files[0], rhs=files[1], **options)
     show_read(*files)
     if json_path is not None:
@@ -130,7 +118,7 @@ def _machine(machine: Physical) -> str:
         return "the estimator has no design that is reliable enough for so long a run"
     return (
         f"{_number(machine.qubits)} physical qubits at code distance {machine.code_distance}, for "
-        f"{running.duration(machine.seconds)}"
+        f"{_formatting.duration(machine.seconds)}"
     )
 
 

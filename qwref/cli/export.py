@@ -1,4 +1,4 @@
-"""`qwref export`."""
+"""The `qwref export` command, which writes a circuit as OpenQASM 3."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from ..gates import Export, export
 from ..gates.qasm.walk_export import CIRCUITS
 from ..output import STANDARD_OUTPUT, write_report, write_text
 from ..state.registers import MAX_FIXED_WIDTH
-from . import _running as running
+from . import _diagnostics, _formatting, _options
 from ._sources import read_as_option, show_read, source
 
 _REPORT_VERSION = 1
@@ -23,21 +23,16 @@ angle_length_option = click.option(
 )
 
 
-@click.command(epilog=running.MATRIX_HELP)
+@click.command(epilog=_options.MATRIX_HELP)
 @click.argument("matrix")
 @click.option("--circuit", type=click.Choice(CIRCUITS), default="walk", show_default=True)
 @click.option("--steps", type=int, metavar="N", help="Steps of the walk.  [default: 1]")
-@click.option(
-    "--word-length",
-    type=int,
-    metavar="W",
-    help="Fraction bits of an entry.  [default: the shortest that is exact, at most 8]",
-)
+@_options.word_length_option("the shortest that is exact, at most 8")
 @angle_length_option
-@click.option("--fold", is_flag=True, help="Fold the scratch away, to fit a statevector.")
+@click.option("--fold", is_flag=True, help="Eliminate the ancillas, to fit a statevector.")
 @read_as_option
 @click.option("--out", metavar="FILE", help="Write the circuit here.  [default: standard output]")
-@click.option("--json", "json_path", metavar="FILE", help="Write a report; - for standard output.")
+@_options.json_option
 def command(
     matrix: str, read_as: str | None, out: str | None, json_path: str | None, **options: Any
 ) -> None:
@@ -46,10 +41,10 @@ def command(
     The file's header says what the circuit does, what was rounded, and the bit order.
     """
     out = None if out == STANDARD_OUTPUT else out
-    running.check_destinations({"--out": out, "--json": json_path}, matrix)
+    _options.check_destinations({"--out": out, "--json": json_path}, matrix)
     if out is None and json_path == STANDARD_OUTPUT:
         raise InputError("With --json on standard output, the circuit needs a file: give --out.")
-    with running.shown_warnings() as warnings:
+    with _diagnostics.shown_warnings() as warnings:
         result = export(file := source(matrix, read_as), **options)
     show_read(file)
     write_text(out or STANDARD_OUTPUT, result.text)
@@ -62,7 +57,7 @@ def command(
         + ", ".join(result.notes),
         "Circuit": f"{options['circuit']}, {result.qubits:,} qubits, {result.gates:,} gates",
     }
-    running.print_summary(summary, STANDARD_OUTPUT if out is None else json_path)
+    _formatting.print_summary(summary, STANDARD_OUTPUT if out is None else json_path)
 
 
 def _report(result: Export) -> dict[str, Any]:

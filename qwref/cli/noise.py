@@ -1,4 +1,4 @@
-"""`qwref noise`."""
+"""The `qwref noise` command, which sweeps the error rate."""
 
 from functools import partial
 from pathlib import Path
@@ -12,7 +12,7 @@ from ..noise.estimates import CONFIDENCE, Estimate
 from ..noise.rate_sweep import DEFAULT_FIDELITY, DEFAULT_MAX_HOURS, DEFAULT_TRAJECTORIES
 from ..ops.circuits.layout import DEFAULT_WORD_LENGTH
 from ..output import STANDARD_OUTPUT, whole_file, write_report
-from . import _running as running
+from . import _diagnostics, _formatting, _options
 from ._sources import read_as_option, source
 from .solve import epsilon_option, kappa_option, method_option, plot_format
 
@@ -22,9 +22,9 @@ _REPORT_VERSION = 1
 _option = partial(click.option, show_default=True)
 
 
-@click.command(epilog=running.MATRIX_HELP)
+@click.command(epilog=_options.MATRIX_HELP)
 @click.argument("matrix")
-@click.option("--steps", type=int, metavar="N", help="Try a walk of N steps, and not a solve.")
+@click.option("--steps", type=int, metavar="N", help="Run a walk of N steps instead of a solve.")
 @click.option(
     "--rhs", "--vector", metavar="FILE", help="b, or the walk's start.  [default: all ones]"
 )
@@ -40,13 +40,13 @@ _option = partial(click.option, show_default=True)
     type=float,
     multiple=True,
     metavar="R",
-    help="A rate to list. Repeat it for more.  [default: up to two faults a run]",
+    help="A rate to list. Repeat it for more.  [default: up to two faults per run]",
 )
 @click.option(
     "--qram-rate",
     type=float,
     metavar="R",
-    help="Queries fail as in a bucket-brigade QRAM, with this chance a router and time step.",
+    help="Queries fail as in a bucket-brigade QRAM, with this chance per router and time step.",
 )
 @_option("--fidelity", default=DEFAULT_FIDELITY, metavar="F", help="Find the rate that keeps this.")
 @_option("--trajectories", default=DEFAULT_TRAJECTORIES, metavar="N", help="About how many to run.")
@@ -56,7 +56,7 @@ _option = partial(click.option, show_default=True)
 )
 @_option("--max-hours", default=DEFAULT_MAX_HOURS, metavar="H", help="Refuse a longer run.")
 @read_as_option
-@click.option("--json", "json_path", metavar="FILE", help="Write a report; - for standard output.")
+@_options.json_option
 @click.option("--plot", metavar="FILE", help="Draw the two curves (.png, .svg or .pdf).")
 @click.pass_context
 def command(
@@ -72,22 +72,25 @@ def command(
     """Find the error rate that a solve or a walk tolerates.
 
     After each primitive, each qubit that it writes gets X, Y or Z, each with a third of the rate.
-    Ctrl-C keeps what the trajectories so far give, marked as partial.
+    Ctrl-C keeps the results of the finished trajectories, marked as partial.
     """
     for name in ("method", "epsilon", "kappa") if options["steps"] is not None else ():
         if context.get_parameter_source(name) != click.core.ParameterSource.DEFAULT:
             raise InputError(f"--steps asks for a walk, and --{name} is for a solve.")
-    running.check_destinations({"--json": json_path, "--plot": plot}, matrix, rhs)
+    _options.check_destinations({"--json": json_path, "--plot": plot}, matrix, rhs)
     drawn_as = plot_format(plot or "")
     files = source(matrix, read_as), None if rhs is None else source(rhs)
     try:
-        with running.shown_warnings() as warnings, running.Narrator(*files) as narrator:
+        with (
+            _diagnostics.shown_warnings() as warnings,
+            _diagnostics.ProgressReporter(*files) as reporter,
+        ):
 
             def progress(done: int, total: int) -> None:
                 if not done:
-                    narrator.begin(total, "trajectory")
+                    reporter.begin(total, "trajectory")
                 else:
-                    narrator.advance(done, total)
+                    reporter.advance(done, total)
 
             result = sweep(*files, progress=progress, **options)
     except SweepInterrupted as interruption:
@@ -97,12 +100,12 @@ def command(
         raise
     if json_path is not None:
         write_report(json_path, "noise", _REPORT_VERSION, _report(matrix, result, warnings))
-    running.print_summary(_summary(result), json_path)
+    _formatting.print_summary(_summary(result), json_path)
     click.echo(_table(result), err=json_path == STANDARD_OUTPUT)
     if plot is not None:
         from ..noise.plot import plot_sweep  # Matplotlib is slow to import.
 
-        with running.shown_warnings(), whole_file(plot) as stream:
+        with _diagnostics.shown_warnings(), whole_file(plot) as stream:
             plot_sweep(result, Path(matrix).name).savefig(stream, format=drawn_as, dpi=150)
     if result.partial:
         raise KeyboardInterrupt
@@ -126,10 +129,10 @@ def _summary(result: Sweep) -> dict[str, str]:
         tolerated = f"a rate of {_shown(rate, '.2g')} keeps a fidelity of {result.fidelity:g}"
     sample = (
         f"{sum(result.trajectories):,} trajectories of up to {len(result.trajectories) - 1} "
-        f"faults, seed {result.seed}, in {running.duration(result.seconds)}"
+        f"faults, seed {result.seed}, in {_formatting.duration(result.seconds)}"
     )
     return {
-        "Matrix": running.describe(result.embedding, result.notes),
+        "Matrix": _formatting.describe(result.embedding, result.notes),
         "Circuit": f"{what}: {result.steps:,} steps, {result.sites:,} qubits written{routers}",
         "PARTIAL" if result.partial else "Sample": sample,
         "Tolerated": tolerated,
@@ -148,7 +151,7 @@ def _table(result: Sweep) -> str:
 def _report(matrix: str, result: Sweep, warnings: list[str]) -> dict[str, Any]:
     plain = ("method", "steps", "sites", "qram_rate", "seed", "trajectories", "partial", "seconds")
     return {
-        **running.matrix_report(matrix, result.embedding, result.notes),
+        **_formatting.matrix_report(matrix, result.embedding, result.notes),
         **{name: getattr(result, name) for name in (*plain, "fidelity")},
         "confidence": CONFIDENCE,
         "tolerated_rate": result.tolerated_rate._asdict(),

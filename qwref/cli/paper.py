@@ -1,4 +1,4 @@
-"""`qwref paper`."""
+"""The `qwref paper` command, which reproduces the paper's table and figures."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""`qwref solve`."""
+"""The `qwref solve` command, and the solver options that `noise` and `cost` share."""
 
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from ..solver import Curves, SolveInterrupted, SolveResult, plot_solve, solve
 from ..solver.linear_solver import DEFAULT_MAX_STEPS
 from ..solver.methods.registry import DEFAULT_METHOD, METHODS
 from ..solver.plan.solve_plan import DEFAULT_EPSILON
-from . import _running as running
+from . import _diagnostics, _formatting, _options
 from ._sources import source
 
 _REPORT_VERSION = 1
@@ -26,7 +26,7 @@ method_option = click.option(
     type=click.Choice(list(METHODS)),
     default=DEFAULT_METHOD,
     show_default=True,
-    help="cks is the paper's polynomial, optimal the shortest, and qsvt that one as one circuit.",
+    help="cks: the paper's polynomial. optimal: the one of least degree. qsvt: optimal, by QSVT.",
 )
 epsilon_option = click.option(
     "--epsilon",
@@ -43,7 +43,7 @@ kappa_option = click.option(
 )
 
 
-@click.command(epilog=running.MATRIX_HELP)
+@click.command(epilog=_options.MATRIX_HELP)
 @click.argument("matrix")
 @rhs_option
 @method_option
@@ -56,7 +56,7 @@ kappa_option = click.option(
     metavar="N",
     help="Refuse a solve that needs more walk steps.",
 )
-@running.run_options
+@_options.run_options
 @click.option("--plot", metavar="FILE", help="Draw p_j and F_j against j (.png, .svg or .pdf).")
 @click.pass_context
 def command(
@@ -76,16 +76,16 @@ def command(
     been read, marked as partial.
     """
     outputs = {"--out": out, "--json": json_path, "--plot": plot}
-    running.check_destinations(outputs, matrix, rhs)
+    _options.check_destinations(outputs, matrix, rhs)
     drawn_as = plot_format(plot or "")
     files = source(matrix, read_as), None if rhs is None else source(rhs)
     try:
         with (
-            running.shown_warnings() as warnings,
-            running.Narrator(*files) as narrator,
-            running.backend_errors(options["backend"]),
+            _diagnostics.shown_warnings() as warnings,
+            _diagnostics.ProgressReporter(*files) as reporter,
+            _diagnostics.backend_errors(options["backend"]),
         ):
-            result = solve(*files, on_start=narrator.start, progress=narrator.advance, **options)
+            result = solve(*files, on_start=reporter.start, progress=reporter.advance, **options)
     except SolveInterrupted as interruption:
         result = interruption.result
     except KeyboardInterrupt:
@@ -95,10 +95,10 @@ def command(
         write_vector(out, result.x)
     if json_path is not None:
         write_report(json_path, "solve", _REPORT_VERSION, _report(matrix, result, warnings))
-    running.print_summary(_summary(result), json_path)
+    _formatting.print_summary(_summary(result), json_path)
     if plot is not None:
         figure: Any = plot_solve(result, title=f"{Path(matrix).name} on {result.backend}")
-        with running.shown_warnings(), whole_file(plot) as stream:
+        with _diagnostics.shown_warnings(), whole_file(plot) as stream:
             figure.savefig(stream, format=drawn_as, dpi=150)
     if result.partial:
         raise KeyboardInterrupt
@@ -117,7 +117,7 @@ def _summary(result: SolveResult) -> dict[str, str]:
     plan = result.plan
     kind = f"method {plan.method}" if plan.b is None else f"b = {plan.b:,}"
     lines = {
-        "Matrix": running.describe(plan.embedding, result.notes),
+        "Matrix": _formatting.describe(plan.embedding, result.notes),
         "Series": f"kappa = {plan.kappa:.6g}, epsilon = {plan.epsilon:g}, {kind}, j0 = {plan.j0:,}",
     }
     if result.partial:
@@ -130,39 +130,33 @@ def _summary(result: SolveResult) -> dict[str, str]:
         within = "within" if result.error <= plan.epsilon else "NOT within"
         lines |= {
             "Walk": f"{result.steps:,} steps on {result.backend} in "
-            f"{running.duration(result.seconds)}, {result.qubits} qubits, "
+            f"{_formatting.duration(result.seconds)}, {result.qubits} qubits, "
             f"{result.branches:,} branches",
-            **({"Folded": running.FOLDED} if result.folded else {}),
-            "Theory": running.against_theory(result.deviation, result.tolerance),
+            **({"Folded": _formatting.FOLDED} if result.folded else {}),
+            "Theory": _formatting.against_theory(result.deviation, result.tolerance),
             "Outcome": f"success probability {result.success_probability:.6g}, fidelity {fidelity}",
             "Error": f"{result.error:.2g} relative to the classical solution, {within} epsilon",
         }
     lines["Residual"] = f"|A x - b| / |b| = {result.residual:.2g}"
-    return {**lines, "x": running.preview(result.x)}
+    return {**lines, "x": _formatting.preview(result.x)}
 
 
 def _report(matrix: str, result: SolveResult, warnings: list[str]) -> dict[str, Any]:
     plan = result.plan
     return {
-        **running.matrix_report(matrix, plan.embedding, result.notes),
-        "backend": result.backend,
+        **_formatting.matrix_report(matrix, plan.embedding, result.notes),
+        **_formatting.run_report(result),
         "method": plan.method,
         "epsilon": plan.epsilon,
         "kappa": plan.kappa,
         "b": plan.b,
         "j0": plan.j0,
-        "steps": result.steps,
         "partial": result.partial,
         "fidelity": result.fidelity,
         "success_probability": result.success_probability,
         "error": result.error,
         "residual": result.residual,
         "deviation": result.deviation,
-        "tolerance": result.tolerance,
-        "matches_theory": result.matches_theory,
-        "qubits": result.qubits,
-        "folded": result.folded,
-        "branches": result.branches,
         "seconds": result.seconds,
         "warnings": warnings,
         "j": result.simulated.indices.tolist(),

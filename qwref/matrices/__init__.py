@@ -1,4 +1,4 @@
-"""Getting a user's matrix in: from a file, an array or a recipe, and into the walk's form."""
+"""Reading matrices and vectors, and embedding a matrix in the form that the walk needs."""
 
 import lazy_loader
 

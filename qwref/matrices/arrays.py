@@ -13,8 +13,8 @@ from ..limits import ALLOWED_ROWS, MOST_GROWTH, out_of_proportion, require_memor
 Vector = NDArray[Any]
 """One-dimensional, of real or complex doubles."""
 
-_LEAST_BYTES_A_ROW = 256
-_BYTES_AN_ENTRY = 48
+_LEAST_BYTES_PER_ROW = 256
+_BYTES_PER_ENTRY = 48
 
 
 class InputWarning(UserWarning):
@@ -28,7 +28,7 @@ def warn(message: str) -> None:
 def check_shape(rows: int, columns: int) -> None:
     if rows < 1 or columns < 1:
         raise InputError(f"The matrix is empty: its size is {rows}×{columns}.")
-    require_memory(max(rows, columns) * _LEAST_BYTES_A_ROW, f"A size of {rows}×{columns}")
+    require_memory(max(rows, columns) * _LEAST_BYTES_PER_ROW, f"A size of {rows}×{columns}")
 
 
 def as_matrix(matrix: Any) -> "sp.csr_array[Any]":
@@ -41,7 +41,7 @@ def as_matrix(matrix: Any) -> "sp.csr_array[Any]":
         raise InputError(f"A matrix has two dimensions, and this one has the shape {given.shape}.")
     check_shape(*given.shape)
     count = int(np.count_nonzero(given) if isinstance(given, np.ndarray) else given.nnz)
-    require_memory(8 * given.size + _BYTES_AN_ENTRY * count, "The matrix")
+    require_memory(8 * given.size + _BYTES_PER_ENTRY * count, "The matrix")
     if out_of_proportion(max(given.shape), count, ALLOWED_ROWS):
         raise InputError(
             f"A size of {given.shape[0]}×{given.shape[1]} is too large for its entries, which "
@@ -55,7 +55,7 @@ def as_matrix(matrix: Any) -> "sp.csr_array[Any]":
     if (place := _first_not_finite(entries.data)) is not None:
         row = entries.indptr.searchsorted(place, side="right")
         raise InputError(
-            f"The matrix holds {_spell(entries.data[place])} in row {row}, column "
+            f"The matrix holds {_nan_or_inf(entries.data[place])} in row {row}, column "
             f"{entries.indices[place] + 1} (counted from 1). Every entry must be finite."
         )
     if entries.dtype.kind == "c" and not entries.data.imag.any():
@@ -77,13 +77,14 @@ def as_vector(vector: Any, what: str = "vector") -> Vector:
         raise InputError(f"The {what} is empty.")
     if (place := _first_not_finite(flat)) is not None:
         raise InputError(
-            f"Entry {place + 1} of the {what} is {_spell(flat[place])}. Every entry must be finite."
+            f"Entry {place + 1} of the {what} is {_nan_or_inf(flat[place])}. "
+            "Every entry must be finite."
         )
     return flat if flat.imag.any() else flat.real.copy()
 
 
 def divided(values: NDArray[Any], divisor: float) -> NDArray[Any]:
-    """Divide part by part: NumPy's complex division overflows on a tiny divisor."""
+    """Divide real and imaginary parts separately: complex division overflows on a tiny divisor."""
     quotient: NDArray[Any] = np.ascontiguousarray(values).view(np.float64) / divisor
     return quotient.view(values.dtype)
 
@@ -110,5 +111,5 @@ def _first_not_finite(values: NDArray[Any]) -> int | None:
     return None if finite.all() else int(finite.argmin())
 
 
-def _spell(value: complex) -> str:
+def _nan_or_inf(value: complex) -> str:
     return "NaN" if np.isnan(value) else "infinity"

@@ -13,7 +13,7 @@ from ..ops.circuits.layout import MAX_WORD_LENGTH
 from .arrays import check_shape
 
 BAND_PREFIX = "band:"
-_BYTES_AN_ENTRY = 40
+_BYTES_PER_ENTRY = 40
 
 
 def band_matrix(
@@ -27,7 +27,7 @@ def band_matrix(
     bandwidth = min(whole_number("The bandwidth", bandwidth, 0), rows - 1)
     levels = 2 ** whole_number("The word length", word_length, 1, MAX_WORD_LENGTH)
     check_shape(rows, rows)
-    require_memory(rows * (2 * bandwidth + 1) * _BYTES_AN_ENTRY, "This band matrix")
+    require_memory(rows * (2 * bandwidth + 1) * _BYTES_PER_ENTRY, "This band matrix")
     random = np.random.default_rng(whole_number("The seed", seed, 0))
     upper = [random.integers(0, levels, rows - offset) / levels for offset in range(bandwidth + 1)]
     offsets = list(range(-bandwidth, bandwidth + 1))

@@ -18,13 +18,13 @@ from .reader import matrix_from
 # The asymmetry that counts as rounding, relative to the largest entry.
 _DOUBLE_ROUNDING = 1e-12
 _SINGLE_ROUNDING = 1e-6
-LAYOUT_BYTES_A_SLOT = 64
-_BYTES_AN_ENTRY = 100
+LAYOUT_BYTES_PER_SLOT = 64
+_BYTES_PER_ENTRY = 100
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Embedding:
-    """A user's matrix A, as the walk sees it."""
+    """A matrix A, converted to the Hermitian form that the walk needs."""
 
     hermitian: "sp.csr_array[Any]"
     """A / scale, or its dilation [[0, A], [A†, 0]] / scale. Neither rounded nor padded."""
@@ -60,7 +60,7 @@ class Embedding:
     def qram(self) -> QramMatrix:
         """The tables, rounded and padded. They hold N·s words each, so they are built on use."""
         require_memory(
-            self.size * self.sparsity * LAYOUT_BYTES_A_SLOT,
+            self.size * self.sparsity * LAYOUT_BYTES_PER_SLOT,
             f"The QRAM layout of {self.size} rows, each padded to {self.sparsity} entries,",
         )
         return QramMatrix.from_matrix(
@@ -69,7 +69,7 @@ class Embedding:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was done to A, in a few words each."""
+        """Short descriptions of how A was preprocessed, such as scaling and padding."""
         done = {
             "symmetrised (it was Hermitian up to rounding)": self.symmetrised,
             f"scaled (divided by {self.scale:.6g})": self.scale != 1,
@@ -89,7 +89,7 @@ def embed(
     """
     word_length = whole_number("The word length", word_length, 1, MAX_WORD_LENGTH)
     entries = matrix_from(matrix)
-    require_memory(entries.nnz * _BYTES_AN_ENTRY, "The matrix")
+    require_memory(entries.nnz * _BYTES_PER_ENTRY, "The matrix")
     single = entries.dtype in (np.float32, np.complex64)
     entries.data = entries.data.astype(np.result_type(entries.dtype, np.float64), copy=False)
     largest = float(np.abs(entries.data).max(initial=0))

@@ -1,4 +1,4 @@
-"""Reading a matrix, a vector or both: recognise the form, parse it, and settle what is in doubt."""
+"""Reading a matrix, a vector or both: detect the format, parse it, and resolve any ambiguity."""
 
 import math
 import os
@@ -15,13 +15,13 @@ from .arrays import Vector, as_matrix, as_vector, warn
 from .band import BAND_PREFIX, band_from_spec
 from .formats.ambiguity import (
     READINGS,
+    InputPath,
     Reading,
-    Source,
     Variable,
-    contenders,
     is_vector,
-    narrowed,
-    settle,
+    plausible,
+    prefer_fitting,
+    resolve,
 )
 from .formats.content import content_of
 from .formats.recognition import readings_of
@@ -33,25 +33,25 @@ def read_matrix(path: str | os.PathLike[str], *, read_as: str | None = None) -> 
     """Read a matrix from a file, or build the one that `band:ROWS,BANDWIDTH[,SEED[,WORD]]` names.
 
     The content tells the format. Whatever is wrong with it raises `InputError`; what is doubtful
-    gives an `InputWarning`. `read_as` settles a file with several readings, as `--read-as` does.
+    gives an `InputWarning`. `read_as` says how to read an ambiguous file, as `--read-as` does.
     """
-    return _matrix(path, _contenders(path, "A", _readings(path, "A"), read_as or _asked(path)))
+    return _matrix(path, _plausible(path, "A", _readings(path, "A"), read_as or _read_as(path)))
 
 
 def read_vector(path: str | os.PathLike[str], *, read_as: str | None = None) -> Vector:
     """Read one row or one column, in any format that `read_matrix` reads."""
-    return _vector(path, _contenders(path, "b", _readings(path, "b"), read_as), "vector")
+    return _vector(path, _plausible(path, "b", _readings(path, "b"), read_as), "vector")
 
 
 def matrix_from(source: Any) -> "sp.csr_array[Any]":
-    """Return a matrix of the caller's own, from an array, a file or a band spec."""
+    """Return a new matrix, which the caller may modify, from an array, a file or a band spec."""
     return read_matrix(source) if _is_path(source) else as_matrix(source)
 
 
 def matrix_and_vector(
     matrix: Any, vector: Any, what: str, *, may_dilate: bool = False
 ) -> tuple["sp.csr_array[Any]", Vector | None]:
-    """Return both, from arrays or files. Each one's size settles any doubt about the other."""
+    """Return both, from arrays or files. The size of each resolves ambiguity in the other."""
     if vector is None:
         return matrix_from(matrix), None
 
@@ -59,63 +59,63 @@ def matrix_and_vector(
         shape = a.array.shape
         return math.prod(b.array.shape) in (sum(shape[:1]), sum(shape) * may_dilate)
 
-    name = _asked(matrix)
+    name = _read_as(matrix)
     matrices = _readings(matrix, "A") if _is_path(matrix) else [Reading(as_matrix(matrix), "")]
     vectors = _readings(vector, "b") if _is_path(vector) else [Reading(as_vector(vector, what), "")]
     for_vector = _odds(vectors, name) > _odds(matrices, name)
-    matrices = _contenders(matrix, "A", matrices, None if for_vector else name)
-    vectors = _contenders(vector, "b", vectors, name if for_vector else None)
-    matrices = narrowed(matrices, lambda a: any(fit(a, b) for b in vectors))
-    vectors = narrowed(vectors, lambda b: any(fit(a, b) for a in matrices))
+    matrices = _plausible(matrix, "A", matrices, None if for_vector else name)
+    vectors = _plausible(vector, "b", vectors, name if for_vector else None)
+    matrices = prefer_fitting(matrices, lambda a: any(fit(a, b) for b in vectors))
+    vectors = prefer_fitting(vectors, lambda b: any(fit(a, b) for a in matrices))
     entries = _matrix(matrix, matrices)
-    vectors = narrowed(vectors, lambda b: fit(Reading(entries, ""), b))
-    return entries, _vector(vector, narrowed(vectors, lambda b: b.name == name), what)
+    vectors = prefer_fitting(vectors, lambda b: fit(Reading(entries, ""), b))
+    return entries, _vector(vector, prefer_fitting(vectors, lambda b: b.name == name), what)
 
 
 def _is_path(source: Any) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
-def _asked(source: Any) -> str | None:
-    return source.read_as if isinstance(source, Source) else None
+def _read_as(source: Any) -> str | None:
+    return source.read_as if isinstance(source, InputPath) else None
 
 
 def _odds(readings: list[Reading], name: str | None) -> int:
-    """`--read-as` is meant for the file that bears it out better."""
+    """The likelihood of the named reading. `--read-as` applies to the file where it is higher."""
     return max((each.odds for each in readings if each.name == name), default=-1)
 
 
 def _readings(path: str | os.PathLike[str], variable: Variable) -> list[Reading]:
     if variable == "A" and isinstance(path, str) and path.startswith(BAND_PREFIX):
         return [Reading(band_from_spec(path), "random band matrix")]
-    with _naming(path):
+    with _errors_prefixed(path):
         return readings_of(content_of(Path(path)), Path(path).name, variable)
 
 
-def _contenders(
+def _plausible(
     source: Any, variable: Variable, readings: list[Reading], read_as: str | None
 ) -> list[Reading]:
     if read_as not in (None, *READINGS):
         raise InputError(f"There is no reading {read_as!r}. Choose from {', '.join(READINGS)}.")
-    with _naming(source):
-        found = contenders(readings, read_as)
-    return narrowed(found, lambda each: is_vector(each.array)) if variable == "b" else found
+    with _errors_prefixed(source):
+        found = plausible(readings, read_as)
+    return prefer_fitting(found, lambda each: is_vector(each.array)) if variable == "b" else found
 
 
 def _matrix(source: Any, readings: list[Reading]) -> "sp.csr_array[Any]":
-    with _naming(source):
-        reading = settle(readings)
+    with _errors_prefixed(source):
+        reading = resolve(readings)
         matrix = as_matrix(reading.array)
     rows = [_preview(row, matrix.shape[1]) for row in matrix[:_CORNER, :_CORNER].toarray()]
-    _tell(source, reading, f"[{', '.join(rows + ['...'] * (matrix.shape[0] > _CORNER))}]")
+    _report_reading(source, reading, f"[{', '.join(rows + ['...'] * (matrix.shape[0] > _CORNER))}]")
     return matrix
 
 
 def _vector(source: Any, readings: list[Reading], what: str) -> Vector:
-    with _naming(source):
-        reading = settle(readings) if is_vector(readings[0].array) else readings[0]
+    with _errors_prefixed(source):
+        reading = resolve(readings) if is_vector(readings[0].array) else readings[0]
         vector = as_vector(reading.array, what)
-    _tell(source, reading, _preview(vector[:_CORNER], len(vector)))
+    _report_reading(source, reading, _preview(vector[:_CORNER], len(vector)))
     return vector
 
 
@@ -125,15 +125,15 @@ def _preview(first: Vector, length: int) -> str:
     return f"[{', '.join(entries + ['...'] * (length > len(first)))}]"
 
 
-def _tell(source: Any, reading: Reading, corner: str) -> None:
+def _report_reading(source: Any, reading: Reading, corner: str) -> None:
     for message in reading.warnings:
         warn(f"{os.fspath(source)}: {message}")
-    if isinstance(source, Source):
-        source.account = f"Read {source} as {reading}: {corner}"
+    if isinstance(source, InputPath):
+        source.summary = f"Read {source} as {reading}: {corner}"
 
 
 @contextmanager
-def _naming(source: Any) -> Iterator[None]:
+def _errors_prefixed(source: Any) -> Iterator[None]:
     try:
         yield
     except InputError as error:

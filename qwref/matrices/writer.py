@@ -13,7 +13,7 @@ from ..output import whole_file
 from .arrays import Vector
 
 
-def _spelled(vector: Vector) -> list[str]:
+def _as_text(vector: Vector) -> list[str]:
     # A float's repr keeps its point, so a first entry of 0 cannot pass for a header.
     if np.iscomplexobj(vector):
         return [f"{each.real!r}{each.imag:+}j" for each in vector.tolist()]
@@ -21,11 +21,11 @@ def _spelled(vector: Vector) -> list[str]:
 
 
 def _text(stream: Any, vector: Vector) -> None:
-    stream.write("".join(f"{each}\n" for each in _spelled(vector)).encode())
+    stream.write("".join(f"{each}\n" for each in _as_text(vector)).encode())
 
 
 def _json(stream: Any, vector: Vector) -> None:
-    entries = _spelled(vector) if np.iscomplexobj(vector) else vector.tolist()
+    entries = _as_text(vector) if np.iscomplexobj(vector) else vector.tolist()
     stream.write(f"{json.dumps(entries)}\n".encode())
 
 

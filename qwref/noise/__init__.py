@@ -1,4 +1,4 @@
-"""Errors in a circuit: single noisy runs, and the error rate that a walk or a solve tolerates."""
+"""Noise simulation: single noisy runs, and the error rate that a walk or a solve tolerates."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""From trajectories with 0, 1, 2, ... faults to the whole curve, with intervals.
+"""Estimates at any error rate, with intervals, from trajectories with 0, 1, 2, ... faults.
 
 At a rate r, a run of S sites has k faults with the binomial chance of k, and given k every choice
 of sites is as likely as any other. So the mean at any rate is a mixture of the means at each k.
@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 CONFIDENCE = 0.95
 _RESAMPLES = 2000
-_LEFT_OUT = 1e-6
-_FEWEST = 3
+_NEGLECTED_PROBABILITY = 1e-6
+_MIN_GROUP_SIZE = 3
 _BISECTIONS = 60
 
 Array = NDArray[np.float64]
@@ -28,30 +28,30 @@ class Estimate(NamedTuple):
 
 def most_faults(sites: int, rate: float) -> int:
     """Runs with more faults than this are too rare to matter."""
-    return min(sites, max(1, int(scipy.stats.binom.isf(_LEFT_OUT, sites, rate))))
+    return min(sites, max(1, int(scipy.stats.binom.isf(_NEGLECTED_PROBABILITY, sites, rate))))
 
 
 def schedule(sites: int, rates: Sequence[float], count: int, *, fewest: int) -> list[int]:
-    """The number of faults in each trajectory. Any first part of the list is a fair sample too."""
+    """Each trajectory's number of faults, ordered so that any prefix is a fair sample too."""
     faults = np.arange(fewest, most_faults(sites, max(rates)) + 1)
     chances = [scipy.stats.binom.pmf(faults, sites, rate) for rate in rates]
     shares = sum((each / each.sum() for each in chances if each.any()), np.full(len(faults), 1e-9))
-    counts = np.maximum(_FEWEST, np.rint(count * shares / shares.sum())).astype(int)
+    counts = np.maximum(_MIN_GROUP_SIZE, np.rint(count * shares / shares.sum())).astype(int)
     places = [(at / n, k) for k, n in zip(faults.tolist(), counts, strict=True) for at in range(n)]
     return [k for _, k in sorted(places)]
 
 
-class Curves:
-    """Holds the means at each number of faults, and resamplings of them by a Bayesian bootstrap.
+class RateEstimator:
+    """The mean outcome for each number of faults, with its Bayesian bootstrap resamples.
 
-    Each group also gets half an unharmed run and half a ruined one, so that a few samples which
-    happen to agree do not give a narrow interval.
+    As a prior, each group also gets a fault-free outcome and a zero-fidelity one, each of weight
+    1/2. Otherwise a few samples that happen to agree would give a narrow interval.
     """
 
     def __init__(
         self, sites: int, groups: Sequence[Sequence[tuple[float, float]]], *, exact: bool
     ) -> None:
-        """`groups[k]` has each run's two outcomes. If `exact`, no run of `groups[0]` differs."""
+        """`groups[k]` has the outcomes of runs with k faults. If `exact`, group 0 is noiseless."""
         generator, self._sites = np.random.default_rng(0), sites
         every = np.array([outcome for group in groups for outcome in group])
         extremes = [np.mean(groups[0], axis=0), [every[:, 0].max(), 0]]
@@ -86,6 +86,6 @@ class Curves:
 
 
 def _estimate(values: Array) -> Estimate:
-    """The first value is that of the sample itself."""
+    """`values[0]` comes from the sample itself, and the rest from its resamples."""
     low, high = np.quantile(values[1:], [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2])
     return Estimate(float(values[0]), float(min(low, values[0])), float(max(high, values[0])))

@@ -1,4 +1,4 @@
-"""The circuits whose tolerance is measured. Each ends by keeping the branches in the block."""
+"""The circuits whose noise tolerance is measured. Each ends by postselecting on the block."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -13,15 +13,15 @@ from ..ops import Op, Repeat, StatePreparation, WalkStep
 from ..ops.circuits.layout import QramMatrix
 from ..solver import QsvtCircuit, SolvePlan, chebyshev, qsvt_circuit
 from ..solver.methods.qsvt import qsvt_sketch
-from ..solver.methods.transform import odd_series
+from ..solver.methods.qsvt_evaluation import odd_series
 from ..state.ket import Ket
 from ..state.registers import Bool, Controls, Register
 from .faults import Sites, sites_of
 from .trajectories import NoisyRun
 
 _WALKING = Bool("walking")
-_BRANCHES_A_MERGE = 2**18
-_NOTHING = 1e-10
+_BRANCHES_PER_MERGE = 2**18
+_ZERO_NORM = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,23 +33,23 @@ class Experiment(ABC):
     @property
     @abstractmethod
     def target(self) -> Vector:
-        """The right result, at any scale."""
+        """The correct result, not necessarily normalised."""
 
     @property
     @abstractmethod
     def ops(self) -> tuple[Op, ...]:
-        """Those that may fail."""
+        """The ops in which faults can occur."""
 
     @abstractmethod
     def block(self, run: NoisyRun) -> Vector:
-        """The amplitudes of success, over j."""
+        """Run the circuit, and return the postselected amplitudes, indexed by j."""
 
     def sites(self, routed: bool) -> Sites:
         return Sites(*map(sum, zip(*(sites_of(op, routed) for op in self.ops), strict=True)))
 
     def outcome(self, run: NoisyRun) -> tuple[float, float]:
-        """The chance of success, and that of success with the right result."""
-        if (length := np.linalg.norm(self.target)) < _NOTHING:
+        """Return the probability of success, and that probability times the fidelity."""
+        if (length := np.linalg.norm(self.target)) < _ZERO_NORM:
             raise InputError("Without noise the result is 0, so there is no fidelity to keep.")
         block, target = self.block(run), self.target / length
         return float(np.linalg.norm(block) ** 2), float(abs(np.vdot(target, block)) ** 2)
@@ -92,14 +92,14 @@ class _Solve(Experiment):
         return self.plan.coefficients()
 
 
-class Transform(_Solve):
+class QsvtSolve(_Solve):
     @cached_property
     def _circuit(self) -> QsvtCircuit:
         return qsvt_circuit(self.matrix, odd_series(self.weights))
 
     @cached_property
     def ops(self) -> tuple[Op, ...]:
-        """With stand-ins for the phases, which take long to find and write no qubit."""
+        """The circuit with placeholder phases. Phases are slow to find, and have no fault sites."""
         return (qsvt_sketch(self.matrix, self.plan.j0 + 1).op,)
 
     def block(self, run: NoisyRun) -> Vector:
@@ -107,12 +107,13 @@ class Transform(_Solve):
         return self._finish(run, circuit.start(self.start), (circuit.op,), circuit.success)
 
 
-class Sum(_Solve):
+class LcuSolve(_Solve):
     """The sum of the terms as one circuit, in which index j takes the first 2j + 1 steps.
 
-    The circuit treats all finished terms alike, so their weighted sum can stand for them, and one
-    qubit for the index: 1 on the terms that still walk. A fault strikes both. This changes how
-    likely each trajectory is, but not the mean of anything that is quadratic in the amplitudes.
+    The circuit treats all finished terms alike, so they are replaced by their weighted sum. The
+    index then shrinks to one qubit, which is 1 on the terms that are still walking. A fault acts on
+    both parts. This changes the probability of each trajectory, but not the mean of any quantity
+    that is quadratic in the amplitudes.
     """
 
     @cached_property
@@ -131,12 +132,12 @@ class Sum(_Solve):
         values = np.pad(ket.values, ((0, 1), (0, 0)), constant_values=1)
         run.start(Ket((*ket.registers, _WALKING), values, ket.amplitudes))
         run.apply(prepare)
-        total, scale = _Total((*ket.registers, _WALKING)), 1.0
+        total, scale = _KetSum((*ket.registers, _WALKING)), 1.0
         steps = Repeat(self._step, 1), Repeat(self._step, 2)
         for term, weight in enumerate(weights.tolist()):
-            if run.sound_runs(step := steps[bool(term)], 1):
+            if run.clean_runs(step := steps[bool(term)], 1):
                 run.apply(step)
-            else:  # Only here do the finished terms need to be in the state.
+            else:  # Only a step with a fault needs the finished terms in the state.
                 total.add(run.simulation.read(), left[term] / scale, walking=1)
                 run.start(total.take())
                 run.apply(step)
@@ -147,8 +148,8 @@ class Sum(_Solve):
         return self._finish(run, total.take(), (unprepare,), self.matrix.registers.in_block)
 
 
-class _Total:
-    """A sum of kets. One after another they mostly have the same branches, in the same order."""
+class _KetSum:
+    """A running sum of kets. It is fastest when successive kets have the same branches in order."""
 
     def __init__(self, registers: tuple[Register, ...]) -> None:
         self._registers = registers
@@ -160,12 +161,12 @@ class _Total:
         if self._parts and np.array_equal(self._parts[-1][0], values):
             self._parts[-1] = values, self._parts[-1][1] + factor * ket.amplitudes
             return
-        if sum(len(amplitudes) for _, amplitudes in self._parts[1:]) > _BRANCHES_A_MERGE:
+        if sum(len(amplitudes) for _, amplitudes in self._parts[1:]) > _BRANCHES_PER_MERGE:
             self._parts = [((merged := self.take()).values, merged.amplitudes)]
         self._parts.append((values, factor * ket.amplitudes))
 
     def take(self) -> Ket:
-        """The sum so far, after which it starts again from nothing."""
+        """Return the sum so far, and reset it to zero."""
         values, amplitudes = (np.hstack(each) for each in zip(*self._parts, strict=True))
         order, self._parts = np.lexsort(values), []
         starts = np.flatnonzero(np.r_[len(order) > 0, np.diff(values[:, order]).any(axis=0)])

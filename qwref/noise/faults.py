@@ -1,4 +1,4 @@
-"""Where a circuit can go wrong, and each fault as ordinary ops."""
+"""The fault sites of a circuit, and the ops that model each kind of fault."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -27,12 +27,12 @@ from ..ops import (
 from ..state.registers import Bool, Register, UInt
 
 MOST_FAULTS = 1_000_000
-_TIME_STEPS_A_LEVEL = 6
+_TIME_STEPS_PER_LEVEL = 6
 _LESS, _EQUAL = Bool("noise.less"), Bool("noise.equal")
 
 
 class Sites(NamedTuple):
-    """Counts of the places for a fault, or a position among them."""
+    """Numbers of fault sites of each kind: a circuit's totals, or how many a run has passed."""
 
     qubits: int = 0
     routers: int = 0
@@ -43,7 +43,7 @@ class Sites(NamedTuple):
 
 
 class Faults(NamedTuple):
-    """The numbers of the sites that fail, in order."""
+    """The indices of the sites that fail, in increasing order."""
 
     qubits: tuple[int, ...] = ()
     routers: tuple[int, ...] = ()
@@ -65,21 +65,23 @@ def sites_of(op: Op, routed: bool) -> Sites:
         return Sites(*map(sum, zip(*counts, strict=True)))
     if routed and isinstance(op, QramLoad):
         levels = _levels(op)
-        return Sites(0, _TIME_STEPS_A_LEVEL * levels * (2**levels - 1))
+        return Sites(0, _TIME_STEPS_PER_LEVEL * levels * (2**levels - 1))
     return Sites(len(_written(op)))
 
 
-def some_of(sites: int, count: int, generator: Generator) -> tuple[int, ...]:
+def choose_sites(sites: int, count: int, generator: Generator) -> tuple[int, ...]:
+    """Choose `count` distinct sites, uniformly."""
     return tuple(sorted(generator.choice(sites, count, replace=False).tolist())) if count else ()
 
 
-def by_chance(sites: int, rate: float, generator: Generator) -> tuple[int, ...]:
+def sample_sites(sites: int, rate: float, generator: Generator) -> tuple[int, ...]:
+    """Choose each site independently with probability `rate`."""
     if sites * rate > MOST_FAULTS or sites >= 2**63:
         raise InputError(
             f"At a rate of {rate:g}, these {sites:,} places would have about {sites * rate:,.0f} "
             f"faults, and one run takes up to {MOST_FAULTS:,}."
         )
-    return some_of(sites, int(generator.binomial(sites, rate)), generator)
+    return choose_sites(sites, int(generator.binomial(sites, rate)), generator)
 
 
 def pauli(op: Op, site: int, generator: Generator) -> Iterator[Op]:
@@ -96,10 +98,11 @@ def pauli(op: Op, site: int, generator: Generator) -> Iterator[Op]:
         yield Phase(0.25)
 
 
-def lost_query(op: QramLoad, site: int, generator: Generator) -> Iterator[Op]:
-    """The branches that pass a failed router get a random word, and the tree keeps their address.
+def router_fault(op: QramLoad, site: int, generator: Generator) -> Iterator[Op]:
+    """The ops for a failed QRAM router: the branches routed through it get a random word.
 
-    It keeps that in two registers, which are released as they are.
+    Those branches also decohere. That is modelled by copying their address to two scratch
+    registers, which are released without being uncomputed.
     """
     levels = _levels(op)
     router = site % (2**levels - 1) + 1

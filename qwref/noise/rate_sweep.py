@@ -21,30 +21,30 @@ from ..solver import DEFAULT_EPSILON, DEFAULT_METHOD
 from ..solver.plan.forecast import forecast
 from ..solver.plan.precision import Precision
 from ..solver.plan.system import set_up
-from ..solver.quantum_walk import start_of
+from ..solver.quantum_walk import start_vector
 from ..solver.vectors import padded
-from .estimates import Curves, Estimate, schedule
-from .experiments import Experiment, Sum, Transform, Walk
+from .estimates import Estimate, RateEstimator, schedule
+from .experiments import Experiment, LcuSolve, QsvtSolve, Walk
 from .faults import checked_rate
 from .sampling import Outcome, Sampler, outcomes
 
 DEFAULT_FIDELITY, DEFAULT_TRAJECTORIES, DEFAULT_MAX_HOURS = 0.99, 400, 2.0
-_FAULTS_A_RUN = (1e-4, 2)
+_FAULTS_PER_RUN = (1e-4, 2)
 _MOST_FAULTS, _MOST_TRAJECTORIES = 1000, 1_000_000
 # A rough forecast of one core's time. A step with a fault runs op by op.
-_SECONDS_A_SLOT, _FIXED_SLOTS, _STEPS_A_FAULT = 5e-8, 2000, 1000
+_SECONDS_PER_SLOT, _FIXED_SLOTS, _STEPS_PER_FAULT = 5e-8, 2000, 1000
 
 
 class Point(NamedTuple):
     rate: float
     fidelity: Estimate
-    """That of the result with the right one, given success."""
+    """The fidelity between the noisy result and the correct one, given success."""
     success_probability: Estimate
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Sweep:
-    """Each estimate is a `value`, with the `low` and `high` of its 95% interval."""
+    """The result of `sweep`. An estimate is a `value`, with a 95% interval `low` to `high`."""
 
     embedding: Embedding
     notes: tuple[str, ...]
@@ -52,7 +52,7 @@ class Sweep:
     """None for a walk."""
     steps: int
     sites: int
-    """The places where a qubit can fail."""
+    """The number of places where a qubit can fail."""
     qram_rate: float | None
     seed: int
     points: tuple[Point, ...]
@@ -61,7 +61,7 @@ class Sweep:
     tolerated_rate: Estimate
     """The largest rate that keeps `fidelity`, up to that of the last point. 0 if none does."""
     trajectories: tuple[int, ...]
-    """How many ran with each number of faults, from none on."""
+    """Entry k is the number of trajectories that ran with k faults."""
     partial: bool
     seconds: float
 
@@ -92,7 +92,7 @@ def sweep(
     max_hours: float = DEFAULT_MAX_HOURS,
     progress: Callable[[int, int], None] | None = None,
 ) -> Sweep:
-    """Find how a solve of `matrix`·x = `vector` bears noise or, given `steps`, how a walk does.
+    """Measure the noise tolerance of a solve of `matrix`·x = `vector` or, given `steps`, of a walk.
 
     The options are those of `qwref noise`. Ctrl-C raises `SweepInterrupted`.
     """
@@ -108,7 +108,7 @@ def sweep(
     else:
         experiment, embedding, notes = _walk(matrix, vector, steps, word_length)
     sites = experiment.sites(qram_rate is not None)
-    listed = sorted({0.0, *(given or _usual_rates(sites.qubits))})
+    listed = sorted({0.0, *(given or _default_rates(sites.qubits))})
     exact = not qram_rate
     _require_few(sites.qubits * listed[-1] + sites.routers * (qram_rate or 0))
     counts = (
@@ -123,7 +123,7 @@ def sweep(
         groups: list[list[Outcome]] = [[] for _ in range(max(counts) + 1)]
         for number, outcome in sorted(found.items()):
             groups[counts[number]].append(outcome)
-        curves = Curves(sites.qubits, groups, exact=exact)
+        estimator = RateEstimator(sites.qubits, groups, exact=exact)
         return Sweep(
             embedding=embedding,
             notes=notes,
@@ -132,9 +132,9 @@ def sweep(
             sites=sites.qubits,
             qram_rate=qram_rate,
             seed=seed,
-            points=tuple(Point(rate, *curves.at(rate)) for rate in listed),
+            points=tuple(Point(rate, *estimator.at(rate)) for rate in listed),
             fidelity=float(fidelity),
-            tolerated_rate=curves.tolerated(fidelity, listed[-1]),
+            tolerated_rate=estimator.tolerated(fidelity, listed[-1]),
             trajectories=tuple(map(len, groups)),
             partial=len(found) < len(counts),
             seconds=perf_counter() - began,
@@ -167,7 +167,7 @@ def _solve(
     )
     if not system.exact.any():
         raise InputError("b has nothing in the range of A, so x = 0 and there is no fidelity.")
-    plan, kind = system.plan, Transform if method == "qsvt" else Sum
+    plan, kind = system.plan, QsvtSolve if method == "qsvt" else LcuSolve
     return (
         kind(plan.qram, system.start, plan.steps, plan, system.exact),
         plan.embedding,
@@ -179,14 +179,14 @@ def _walk(matrix: Any, vector: Any, steps: int, word_length: int) -> _SetUp:
     steps = whole_number("The number of steps", steps, 0, MOST_WALK_STEPS)
     matrix, vector = matrix_and_vector(matrix, vector, "vector", may_dilate=True)
     embedding = embed(matrix, word_length)
-    start = padded(start_of(vector, embedding), embedding.size)
+    start = padded(start_vector(vector, embedding), embedding.size)
     forecast(embedding, steps, None)
     return Walk(embedding.qram, start, steps), embedding, tuple(embedding.notes)
 
 
-def _usual_rates(sites: int) -> list[float]:
-    """1, 2 and 5 times each power of ten, from runs that seldom have a fault to those with two."""
-    low, high = (faults / sites for faults in _FAULTS_A_RUN)
+def _default_rates(sites: int) -> list[float]:
+    """The default rates: 1, 2 and 5 times each power of ten, from 1e-4 to 2 faults per run."""
+    low, high = (faults / sites for faults in _FAULTS_PER_RUN)
     powers = range(math.floor(math.log10(low)), 1)
     return [rate for n in powers for m in (1, 2, 5) if low <= (rate := float(f"{m}e{n}")) <= high]
 
@@ -200,11 +200,11 @@ def _require_few(faults: float) -> None:
 
 
 def _require_time(
-    experiment: Experiment, counts: list[int], lost_queries: float, workers: int, max_hours: float
+    experiment: Experiment, counts: list[int], router_faults: float, workers: int, max_hours: float
 ) -> None:
-    steps = len(counts) * (experiment.steps + _STEPS_A_FAULT * lost_queries)
+    steps = len(counts) * (experiment.steps + _STEPS_PER_FAULT * router_faults)
     slots = experiment.matrix.size * experiment.matrix.sparsity + _FIXED_SLOTS
-    hours = (steps + _STEPS_A_FAULT * sum(counts)) * slots * _SECONDS_A_SLOT / workers / 3600
+    hours = (steps + _STEPS_PER_FAULT * sum(counts)) * slots * _SECONDS_PER_SLOT / workers / 3600
     if not hours <= max_hours:
         raise InputError(
             f"{len(counts):,} trajectories of {experiment.steps:,} steps would take about "

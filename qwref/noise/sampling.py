@@ -14,7 +14,7 @@ from ..processes.child import ONE_THREAD, Child, Lost
 from ..processes.server import tell
 from ..protocol.discovery import load_backend
 from .experiments import Experiment
-from .faults import Faults, by_chance, some_of
+from .faults import Faults, choose_sites, sample_sites
 from .trajectories import with_faults
 
 Outcome = tuple[float, float]
@@ -26,12 +26,12 @@ class Sampler(NamedTuple):
     seed: int
 
     def outcome(self, number: int, count: int) -> Outcome:
-        """The trajectory of this number, with so many faults on qubits."""
+        """Run trajectory `number`, with `count` qubit faults."""
         generator, routed = default_rng([self.seed, number]), self.qram_rate is not None
         sites = self.experiment.sites(routed)
         faults = Faults(
-            some_of(sites.qubits, count, generator),
-            by_chance(sites.routers, self.qram_rate or 0, generator),
+            choose_sites(sites.qubits, count, generator),
+            sample_sites(sites.routers, self.qram_rate or 0, generator),
         )
         seed, backend = int(generator.integers(2**63)), load_backend("sparse")
         return with_faults(self.experiment.outcome, backend, faults, seed, routed=routed)
@@ -40,7 +40,7 @@ class Sampler(NamedTuple):
 def outcomes(
     sampler: Sampler, counts: Sequence[int], workers: int
 ) -> Generator[tuple[int, Outcome], None, None]:
-    """Each trajectory's number and outcome, as they end. They do not depend on `workers`."""
+    """Yield each trajectory's number and outcome as it ends. `workers` affects no outcome."""
     jobs = list(enumerate(counts))
     if workers == 1:
         yield from ((number, sampler.outcome(number, count)) for number, count in jobs)
@@ -51,7 +51,7 @@ def outcomes(
     def patience(_: str) -> float:
         return 0 if stop.is_set() else float("inf")
 
-    def lane(share: list[tuple[int, int]]) -> None:
+    def worker(share: list[tuple[int, int]]) -> None:
         try:
             with closing(Child(ONE_THREAD)) as child:
                 child.call(_work, sampler, share, patience=patience, listen=arrivals.put)
@@ -63,7 +63,7 @@ def outcomes(
     with ThreadPoolExecutor(workers) as pool:
         try:
             for first in range(min(workers, len(jobs))):
-                pool.submit(lane, jobs[first::workers])
+                pool.submit(worker, jobs[first::workers])
             for _ in jobs:
                 if isinstance(arrival := arrivals.get(), BaseException):
                     raise arrival

@@ -1,4 +1,4 @@
-"""One noisy run. Only the ops that hold a fault are opened, so the rest keep their fast paths."""
+"""Single noisy runs. Only ops that contain a fault are decomposed, so the rest keep fast paths."""
 
 from bisect import bisect_left
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from ..protocol.discovery import load_backend
 from ..protocol.simulation import Simulation
 from ..state.ket import Ket
 from ..state.registers import Register
-from .faults import Faults, Sites, by_chance, checked_rate, lost_query, pauli, sites_of
+from .faults import Faults, Sites, checked_rate, pauli, router_fault, sample_sites, sites_of
 
 _Result = TypeVar("_Result")
 
@@ -43,7 +43,8 @@ def trajectory(
         sites = sites.plus(sites_of(op, routed))
     generator = default_rng(seed)
     faults = Faults(
-        by_chance(sites.qubits, rate, generator), by_chance(sites.routers, qram_rate, generator)
+        sample_sites(sites.qubits, rate, generator),
+        sample_sites(sites.routers, qram_rate, generator),
     )
 
     def program(run: NoisyRun) -> Ket:
@@ -63,33 +64,35 @@ def with_faults(
     *,
     routed: bool,
 ) -> _Result:
-    """Scratch that no fault has touched is seldom dirty, so it is measured only if it turns out so.
+    """Run `program` with these faults.
 
-    Each draw depends only on its place in the circuit, so the second try is the same trajectory.
+    Scratch in an op without a fault is seldom dirty, so the first attempt does not measure it. If
+    it is dirty, a second attempt measures all scratch. Each random draw depends only on its
+    position in the circuit, so both attempts follow the same trajectory.
     """
     try:
-        return program(NoisyRun(backend, faults, seed, routed=routed, wary=False))
+        return program(NoisyRun(backend, faults, seed, routed=routed, measure_all=False))
     except DirtyAncillaError:
-        return program(NoisyRun(backend, faults, seed, routed=routed, wary=True))
+        return program(NoisyRun(backend, faults, seed, routed=routed, measure_all=True))
 
 
 class NoisyRun:
-    """A simulation that counts the sites as they pass, and puts in the faults that are due."""
+    """A simulation that counts the fault sites it passes, and injects the chosen faults."""
 
     simulation: Simulation
 
     def __init__(
-        self, backend: Backend, faults: Faults, seed: int, *, routed: bool, wary: bool
+        self, backend: Backend, faults: Faults, seed: int, *, routed: bool, measure_all: bool
     ) -> None:
         self._backend, self._faults, self._seed = backend, faults, seed
-        self._routed, self._wary = routed, wary
-        self._passed, self._struck = Sites(), False
+        self._routed, self._measure_all = routed, measure_all
+        self._passed, self._had_fault = Sites(), False
 
     def start(self, ket: Ket) -> None:
-        """Go on from this state."""
+        """Continue from this state, keeping the count of sites passed."""
         self.simulation = Simulation(self._backend, ket)
 
-    def sound_runs(self, op: Op, most: int) -> int:
+    def clean_runs(self, op: Op, most: int) -> int:
         """How many runs of the op, up to `most`, come before the next fault."""
         for due, passed, each in zip(self._faults, self._passed, self._sites(op), strict=True):
             if each and (place := bisect_left(due, passed)) < len(due):
@@ -98,45 +101,45 @@ class NoisyRun:
 
     def apply(self, op: Op) -> None:
         footprint = op.footprint
-        releases = footprint.releases or (self._wary and footprint.extra_registers)
-        opens = self._struck and releases and isinstance(op, Composite | Release)
-        if self.sound_runs(op, 1) and not opens:
-            self._whole(op)
+        releases = footprint.releases or (self._measure_all and footprint.extra_registers)
+        must_decompose = self._had_fault and releases and isinstance(op, Composite | Release)
+        if self.clean_runs(op, 1) and not must_decompose:
+            self._apply_whole(op)
         elif isinstance(op, Repeat):
             self._repeat(op.op.controlled(op.controls), op.times)
         elif isinstance(op, Composite):
             for part in op.decompose():
                 self.apply(part)
         elif isinstance(op, Release):
-            self._exactly(op)
+            self._apply_noiseless(op)
         else:
-            self._failing(op)
+            self._apply_with_faults(op)
 
-    def _whole(self, op: Op) -> None:
+    def _apply_whole(self, op: Op) -> None:
         self.simulation.apply(op)
         self._passed = self._passed.plus(self._sites(op))
 
     def _repeat(self, body: Op, times: int) -> None:
         while times:
-            sound = 0 if self._wary and self._struck else self.sound_runs(body, times)
-            if sound:
-                self._whole(Repeat(body, sound))
+            clean = 0 if self._measure_all and self._had_fault else self.clean_runs(body, times)
+            if clean:
+                self._apply_whole(Repeat(body, clean))
             else:
                 self.apply(body)
-            times -= sound or 1
+            times -= clean or 1
 
-    def _failing(self, op: Any) -> None:
+    def _apply_with_faults(self, op: Any) -> None:
         before = self._passed
-        self._whole(op)
-        for kind, fault in enumerate((pauli, lost_query)):
+        self._apply_whole(op)
+        for kind, fault in enumerate((pauli, router_fault)):
             due = self._faults[kind]
             for site in due[bisect_left(due, before[kind]) : bisect_left(due, self._passed[kind])]:
-                self._struck = True
+                self._had_fault = True
                 for part in fault(op, site - before[kind], self._generator(kind, site)):
-                    self._exactly(part, site + 1)
+                    self._apply_noiseless(part, site + 1)
 
-    def _exactly(self, op: Op, label: int = 0) -> None:
-        """Apply an op that has no sites. A release takes its register as it is."""
+    def _apply_noiseless(self, op: Op, label: int = 0) -> None:
+        """Apply an op that has no fault sites. A released register is first measured and reset."""
         if isinstance(op, Release):
             name = op.register.name.encode(errors="backslashreplace")
             generator = self._generator(2, label, *self._passed, *name)

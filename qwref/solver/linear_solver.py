@@ -1,4 +1,4 @@
-"""The linear solver: set the system up, run its method on a backend, and judge the result."""
+"""The linear solver: `solve` runs a method on a backend and compares the result with theory."""
 
 import math
 from collections.abc import Callable
@@ -30,21 +30,22 @@ class SolveResult:
     """The solution of A x = b, or the least-squares one of least norm, in the user's units."""
     plan: SolvePlan
     notes: tuple[str, ...]
-    """What was done to the system, in a few words each."""
+    """Short descriptions of how the system was preprocessed, such as scaling and padding."""
     backend: str
     steps: int
-    """The walk steps behind `x`."""
+    """The number of walk steps from which `x` was computed."""
     partial: bool
     """Whether the run was interrupted before j0."""
     simulated: Curves
     theory: Curves
-    """From a classical recurrence on the stored matrix."""
+    """The same curves, computed by a classical recurrence on the rounded matrix."""
     error: float
     """The distance of x from the classical solution, relative to that solution's norm."""
     attainable: bool
-    """False if there was a warning that the word length or a given kappa may miss epsilon."""
+    """False if the word length or a given kappa may keep x from meeting epsilon. That also warns.
+    """
     deviation: float
-    """The farthest that a vector read from the backend lay from theory's, in norm."""
+    """The largest distance, in norm, between a vector read from the backend and theory."""
     tolerance: float
     """The largest `deviation` that the backend's declared precision explains."""
     qubits: int
@@ -53,7 +54,7 @@ class SolveResult:
     residual: float = math.nan
     """‖A x − b‖ / ‖b‖. It stays large if b is not in the range of A."""
     folded: bool = False
-    """Whether the gate bridge folded scratch away, so that the simulator ran no search."""
+    """Whether a gate backend used ancilla elimination, so that its simulator ran no search."""
 
     @property
     def kappa(self) -> float:
@@ -101,8 +102,8 @@ def solve(
     """Solve `matrix`·x = `rhs` (all ones by default) to the relative error `epsilon`.
 
     Both may be arrays or files. `method` is "cks", "optimal" or "qsvt". A run of more than
-    `max_steps` steps or `max_memory` bytes is refused. `on_start` is told the cost before the
-    first step. Ctrl-C raises `SolveInterrupted`.
+    `max_steps` steps or `max_memory` bytes is refused. `on_start` receives the estimated cost
+    before the first step. Ctrl-C raises `SolveInterrupted`.
     """
     backend = load_backend(backend)
     system = set_up(

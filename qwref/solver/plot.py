@@ -1,4 +1,4 @@
-"""The paper's figure: p_j and F_j against j, the simulation over theory."""
+"""The paper's figure: simulated and theoretical p_j and F_j, plotted against j."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING

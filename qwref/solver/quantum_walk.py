@@ -23,7 +23,7 @@ from .walker import Walker
 Progress = Callable[[int, int], None]
 """Called with the walk steps taken so far, and their total."""
 
-_SECONDS_A_CHUNK = 0.25
+_SECONDS_PER_CHUNK = 0.25
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -44,11 +44,11 @@ class WalkResult:
     qubits: int
     branches: int
     first_step_seconds: float | None
-    """The first application of W, ending with a read. None without steps."""
+    """The time of the first application of W and one read. None if there are no steps."""
     seconds_per_step: float | None
-    """All walking time, preparation and reads included, over the steps."""
+    """The total time, including preparation and reads, divided by the number of steps."""
     folded: bool = False
-    """Whether the gate bridge folded scratch away, so that the simulator ran no search."""
+    """Whether a gate backend used ancilla elimination, so that its simulator ran no search."""
 
     @property
     def sparsity(self) -> int:
@@ -77,7 +77,7 @@ def walk(
     """Run `steps` steps of the walk on `matrix`, from `vector` or else from all ones.
 
     Both may be arrays or files. A run that needs more than `max_memory` bytes, by default what is
-    available, is refused. `on_start` is told the cost before the first step.
+    available, is refused. `on_start` receives the estimated cost before the first step.
     """
     steps = whole_number("The number of steps", steps, 0, MOST_WALK_STEPS)
     backend = load_backend(backend)
@@ -85,7 +85,7 @@ def walk(
     matrix, vector = matrix_and_vector(matrix, vector, "vector", may_dilate=True)
     embedding = replace(embed(matrix, precision.word_length), angle_length=precision.angle_length)
     del matrix
-    start = start_of(vector, embedding)
+    start = start_vector(vector, embedding)
     cost = forecast(embedding, steps, max_memory)
     if on_start is not None:
         on_start(cost)
@@ -97,7 +97,7 @@ def walk(
     seconds = perf_counter() - began
     qubits, branches = walker.simulation.peak_qubits, walker.simulation.peak_branches
     folded = walker.simulation.folded
-    del walker  # Theory can use the memory that the state held.
+    del walker  # Free the state's memory for the classical recurrence.
 
     s, dimension = embedding.sparsity, embedding.dimension
     theory = chebyshev(embedding.qram.stored(), s, padded(start, embedding.size), steps)
@@ -119,7 +119,7 @@ def walk(
     )
 
 
-def start_of(vector: Vector | None, embedding: Embedding) -> Vector:
+def start_vector(vector: Vector | None, embedding: Embedding) -> Vector:
     why = "one for each row" + " and each column of a dilated matrix" * embedding.dilated
     return unit_vector(vector, embedding.dimension, "vector", why).direction
 
@@ -139,7 +139,7 @@ def _take_steps(walker: Walker, steps: int, block: Vector, progress: Progress) -
         count = min(chunk, steps - done)
         began = perf_counter()
         walker.advance(count)
-        if perf_counter() - began < _SECONDS_A_CHUNK:
+        if perf_counter() - began < _SECONDS_PER_CHUNK:
             chunk = min(4 * chunk, 2**14)  # A backend may put its work off until the next read.
         done += count
         progress(done, steps)

@@ -1,4 +1,4 @@
-"""Start vectors of any scale."""
+"""Normalising and padding the vectors that a walk or a solve starts from."""
 
 import math
 from dataclasses import dataclass
@@ -39,5 +39,6 @@ def padded(vector: Vector, size: int) -> Vector:
 
 
 def with_zeros(ket: Ket, registers: tuple[Register, ...]) -> Ket:
+    """Return the ket with these registers added, each holding 0."""
     values = np.pad(ket.values, ((0, len(registers)), (0, 0)))
     return Ket(ket.registers + registers, values, ket.amplitudes)

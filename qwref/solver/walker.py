@@ -1,4 +1,4 @@
-"""A state on one backend, and reading its block. Both walk and solve reach a backend only here."""
+"""Applies ops on a backend and reads the encoded block, for both `walk` and `solve`."""
 
 from functools import lru_cache
 
@@ -16,28 +16,28 @@ from ..state.registers import Bool, Controls
 _REFERENCE = Bool("phase_reference")
 
 
-class Runner:
+class BlockReader:
     """Applies ops to a ket, and reads vectors over j with their true phase.
 
-    If the backend leaves the global phase open, half of the state is a branch on which the ops do
-    not act, and each read is turned to give that branch phase 0.
+    If the backend does not track the global phase, half of the state is a phase reference: a branch
+    on which the ops do not act. Each read is rotated to give that branch phase 0.
     """
 
     def __init__(self, backend: Backend, matrix: QramMatrix, ket: Ket) -> None:
         self._j = matrix.registers.j
-        self.running: Controls = () if backend.capabilities.global_phase else ((_REFERENCE, 0),)
-        self.simulation = Simulation(backend, _with_reference(ket) if self.running else ket)
+        self._active: Controls = () if backend.capabilities.global_phase else ((_REFERENCE, 0),)
+        self.simulation = Simulation(backend, _with_reference(ket) if self._active else ket)
 
     def apply(self, op: Op) -> None:
-        self.simulation.apply(op.controlled(self.running))
+        self.simulation.apply(op.controlled(self._active))
 
     def read_into(self, block: NDArray[np.complex128], after: Op, where: Controls) -> None:
         """Fill `block` from the branches of after·state on which `where` holds."""
-        self._fill(block, self.simulation.read_after(after.controlled(self.running), where))
+        self._fill(block, self.simulation.read_after(after.controlled(self._active), where))
 
     def _fill(self, block: NDArray[np.complex128], ket: Ket) -> None:
         rows, amplitudes = ket.column(self._j).view(np.int64), ket.amplitudes
-        if self.running:
+        if self._active:
             walking = ket.column(_REFERENCE) == 0
             phase = np.angle(amplitudes[~walking & (rows == 0)].sum())
             rows, amplitudes = rows[walking], amplitudes[walking] * (2**0.5 * np.exp(-1j * phase))
@@ -45,14 +45,14 @@ class Runner:
         block[rows] = amplitudes
 
 
-class Walker(Runner):
+class Walker(BlockReader):
     """Holds Wⁿ T~ |vector> on a backend, and reads T_n(A/s)·vector from it."""
 
     def __init__(self, backend: Backend, matrix: QramMatrix, vector: Vector) -> None:
         super().__init__(backend, matrix, matrix.embed(vector))
         self._in_block = matrix.registers.in_block
         self._unprepare = StatePreparation(matrix, adjoint=True)
-        step = WalkStep(matrix, controls=self.running)
+        step = WalkStep(matrix, controls=self._active)
         self._repeat = lru_cache(64)(lambda times: Repeat(step, times))
         # T~ needs no control: every read undoes it on the reference branch too.
         self.simulation.apply(StatePreparation(matrix))

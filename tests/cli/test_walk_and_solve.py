@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from qwref.cli import _running, main
+from qwref.cli import _diagnostics, main
 from qwref.matrices import read_vector
 
 MATRIX = np.array([[4, 1], [1, -3]])
@@ -100,7 +100,7 @@ def test_a_short_word_is_a_warning():
 
 
 def test_a_long_run_shows_the_time_left(monkeypatch):
-    monkeypatch.setattr(_running, "_SECONDS_A_LOG_LINE", 0)
+    monkeypatch.setattr(_diagnostics, "_SECONDS_PER_LOG_LINE", 0)
     assert "left." in qwref("solve a.txt").stderr
 
 
@@ -133,7 +133,8 @@ def test_bad_input_gives_one_line_and_writes_nothing(line, cause):
 @pytest.mark.skipif(sys.platform == "win32", reason="It sends a POSIX signal.")
 def test_ctrl_c_keeps_the_partial_result():
     script = (
-        "import signal; from qwref.cli import _running, main; _running._SECONDS_A_LOG_LINE = 0; "
+        "import signal; from qwref.cli import _diagnostics, main; "
+        "_diagnostics._SECONDS_PER_LOG_LINE = 0; "
         "signal.signal(signal.SIGINT, signal.default_int_handler); main()"
     )
     line = "solve a.txt --kappa 20000 --backend sparse-plain --out x.npy --json r.json"

@@ -15,8 +15,8 @@ import atheris
 with atheris.instrument_imports(include=["qwref"]):
     from qwref import InputError
     from qwref.matrices.arrays import as_matrix
-    from qwref.matrices.formats.ambiguity import settle
-    from qwref.matrices.formats.text.forms import read_text
+    from qwref.matrices.formats.ambiguity import resolve
+    from qwref.matrices.formats.text.detection import read_text
 
 from . import test_ambiguity, test_market, test_text_forms
 
@@ -42,7 +42,7 @@ def try_one(content):
             for array in [each.array for each in readings if max(each.array.shape) < 10**4]:
                 with suppress(InputError):
                     as_matrix(array)
-            settle(readings)
+            resolve(readings)
 
 
 if __name__ == "__main__":

@@ -74,28 +74,28 @@ def test_repeated_triplets_add_up_with_a_warning(saved):
         assert read_matrix(saved("i j v\n1 1 2\n1 1 3\n")).toarray().tolist() == [[5]]
 
 
-def test_a_series_alone_is_asked_about(saved):
+def test_a_series_alone_is_ambiguous(saved):
     with pytest.raises(InputError, match=r"4×1 .* 3×1 .*--read-as header"):
         read_vector(saved(SERIES))
     assert read_vector(saved(SERIES), read_as="header").tolist() == [2.5, -1, 3]
     assert read_vector(saved("0\n2.5\n-1\n")).tolist() == [0, 2.5, -1]
 
 
-def test_the_matrix_settles_the_vector(saved):
+def test_the_matrix_resolves_the_vector(saved):
     assert walk(np.eye(4), 0, vector=saved(SERIES)).vector[0] == pytest.approx(0)
     with pytest.warns(InputWarning, match="3×1 table under a header"):
         start = walk(np.eye(3), 0, vector=saved(SERIES)).vector
     assert np.allclose(start, np.array([2.5, -1, 3]) / 16.25**0.5)
 
 
-def test_two_doubtful_files_settle_each_other(saved):
+def test_two_doubtful_files_resolve_each_other(saved):
     with pytest.warns(InputWarning, match="No other reading fits"):
         x = solve(saved(TRIPLETS), saved(SERIES, name="b.csv"), epsilon=0.01).x
     assert np.allclose(x, np.linalg.solve(A, [2.5, -1, 3]), atol=0.01)
     assert walk(saved(TRIPLETS), 0, vector=np.ones(8)).embedding.shape == (5, 3)
 
 
-def test_a_vector_that_fits_both_readings_or_neither_settles_nothing(saved):
+def test_a_vector_that_fits_both_readings_or_neither_resolves_nothing(saved):
     for text, length in ("0,2.0,1.0\n1,1.0,2.0\n", 2), (TRIPLETS, 4):
         with pytest.raises(InputError, match="more than one reading"):
             solve(saved(text), np.ones(length))

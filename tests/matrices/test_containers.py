@@ -9,7 +9,7 @@ import pytest
 
 from qwref import InputError
 from qwref.matrices import InputWarning, read_matrix, read_vector
-from qwref.matrices.formats import foreign
+from qwref.matrices.formats import compiled_readers
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -81,7 +81,7 @@ def test_matlab_73_holds_columns_first(tmp_path):
     assert read_matrix(path).toarray().tolist() == [[0, 0, 3], [1 + 2j, 0, 0]]
     with h5py.File(path, "r+") as file:
         del file["Problem"]
-    [reading] = foreign._mat_73(path, "A")  # Without a second child process.
+    [reading] = compiled_readers._mat_73(path, "A")  # Without a second child process.
     assert reading.array.tolist() == [[1, 2, 3], [4, 5, 6]]
 
 
@@ -89,7 +89,7 @@ def test_matlab_73_holds_columns_first(tmp_path):
     ("content", "extra"), [(b"MATLAB 7.3 MAT-file", "hdf5"), (b"\xd0\xcf\x11\xe0", "spreadsheets")]
 )
 def test_a_missing_extra_is_named(tmp_path, monkeypatch, content, extra):
-    monkeypatch.setattr(foreign, "find_spec", lambda name: None)
+    monkeypatch.setattr(compiled_readers, "find_spec", lambda name: None)
     (tmp_path / "file").write_bytes(content)
     with pytest.raises(InputError, match=rf"qwref\[{extra}\]"):
         read_matrix(tmp_path / "file")

@@ -1,4 +1,4 @@
-"""A drawn matrix, written in a drawn form, comes back or is asked about. It is never another."""
+"""A generated matrix in any format is read back correctly, or is reported as ambiguous."""
 
 import gzip
 import io
@@ -59,7 +59,7 @@ def named(matrix):
     return pd.DataFrame(matrix).add_prefix("x")
 
 
-# Each form with the reading that undoes it, or None if it has only one.
+# Each format with the `read_as` value that reads it back, or None if it is unambiguous.
 FORMS = {
     "savetxt": (lambda a: written(lambda s: np.savetxt(s, a)), "table"),
     "Julia's writedlm": (lambda a: spelled(a, "\t", "\n", "im", " + ", " - "), "table"),
@@ -98,7 +98,7 @@ def test_a_matrix_comes_back(tmp_path, matrix, form, encoding, end, pack):
     with warnings.catch_warnings(action="ignore"):
         assert np.array_equal(read_matrix(path, read_as=reading).toarray(), matrix)
     if reading in ("header", "index") and (matrix.dtype == int or min(matrix.shape) < 3):
-        return  # Nothing need tell such labels from entries.
+        return  # Such labels cannot be told from entries.
     with warnings.catch_warnings(record=True) as doubts:
         warnings.simplefilter("always")
         try:

@@ -96,7 +96,7 @@ def test_a_lone_imaginary_unit_is_an_entry(saved):
     assert read_matrix(saved("i,i\ni,2\n")).toarray().tolist() == [[1j, 1j], [1j, 2]]
 
 
-def test_spaces_in_a_complex_column_part_no_cells(saved):
+def test_spaces_in_a_complex_column_separate_no_cells(saved):
     assert read_vector(saved("2.0 + 1.0im\n-0.0 - 4.5im\n")).tolist() == [2 + 1j, -4.5j]
 
 

@@ -137,7 +137,7 @@ def test_each_form_gives_its_vector(saved, text):
         ("[[1, 2], 3]", "outside the brackets"),
         ("[[1,, 2]]", "two commas"),
         ("[[[1, 2], [3, 4]], [[5, 6], [7, 8]]]", "a matrix where a row belongs"),
-        ("[[1, 2], [3, 4]] / 2", "Expressions are not worked out"),
+        ("[[1, 2], [3, 4]] / 2", "Expressions are not evaluated"),
         ("A = [1 2; 3 4];\nA(1, 1) = 9;", "Line 2"),
         ("A = [1 2; 3 4];\nA = [5 6; 7 8];", "second time"),
         ("K = [1 2; 3 4];\nM = [5 6; 7 8];", "'K', 'M'"),

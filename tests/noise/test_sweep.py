@@ -10,9 +10,9 @@ from numpy.random import default_rng
 from qwref import Ket, QramMatrix, UInt, load_backend, ops, run, solve, walk
 from qwref.cli import main
 from qwref.noise import SweepInterrupted, sweep
-from qwref.noise.estimates import Curves, schedule
-from qwref.noise.experiments import Sum
-from qwref.noise.faults import Faults, pauli, sites_of, some_of
+from qwref.noise.estimates import RateEstimator, schedule
+from qwref.noise.experiments import LcuSolve
+from qwref.noise.faults import Faults, choose_sites, pauli, sites_of
 from qwref.noise.trajectories import with_faults
 
 from .density import OPS, SITES, START, exact, vector
@@ -41,13 +41,13 @@ def test_reweighted_trajectories_hold_the_exact_curve_in_their_intervals():
     def curves(seeds, count):
         groups = {}
         for seed, faults in zip(seeds, [0, *schedule(SITES, rates, count, fewest=1)], strict=False):
-            struck = Faults(some_of(SITES, faults, default_rng(seed)))
+            struck = Faults(choose_sites(SITES, faults, default_rng(seed)))
             groups.setdefault(faults, []).append(
                 with_faults(outcome, SPARSE, struck, seed, routed=False)
             )
-        return Curves(SITES, [groups[faults] for faults in sorted(groups)], exact=True)
+        return RateEstimator(SITES, [groups[faults] for faults in sorted(groups)], exact=True)
 
-    # Each interval misses once in twenty, so it is the share of hits that tells.
+    # A 95% interval misses once in twenty, so the test checks the share of hits.
     rates, hits = [1e-6, 1e-3, 0.015], []
     for found in (curves(range(first, first + 100), 30) for first in range(0, 1600, 100)):
         for rate in rates:
@@ -80,7 +80,7 @@ def test_rate_zero_gives_the_walk_without_noise():
 def test_one_qubit_stands_for_the_index_of_the_sum(seed):
     """Against the circuit with a real index, and the same fault at the end of the fourth step."""
     matrix, weights = QramMatrix.from_matrix(np.abs(A), 4), np.array([0.4, -0.3, 0.2, -0.1])
-    experiment = Sum(matrix, np.array([0.6, 0.8]), 7, None, None)
+    experiment = LcuSolve(matrix, np.array([0.6, 0.8]), 7, None, None)
     vars(experiment)["weights"] = weights
     prepare, step, index = ops.StatePreparation(matrix), ops.WalkStep(matrix), UInt("index", 2)
     swap, site = ops.Swap(matrix.registers.j, matrix.registers.k), 0

@@ -67,7 +67,7 @@ def test_a_fault_is_exactly_one_pauli_on_one_qubit(register):
     assert seen == {(0.8, 0.6), (-0.8j, 0.6j), (0.6, -0.8)}
 
 
-def _struck(ket, program, faults, backend=SPARSE, seed=0):
+def _had_fault(ket, program, faults, backend=SPARSE, seed=0):
     def follow(noisy):
         noisy.start(ket)
         for op in program:
@@ -87,7 +87,9 @@ def test_scratch_that_an_earlier_fault_makes_dirty_is_dropped_too():
     ]
     program = ops.Xor(X, twin), ops.Repeat(ops.Block("check", check), 3)
     start = Ket([X, twin], [[1], [0]], [1])
-    ends = {next(iter(_struck(start, program, Faults((0,)), seed=n).branches())) for n in range(9)}
+    ends = {
+        next(iter(_had_fault(start, program, Faults((0,)), seed=n).branches())) for n in range(9)
+    }
     assert ends == {(1, 0), (1, 1)}
 
 
@@ -104,7 +106,7 @@ def test_the_steps_without_a_fault_stay_whole():
     matrix = QramMatrix.from_matrix([[0.5, 0.25], [0.25, -0.5]], 4)
     step = ops.WalkStep(matrix)
     fault = Faults((int(60.3 * sites_of(step, False).qubits),))
-    end = _struck(matrix.embed([1, 0]), [ops.Repeat(step, 100)], fault, Counting())
+    end = _had_fault(matrix.embed([1, 0]), [ops.Repeat(step, 100)], fault, Counting())
     assert [times for times in Counting.rounds if times] == [60, 39]
     assert np.linalg.norm(end.amplitudes) == pytest.approx(1)
 
@@ -119,7 +121,9 @@ def query_infidelity(levels):
     right, total = run(SPARSE, start, load).branches([address, word]), 0
     for level in range(levels):
         for seed in range(count := 40 << level):
-            got = _struck(start, [load], Faults((), (2**level - 1 + seed % 2**level,)), seed=seed)
+            got = _had_fault(
+                start, [load], Faults((), (2**level - 1 + seed % 2**level,)), seed=seed
+            )
             pairs = got.branches([address, word]).items()
             total += 2**level * (1 - abs(sum(right.get(b, 0) * a for b, a in pairs)) ** 2) / count
     return total * sites_of(load, True).routers / (2**levels - 1)

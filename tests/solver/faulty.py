@@ -1,4 +1,4 @@
-"""Backends with one planted fault each."""
+"""Backends with one injected fault each."""
 
 import cmath
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Each solver property fails on a planted fault."""
+"""Each solver property fails on an injected fault."""
 
 import numpy as np
 import pytest
@@ -26,7 +26,7 @@ def verdict(prop, backend):
         (properties.lcu_circuit_gives_the_summed_state, RotateIgnoresControls),
     ],
 )
-def test_a_planted_fault_is_caught(prop, backend):
+def test_an_injected_fault_is_caught(prop, backend):
     assert isinstance(verdict(prop, backend()).error, Discrepancy)
 
 

@@ -57,7 +57,7 @@ def test_a_faulty_backend_does_not_match_theory():
     assert not walk(SIGNED, 2, backend=WrongAngle()).matches_theory
 
 
-def test_an_open_global_phase_is_pinned_down():
+def test_an_open_global_phase_is_recovered():
     assert walk(SIGNED, 3, backend=OpenPhase()).error < 1e-12
 
 
@@ -80,7 +80,7 @@ def test_words_and_angles_are_cut_to_what_the_backend_accepts():
 
 
 @pytest.mark.parametrize("size", [23, 32])
-def test_a_ragged_matrix_stays_near_four_branches_a_slot(size):
+def test_a_ragged_matrix_stays_near_four_branches_per_slot(size):
     costs = []
     result = walk(arrow(size), 4, backend="sparse-plain", on_start=costs.append)
     assert result.branches <= costs[0].branches <= 4.5 * 32 * 32

@@ -1,1 +1,1 @@
-"""What is timed. Each module lists its `WORKLOADS`."""
+"""The benchmarks. Each suite or baseline is a module that lists its `WORKLOADS`."""

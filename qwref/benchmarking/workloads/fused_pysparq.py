@@ -1,6 +1,6 @@
-"""The baseline for the headline: PySparQ at its best, on its own fused walk operators.
+"""A baseline for the `headline` suite: PySparQ's fastest walk, built from its fused operators.
 
-This is no backend. It uses PySparQ's one-pass search, address and angle operators directly, on
+It is not a backend. It uses PySparQ's one-pass search, address and angle operators directly, on
 the same tables as the backends get. A step costs the same however long the walk is, so a few
 are timed. The read is left out of the time, in PySparQ's favour.
 """
@@ -16,7 +16,7 @@ import numpy as np
 from qwref import QramMatrix
 from qwref.solver import chebyshev
 
-from ..timing import Trial, Workload
+from ..timing import TimedRound, Workload
 from .headline import FIRST_STEP, SOLVE, WALKS
 from .walks import checked_distance, paper_layout, uniform
 
@@ -130,7 +130,7 @@ class _FusedWalk:
         toggle(self._state)
 
 
-def _trial(name: str, before: int, steps: int, _backend: None) -> Trial:
+def _set_up(name: str, before: int, steps: int, _backend: None) -> TimedRound:
     matrix = paper_layout(name)()
     walk = _FusedWalk(matrix)
     walk.advance(before)
@@ -144,7 +144,7 @@ def _trial(name: str, before: int, steps: int, _backend: None) -> Trial:
         error = checked_distance(block, expected, _PRUNING_TOLERANCE)
         return {"steps": steps, "branches": branches, "error": error}
 
-    return Trial(lambda: walk.advance(steps), check)
+    return TimedRound(lambda: walk.advance(steps), check)
 
 
 _ARGUMENTS = {
@@ -153,4 +153,4 @@ _ARGUMENTS = {
 }
 
 
-WORKLOADS = [Workload(name, partial(_trial, *given)) for name, given in _ARGUMENTS.items()]
+WORKLOADS = [Workload(name, partial(_set_up, *given)) for name, given in _ARGUMENTS.items()]

@@ -1,4 +1,4 @@
-"""The paper's matrices A, B and C from cold, with all warm-up included."""
+"""The `headline` suite: walks and a solve on the paper's matrices A, B and C, warm-up included."""
 
 from ..published import PAPER_MATRICES
 from ..timing import Workload

@@ -1,4 +1,4 @@
-"""The primitives at several branch counts, the paper's circuits, the walk and a small solve."""
+"""The `operations` suite: each primitive, the paper's circuits, walk steps and a small solve."""
 
 from collections.abc import Callable
 from copy import deepcopy
@@ -27,7 +27,7 @@ from qwref.reference.prediction import predict
 from qwref.reference.tolerance import tolerance
 from qwref.verification.minimize.explanation import check_program
 
-from ..timing import Trial, Workload
+from ..timing import TimedRound, Workload
 from .walks import SetUp, paper_layout, solving, uniform, walking
 
 _BRANCH_COUNTS = (2**8, 2**12, 2**16)
@@ -54,7 +54,7 @@ _PRIMITIVES = (
 
 
 def _superposition(registers: list[Register], count: int) -> Ket:
-    """`count` branches, spread at random over the registers and an idle one that makes room."""
+    """A state of `count` random branches. An extra idle register provides enough basis states."""
     qubits = sum(register.width for register in registers)
     idle = max(1, count.bit_length() - qubits)
     registers = [*registers, UInt("idle", idle)]
@@ -63,14 +63,14 @@ def _superposition(registers: list[Register], count: int) -> Ket:
     return Ket(registers, np.array(values), np.exp(1j * np.arange(count)) / count**0.5)
 
 
-def _running(build: Callable[[], Program]) -> SetUp:
-    """Time a program and a read, and check the whole state against the op model."""
+def _timed(build: Callable[[], Program]) -> SetUp:
+    """Time a program and a read, and check the whole state against the reference."""
     program = cache(build)
     expected = cache(lambda: predict(program()).ket)
 
-    def set_up(backend: Backend) -> Trial:
+    def set_up(backend: Backend) -> TimedRound:
         simulation = Simulation(backend, deepcopy(program().ket))
-        simulation.read()  # A lazy backend would otherwise prepare the state on the clock.
+        simulation.read()  # A lazy backend would otherwise prepare the state while timed.
         steps = program().ops
 
         def run() -> Ket:
@@ -81,7 +81,7 @@ def _running(build: Callable[[], Program]) -> SetUp:
         def check(ket: Ket) -> dict[str, Any]:
             limits = backend.capabilities
             if any(isinstance(op, ops.Arccos) for op in steps):
-                # It allows for one unit.
+                # Unlike a plain comparison, this allows an error of one unit in the last place.
                 check_program(backend, program())
             elif lines := difference(
                 ket, expected(), tolerance(limits, *steps), limits.global_phase
@@ -89,7 +89,7 @@ def _running(build: Callable[[], Program]) -> SetUp:
                 raise Discrepancy("\n".join(lines))
             return {"branches": simulation.peak_branches}
 
-        return Trial(run, check)
+        return TimedRound(run, check)
 
     return set_up
 
@@ -98,7 +98,7 @@ def _primitive(op: Op | None, count: int) -> Workload:
     registers = sorted(op.footprint.uses if op else [A], key=lambda register: register.name)
     name = f"{op.label if op else 'read alone'}, {count} branches"
     steps = (op,) if op else ()
-    return Workload(name, _running(lambda: Program(_superposition(list(registers), count), steps)))
+    return Workload(name, _timed(lambda: Program(_superposition(list(registers), count), steps)))
 
 
 def _search() -> Program:
@@ -125,9 +125,9 @@ def _tridiagonal() -> Any:
 
 WORKLOADS = [
     *(_primitive(op, count) for op in (None, *_PRIMITIVES) for count in _BRANCH_COUNTS),
-    Workload("search, 32 words", _running(_search)),
-    Workload("O_s', matrix A", _running(_sparsity_oracle)),
-    Workload("T~, matrix A", _running(_preparation)),
+    Workload("search, 32 words", _timed(_search)),
+    Workload("O_s', matrix A", _timed(_sparsity_oracle)),
+    Workload("T~, matrix A", _timed(_preparation)),
     *(
         Workload(f"first step, matrix {name}", walking(paper_layout(name), 1, after=0))
         for name in "ABC"

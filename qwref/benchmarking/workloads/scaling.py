@@ -1,4 +1,4 @@
-"""Fifty steps on ever larger matrices, with all warm-up included."""
+"""The `scaling` suite: fifty walk steps on ever larger matrices, warm-up included."""
 
 from qwref import QramMatrix, band_matrix
 
@@ -9,8 +9,8 @@ _STEPS = 50
 
 
 def _band(rows: int) -> Workload:
-    trial = walking(lambda: QramMatrix.from_matrix(band_matrix(rows, 3), 8), _STEPS)
-    return Workload(f"{_STEPS} steps, N = {rows}, s = 8", trial, once=True)
+    set_up = walking(lambda: QramMatrix.from_matrix(band_matrix(rows, 3), 8), _STEPS)
+    return Workload(f"{_STEPS} steps, N = {rows}, s = 8", set_up, once=True)
 
 
 WORKLOADS = [

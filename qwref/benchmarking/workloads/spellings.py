@@ -1,4 +1,4 @@
-"""One walk written in several ways, and amplitude amplification in two."""
+"""The `spellings` suite: equivalent op sequences for a walk and for amplitude amplification."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from qwref import Backend, Bool, Ket, Memory, Op, QramMatrix, Simulation, UInt, ops
-from qwref.solver import tolerance
 
-from ..timing import Trial, Workload
-from .walks import Layout, SetUp, checked_distance, paper_layout, uniform
+from ..timing import TimedRound, Workload
+from .walks import Layout, SetUp, checked_error, paper_layout, uniform
 
 STEPS = 4000
 _SEARCHED_BITS = 16
 
 Spelling = Callable[[QramMatrix, list[float]], Iterator[Op]]
-"""Gives T~† · (S T~ Z T~†)ⁿ · T~, where Z turns the block by each angle in turn."""
+"""Yields the ops of T~† · (S T~ Z T~†)ⁿ · T~, where each Z gives the block the next phase."""
 
 
 def _repeated(matrix: QramMatrix, turns: list[float]) -> Iterator[Op]:
@@ -48,7 +47,7 @@ def _block_encodings(matrix: QramMatrix, turns: list[float]) -> Iterator[Op]:
 
 
 def _walking(layout: Layout, spelling: Spelling, *, angles: bool) -> SetUp:
-    def set_up(backend: Backend) -> Trial:
+    def set_up(backend: Backend) -> TimedRound:
         matrix = layout()
         # P is −1 times a half turn, and the steps are even in number.
         turns = np.random.default_rng(0).random(STEPS).tolist() if angles else [0.5] * STEPS
@@ -68,15 +67,16 @@ def _walking(layout: Layout, spelling: Spelling, *, angles: bool) -> SetUp:
                 u, v = v, u + (np.exp(1j * math.tau * angle) - 1) * (u + scaled @ v)
             block = np.zeros(matrix.size, complex)
             block[ket.column(registers.j)] = ket.amplitudes
-            return _checked(backend, block, u + scaled @ v, matrix.angle_length)
+            error = checked_error(backend, block, u + scaled @ v, matrix.angle_length, STEPS)
+            return {"steps": STEPS, "error": error}
 
-        return Trial(run, check)
+        return TimedRound(run, check)
 
     return set_up
 
 
 def _amplifying(*, repeated: bool) -> SetUp:
-    def set_up(backend: Backend) -> Trial:
+    def set_up(backend: Backend) -> TimedRound:
         x, marked, size = UInt("x", _SEARCHED_BITS), Bool("marked"), 2**_SEARCHED_BITS
         good = np.arange(size) % 9973 == 5
         look_up = ops.QramLoad(Memory(good.astype(np.uint64), 1), x, marked)
@@ -97,20 +97,12 @@ def _amplifying(*, repeated: bool) -> SetUp:
             inside, outside = math.sin(angle) / good.sum() ** 0.5, math.cos(angle)
             got = np.zeros(size, complex)
             got[ket.column(x)] = ket.amplitudes
-            return _checked(
-                backend, got, np.where(good, inside, outside / (~good).sum() ** 0.5), 52
-            )
+            expected = np.where(good, inside, outside / (~good).sum() ** 0.5)
+            return {"steps": STEPS, "error": checked_error(backend, got, expected, 52, STEPS)}
 
-        return Trial(run, check)
+        return TimedRound(run, check)
 
     return set_up
-
-
-def _checked(backend: Backend, got: Any, expected: Any, angle_length: int) -> dict[str, Any]:
-    if not backend.capabilities.global_phase:
-        got = got * np.exp(1j * np.angle(np.vdot(got, expected)))
-    allowed = tolerance(backend.capabilities, angle_length, STEPS)
-    return {"steps": STEPS, "error": checked_distance(got, expected, allowed)}
 
 
 SPELLINGS = {

@@ -1,4 +1,4 @@
-"""Trials of the walk and the solver, checked against the Chebyshev recurrence."""
+"""Set-up functions for walk and solve benchmarks, checked against the Chebyshev recurrence."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,10 +11,10 @@ from qwref.reference.discrepancy import Discrepancy
 from qwref.solver import chebyshev, tolerance
 
 from ..published import PAPER_MATRICES
-from ..timing import Trial
+from ..timing import TimedRound
 
 Layout = Callable[[], QramMatrix]
-SetUp = Callable[[Backend], Trial]
+SetUp = Callable[[Backend], TimedRound]
 
 
 def paper_layout(name: str) -> Layout:
@@ -33,10 +33,21 @@ def checked_distance(got: NDArray[Any], expected: NDArray[Any], allowed: float) 
     return error
 
 
-def walking(layout: Layout, steps: int, *, after: int | None = None) -> SetUp:
-    """Time `steps` steps and a read: from `prepare` on, or else after T~ and `after` steps."""
+def checked_error(backend: Backend, got: Any, expected: Any, angle_bits: int, steps: int) -> float:
+    """The distance from theory, checked against the backend's tolerance for `steps` steps."""
+    if not backend.capabilities.global_phase:
+        got = got * np.exp(1j * np.angle(np.vdot(got, expected)))
+    return checked_distance(got, expected, tolerance(backend.capabilities, angle_bits, steps))
 
-    def set_up(backend: Backend) -> Trial:
+
+def walking(layout: Layout, steps: int, *, after: int | None = None) -> SetUp:
+    """Time `steps` walk steps and a read.
+
+    By default the time includes state preparation and T~. With `after`, those and the first `after`
+    steps run before the timing starts.
+    """
+
+    def set_up(backend: Backend) -> TimedRound:
         matrix = layout()
         start, step = uniform(matrix.size), ops.WalkStep(matrix)
         unprepare, in_block = ops.StatePreparation(matrix, True), matrix.registers.in_block
@@ -48,7 +59,7 @@ def walking(layout: Layout, steps: int, *, after: int | None = None) -> SetUp:
                 simulation.apply(ops.Repeat(step, after))
                 simulation.read_after(unprepare, in_block)
             elif after is not None:
-                simulation.read()  # A lazy backend would otherwise run T~ on the clock.
+                simulation.read()  # A lazy backend would otherwise run T~ while timed.
             return simulation
 
         ready = None if after is None else begin()
@@ -63,13 +74,10 @@ def walking(layout: Layout, steps: int, *, after: int | None = None) -> SetUp:
             order, block = steps + (after or 0), np.zeros(matrix.size, complex)
             block[ket.column(matrix.registers.j)] = ket.amplitudes
             expected = chebyshev(matrix.stored(), matrix.sparsity, start, order)
-            if not backend.capabilities.global_phase:
-                block *= np.exp(1j * np.angle(np.vdot(block, expected)))
-            allowed = tolerance(backend.capabilities, matrix.angle_length, order)
-            error = checked_distance(block, expected, allowed)
+            error = checked_error(backend, block, expected, matrix.angle_length, order)
             return {"steps": steps, "branches": branches, "error": error}
 
-        return Trial(run, check)
+        return TimedRound(run, check)
 
     return set_up
 
@@ -77,7 +85,7 @@ def walking(layout: Layout, steps: int, *, after: int | None = None) -> SetUp:
 def solving(build: Callable[[], Any], word_length: int, epsilon: float) -> SetUp:
     """Time a whole solve: kappa, the layout, the walk, and p_j and F_j at every j."""
 
-    def set_up(backend: Backend) -> Trial:
+    def set_up(backend: Backend) -> TimedRound:
         matrix = build()
 
         def check(result: SolveResult) -> dict[str, Any]:
@@ -88,6 +96,6 @@ def solving(build: Callable[[], Any], word_length: int, epsilon: float) -> SetUp
             return {"steps": result.steps, "branches": result.branches, "error": result.deviation}
 
         options: dict[str, Any] = {"epsilon": epsilon, "word_length": word_length}
-        return Trial(lambda: solve(matrix, backend=backend, **options), check)
+        return TimedRound(lambda: solve(matrix, backend=backend, **options), check)
 
     return set_up

@@ -1,4 +1,4 @@
-"""The readings of a file, and the one way in which a file with several is settled."""
+"""The possible readings (interpretations) of a file, and the rules for choosing among them."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -22,17 +22,17 @@ READINGS = (
 )
 
 
-class Source(str):
-    """A path from the command line. It brings `--read-as` along, and takes back what was read."""
+class InputPath(str):
+    """A path from the command line. It carries `--read-as`, and records how the file was read."""
 
     read_as: str | None = None
-    account: str | None = None
+    summary: str | None = None
 
 
 class Odds(IntEnum):
-    """How well a file bears a reading out."""
+    """How strongly a file's content supports a reading."""
 
-    REMOTE = 0
+    UNLIKELY = 0
     """Taken only when asked for by name."""
     POSSIBLE = 1
     """Named in a warning, and taken if no likelier one fits."""
@@ -43,9 +43,11 @@ class Odds(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Reading:
+    """One interpretation of a file, and the array that it gives."""
+
     array: Any
     form: str
-    """What the file is taken for, to follow its shape: "table without its first row"."""
+    """A description that follows the shape in messages, such as "table without its first row"."""
     name: str = "table"
     odds: Odds = Odds.LIKELY
     warnings: tuple[str, ...] = ()
@@ -54,7 +56,7 @@ class Reading:
         return f"a {'×'.join(map(str, self.array.shape)) or '1×1'} {self.form}"
 
     @property
-    def offer(self) -> str:
+    def suggestion(self) -> str:
         return f"{self} (--read-as {self.name})"
 
 
@@ -62,31 +64,31 @@ def is_vector(array: Any) -> bool:
     return sum(length != 1 for length in array.shape) <= 1
 
 
-def contenders(readings: Sequence[Reading], read_as: str | None) -> list[Reading]:
-    """The reading that is asked for, or else those that are worth weighing."""
+def plausible(readings: Sequence[Reading], read_as: str | None) -> list[Reading]:
+    """Return the requested reading, or else all plausible ones."""
     if read_as is None:
         certain = [each for each in readings if each.odds is Odds.CERTAIN]
-        return certain[:1] or [each for each in readings if each.odds is not Odds.REMOTE]
+        return certain[:1] or [each for each in readings if each.odds is not Odds.UNLIKELY]
     for each in readings:
         if each.name == read_as:
             return [replace(each, odds=Odds.CERTAIN)]
-    offers = "; or ".join(each.offer for each in readings)
-    raise InputError(f"It cannot be read as {read_as}. It can be {offers}.")
+    suggestions = "; or ".join(each.suggestion for each in readings)
+    raise InputError(f"It cannot be read as {read_as}. It can be {suggestions}.")
 
 
-def narrowed(readings: Sequence[Reading], fits: Callable[[Reading], bool]) -> list[Reading]:
-    """Those that fit what else is known. If none does, a later check names the mismatch."""
+def prefer_fitting(readings: Sequence[Reading], fits: Callable[[Reading], bool]) -> list[Reading]:
+    """Keep the readings that fit. If none does, keep all: a later check reports the mismatch."""
     return [each for each in readings if fits(each)] or list(readings)
 
 
-def settle(readings: Sequence[Reading]) -> Reading:
-    """Take the likeliest reading, with a warning if there is doubt. A tie is for the user."""
+def resolve(readings: Sequence[Reading]) -> Reading:
+    """Return the likeliest reading, with a warning if there is doubt. A tie is an error."""
     best, *others = sorted(readings, key=lambda each: -each.odds)
     if others and others[0].odds == best.odds:
-        offers = "; or ".join(each.offer for each in (best, *others))
-        raise InputError(f"It has more than one reading, so choose: {offers}.")
+        suggestions = "; or ".join(each.suggestion for each in (best, *others))
+        raise InputError(f"It has more than one reading, so choose: {suggestions}.")
     if others:
-        doubt = f"It may also be {'; or '.join(each.offer for each in others)}."
+        doubt = f"It may also be {'; or '.join(each.suggestion for each in others)}."
     elif best.name != "table" and best.odds is not Odds.CERTAIN:
         doubt = "No other reading fits."
     else:
@@ -94,8 +96,8 @@ def settle(readings: Sequence[Reading]) -> Reading:
     return replace(best, warnings=(*best.warnings, f"It is read as {best}. {doubt}"))
 
 
-def choose(arrays: Mapping[str, Any], variable: Variable, form: str) -> Reading:
-    """Of a file's arrays, the one called `variable`, or else the only one of the right form."""
+def choose_array(arrays: Mapping[str, Any], variable: Variable, form: str) -> Reading:
+    """Pick the array named `variable`, or else the only one with a suitable shape."""
     numeric = [name for name, each in arrays.items() if each.dtype.kind in "biufc"]
     named = [name for name in arrays if name.rpartition(".")[2] == variable]
     long_axes = 2 if variable == "A" else 1

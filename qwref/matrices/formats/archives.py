@@ -7,8 +7,8 @@ from pathlib import PurePosixPath
 
 from ...errors import InputError
 from .ambiguity import Variable
-from .binary import damage_reported
-from .content import drain, unpacked
+from .binary import reporting_damage
+from .content import read_limited, unpacked
 
 _MOST_NAMES_SHOWN = 8
 
@@ -19,7 +19,7 @@ def is_archive(content: bytes) -> bool:
 
 def members(content: bytes) -> list[str]:
     """The files in it, without the hidden ones that macOS adds."""
-    with damage_reported("archive"):
+    with reporting_damage("archive"):
         if content.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(content)) as zipped:
                 names = [each.filename for each in zipped.infolist() if not each.is_dir()]
@@ -30,7 +30,7 @@ def members(content: bytes) -> list[str]:
 
 
 def pick(names: list[str], variable: Variable) -> str:
-    """The collection's NAME/NAME.mtx or NAME/NAME_b.mtx, or A or b, or the only file."""
+    """Choose a member: SuiteSparse's NAME/NAME.mtx or NAME/NAME_b.mtx, A or b, or the only file."""
     ending = "_b" if variable == "b" else ""
     paths = [PurePosixPath(name) for name in names]
     stems = [(path.name.removesuffix(".gz").rpartition(".")[0], path.parent.name) for path in paths]
@@ -49,9 +49,9 @@ def pick(names: list[str], variable: Variable) -> str:
 
 
 def extract(content: bytes, name: str) -> bytes:
-    with damage_reported("archive"):
+    with reporting_damage("archive"):
         if content.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(content)) as zipped, zipped.open(name) as stream:
-                return unpacked(drain(stream, len(content)))
+                return unpacked(read_limited(stream, len(content)))
         with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as tar:
-            return unpacked(drain(tar.extractfile(name), len(content)))
+            return unpacked(read_limited(tar.extractfile(name), len(content)))

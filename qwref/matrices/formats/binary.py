@@ -13,12 +13,12 @@ import scipy.sparse as sp
 from ...errors import InputError
 from ...limits import require_memory
 from ..arrays import check_shape
-from .ambiguity import Reading, Variable, choose
+from .ambiguity import Reading, Variable, choose_array
 
 
 def read_npy(content: bytes) -> Any:
     stream = io.BytesIO(content)
-    with damage_reported(".npy"):
+    with reporting_damage(".npy"):
         old = np.lib.format.read_magic(stream) == (1, 0)
         header = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
         shape, _, dtype = header(stream)
@@ -37,17 +37,17 @@ def read_npy(content: bytes) -> Any:
 
 
 def read_npz(content: bytes, variable: Variable) -> Reading:
-    with damage_reported(".npz"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with reporting_damage(".npz"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = [each for each in archive.infolist() if each.filename.endswith(".npy")]
         require_memory(3 * sum(each.file_size for each in members), "The unpacked file")
         arrays = {each.filename[:-4]: read_npy(archive.read(each)) for each in members}
         if {"format", "shape", "data"} <= arrays.keys():
-            return Reading(sound(sp.load_npz(io.BytesIO(content))), "SciPy sparse matrix")
-    return choose(arrays, variable, "NumPy array")
+            return Reading(validated(sp.load_npz(io.BytesIO(content))), "SciPy sparse matrix")
+    return choose_array(arrays, variable, "NumPy array")
 
 
-def sound(matrix: Any) -> Any:
-    """SciPy trusts stored indices, and reads out of bounds on wrong ones."""
+def validated(matrix: Any) -> Any:
+    """Check a sparse matrix's indices. SciPy trusts them, and reads out of bounds on wrong ones."""
     check_shape(matrix.shape[0], matrix.shape[-1])
     if hasattr(matrix, "check_format"):
         if (np.diff(matrix.indptr) < 0).any():
@@ -57,7 +57,7 @@ def sound(matrix: Any) -> Any:
 
 
 @contextmanager
-def damage_reported(kind: str) -> Iterator[None]:
+def reporting_damage(kind: str) -> Iterator[None]:
     try:
         yield
     except InputError:

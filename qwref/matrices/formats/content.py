@@ -1,4 +1,4 @@
-"""A file's bytes, unpacked within the limits, and its text in whatever encoding it was saved."""
+"""Reading a file's bytes, decompressing them within the size limits, and decoding them as text."""
 
 import bz2
 import codecs
@@ -25,11 +25,11 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CHUNK_BYTES = 1 << 24
-_BYTES_TO_PARSE_A_BYTE = 10
+_BYTES_TO_PARSE_PER_BYTE = 10
 
 
 def text_of(path: Path) -> str:
-    """The text of a small file of settings or results, for a parser that recurses."""
+    """Read a small settings or results file, and refuse one too deeply nested to parse safely."""
     with path.open("rb") as stream:
         content = stream.read(limits.MOST_SETTINGS_BYTES + 1)
     if len(content) > limits.MOST_SETTINGS_BYTES:
@@ -43,21 +43,21 @@ def text_of(path: Path) -> str:
 
 def content_of(path: Path) -> bytes:
     with path.open("rb") as stream:
-        return unpacked(drain(stream))
+        return unpacked(read_limited(stream))
 
 
 def unpacked(content: bytes) -> bytes:
     for magic, unpack in _COMPRESSED.items():
         if content.startswith(magic):
             try:
-                return drain(unpack(io.BytesIO(content)), len(content))
+                return read_limited(unpack(io.BytesIO(content)), len(content))
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
                 raise InputError(f"The compressed file is damaged or cut short: {error}.") from None
     return content
 
 
-def drain(stream: Any, packed: int | None = None) -> bytes:
-    """Read to the end, unless that outgrows the memory or the `packed` bytes that it comes from."""
+def read_limited(stream: Any, packed: int | None = None) -> bytes:
+    """Read a whole stream. Refuse one too large for memory, or for its compressed size `packed`."""
     chunks, size = [], 0
     while chunk := stream.read(_CHUNK_BYTES):
         chunks.append(chunk)
@@ -67,12 +67,12 @@ def drain(stream: Any, packed: int | None = None) -> bytes:
                 f"It is too large: it unpacks to over {limits.ALLOWED_UNPACKED_BYTES >> 20} MiB, "
                 f"and over {limits.MOST_GROWTH} times its size. If that is meant, unpack it first."
             )
-        limits.require_memory(size * _BYTES_TO_PARSE_A_BYTE, "The file")
+        limits.require_memory(size * _BYTES_TO_PARSE_PER_BYTE, "The file")
     return b"".join(chunks)
 
 
 def decode(content: bytes) -> str | None:
-    """Return the text, with plain line ends, or None if it is no text."""
+    """Return the text, with plain line ends, or None if it is not text."""
     encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
     if encoding is None and b"\0" in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"

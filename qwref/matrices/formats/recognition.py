@@ -1,4 +1,4 @@
-"""Telling a file's form from its content, and handing it to that form's parser."""
+"""Detects a file's format from its content, and calls that format's parser."""
 
 from dataclasses import replace
 from pathlib import PurePath
@@ -7,9 +7,9 @@ from ...errors import InputError
 from . import archives
 from .ambiguity import Reading, Variable
 from .binary import read_npy, read_npz
+from .compiled_readers import read_mat, read_mat_73, read_spreadsheet
 from .content import decode
-from .foreign import read_mat, read_mat_73, read_spreadsheet
-from .text.forms import read_text
+from .text.detection import read_text
 
 _FORMATS = "Matrix Market, .npz, .npy, MATLAB .mat, or text"
 _REFUSED = {
@@ -30,7 +30,7 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 def readings_of(
     content: bytes, name: str, variable: Variable, *, in_archive: bool = False
 ) -> list[Reading]:
-    """Every way to read a file, as its one form allows."""
+    """Return every reading that the file's format allows."""
     if content.startswith(b"\x93NUMPY"):
         return [Reading(read_npy(content), "NumPy array")]
     if content.startswith(_OLD_EXCEL):

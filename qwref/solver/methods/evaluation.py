@@ -1,4 +1,4 @@
-"""What every way of applying a polynomial on a backend takes and gives."""
+"""The interface for applying a polynomial of the matrix on a backend, and its result types."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ from ...state.registers import Controls
 Curve = NDArray[np.float64]
 
 ANY_ANGLE = 0.1
-"""In a sketch, it stands for an angle that has to be synthesised."""
+"""A placeholder, in a `Sketch`, for an arbitrary angle that needs rotation synthesis."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +38,15 @@ class Curves:
 
 class Outcome(NamedTuple):
     y: Vector
-    """The polynomial of A/s times the start vector, or as much of that as there is so far."""
+    """The polynomial of A/s times the start vector, or the partial result of an unfinished run."""
     simulated: Curves
     theory: Curves
     deviation: float
-    """The farthest that a read lay from theory, in norm."""
+    """The largest distance, in norm, between a vector read from the backend and theory."""
 
 
 class Sketch(NamedTuple):
-    """An op with the gate counts of a circuit whose angles would take long to list."""
+    """A circuit with placeholder angles: quick to build, and with the real one's gate counts."""
 
     op: Op
     success: Controls
@@ -56,9 +56,9 @@ class Evaluation(ABC):
     """Applies Σ weights[j] T_{2j+1}(A/s) to `start`. Fidelities are with the unit `target`."""
 
     ancillas: ClassVar[int]
-    """Qubits beyond the walk's, each of which doubles the branches."""
+    """The number of qubits needed in addition to the walk's. Each doubles the branches."""
     unfinished: ClassVar[str]
-    """What x is after Ctrl-C."""
+    """Describes x, in the command's summary, after an interrupted run."""
 
     def __init__(self, matrix: QramMatrix, weights: Curve, start: Vector, target: Vector) -> None:
         self._matrix, self._weights, self._start = matrix, weights, start
@@ -68,20 +68,20 @@ class Evaluation(ABC):
     @staticmethod
     @abstractmethod
     def scale(weights: Curve) -> float:
-        """What the polynomial is divided by in the amplitudes of one circuit."""
+        """The subnormalisation: a single circuit encodes the polynomial divided by this."""
 
     @staticmethod
     @abstractmethod
     def sketch(matrix: QramMatrix, terms: int) -> Sketch:
-        """What counts as that circuit, for so many weights."""
+        """Return a `Sketch` of that single circuit, for a polynomial of `terms` terms."""
 
     @abstractmethod
     def run(self, backend: Backend) -> Iterator[int]:
-        """Take the steps, and yield now and then how many are done."""
+        """Run the circuit, and periodically yield the number of steps done."""
 
     @abstractmethod
     def outcome(self) -> Outcome:
-        """What has been read so far, wherever Ctrl-C may have landed."""
+        """Return the results so far. This is safe to call after Ctrl-C at any point in `run`."""
 
     def _measure(self, rows: NDArray[Any]) -> tuple[Curve, Curve]:
         """The squared norm and the fidelity of each row."""

@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 
 from .polynomials import coefficients
 
-# The least-degree polynomial attains its error at the smallest eigenvalue, so rounding needs a
-# share of epsilon of its own.
+# The least-degree polynomial attains its error bound at the smallest eigenvalue, so this share of
+# epsilon is reserved for rounding.
 _LEFT_FOR_ROUNDING = 0.01
 
 
 class Inverse(Protocol):
+    """A polynomial approximation of 1/x."""
+
     @property
     def j0(self) -> int:
         """The index of the last term."""
@@ -32,18 +34,18 @@ class Inverse(Protocol):
         """Return a_0 to a_j0."""
 
     def __call__(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Its values on 0 < x ≤ 1, however long it is."""
+        """Evaluate it on 0 < x ≤ 1 in closed form, at a cost independent of the degree."""
 
     def covers(self, kappa: float) -> bool:
-        """Whether it is also good enough for this larger kappa."""
+        """Whether it still meets its error bound for this larger kappa."""
 
     def shrunk(self, factor: float) -> "Inverse":
-        """A long one's likeness, with `factor` times fewer terms and as many times less height."""
+        """Return one of the same shape, with its degree and its values divided by `factor`."""
 
 
 @dataclass(frozen=True)
 class Binomial:
-    """(1 − (1 − x²)^b) / x, cut off after term j0: Childs, Kothari and Somma's."""
+    """The polynomial of Childs, Kothari and Somma: (1 − (1 − x²)^b) / x, truncated at term j0."""
 
     b: int
     j0: int
@@ -63,7 +65,7 @@ class Binomial:
         return coefficients(self.b, self.j0)
 
     def __call__(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
-        """The terms that are cut off add up to far less than epsilon, and are not taken away."""
+        """Ignores the truncation, since the dropped terms add up to far less than epsilon."""
         with np.errstate(divide="ignore"):
             return -np.expm1(float(self.b) * np.log1p(-x * x)) / x
 
@@ -78,7 +80,7 @@ class Binomial:
 class LeastDegree:
     """(1 − T_n(y(x)) / T_n(y(0))) / x, where y(x) = (1 + a² − 2x²) / (1 − a²) and a = 1/κ.
 
-    Its relative error is 1 / T_n(y(0)), which no odd polynomial of degree 2n − 1 betters. It is
+    Its relative error is 1 / T_n(y(0)), the least for an odd polynomial of degree 2n − 1. It is
     the Chebyshev iteration of Gribling, Kerenidis and Szilágyi.
     """
 
@@ -129,7 +131,7 @@ class LeastDegree:
         return 2 * math.exp(-self._growth) / (1 + math.exp(-2 * self._growth))
 
     def _residual(self, x: NDArray[np.float64]) -> NDArray[np.float64]:
-        """1 − x·P(x), from half angles: y itself would round away what sets it apart from 1."""
+        """1 − x·P(x), from half angles, since computing y directly loses precision near y = 1."""
         distance, height = np.sqrt(np.abs((x - self.a) * (x + self.a))), np.sqrt((1 - x) * (1 + x))
         residual = np.cos(2.0 * self.n * np.arctan2(distance, height)) * self._error
         gap = x < self.a

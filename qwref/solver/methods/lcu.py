@@ -54,7 +54,7 @@ def lcu_circuit(matrix: QramMatrix, weights: ArrayLike) -> LcuCircuit:
 
 
 def lcu_sketch(matrix: QramMatrix, terms: int) -> Sketch:
-    """What counts as `lcu_circuit` for so many weights of alternating sign."""
+    """Return a `Sketch` of `lcu_circuit` for `terms` weights of alternating sign."""
     index = _index(terms)
     splits = []
     for place, bit in enumerate(index):
@@ -81,7 +81,7 @@ def _walks(matrix: QramMatrix, index: tuple[Bool, ...]) -> Op:
 def _rotations(
     masses: NDArray[np.float64], index: tuple[Bool, ...], above: Controls
 ) -> Iterator[Op]:
-    """Split the mass between the halves that the highest bit tells apart, then within each."""
+    """Yield the rotations that prepare Σ √masses[j] |j>, recursing from the highest bit."""
     if not index or not masses.any():
         return
     low, high = masses.reshape(2, -1)

@@ -15,18 +15,18 @@ from ...state.ket import Ket
 from ...state.registers import Bool, Controls
 from ..vectors import with_zeros
 from .evaluation import ANY_ANGLE, Sketch
-from .phases import HIGHEST, peak, phase_factors
+from .phases import MAX_MAGNITUDE, peak, phase_factors
 
 _LARGEST_COEFFICIENT = 1e290
-# A fit leaves rounding in the other parity, which is not worth doubling the scale for.
-_NOISE = 1e-14
+# A fitted polynomial has rounding noise in the other parity. Ignoring it avoids doubling the scale.
+_NEGLIGIBLE = 1e-14
 
 SIGN = Bool("qsvt.sign")
 """Where it is 1 every phase is negated, so the sum over both values is the real part."""
 
 
 class PhaseSequence:
-    """The circuit's ops, a few at a time. Phase k comes after k uses of the block encoding."""
+    """Builds the QSVT circuit step by step. Phase k follows k uses of the block encoding."""
 
     def __init__(self, matrix: QramMatrix, phases: NDArray[np.float64]) -> None:
         self._phases = phases - np.rint(phases)
@@ -34,13 +34,17 @@ class PhaseSequence:
         self._in_block = matrix.registers.in_block
 
     def step(self, k: int) -> Iterator[Op]:
-        """exp(2πi·φ(2Π − 1)), less its factor exp(−2πi·φ), which commutes with all the rest."""
+        """Yield step k: the block encoding (a Hadamard for k = 0), then exp(2πi·φ(2Π − 1)).
+
+        The factor exp(−2πi·φ) commutes with everything, so it is deferred to `closing`.
+        """
         yield self._encoding if k else Hadamard(SIGN, 1)
         yield from _by_sign(2 * float(self._phases[k]), self._in_block)
 
     def closing(self, k: int) -> Op:
-        """What ends the circuit after step k: the factors left out so far, and the sum."""
-        # Thousands of turns would round away the last digits, so whole quarters are kept apart.
+        """End the circuit after step k: apply the deferred phases, then a Hadamard on SIGN."""
+        # A sum of thousands of turns loses its last digits, so whole quarter turns are summed
+        # separately.
         quarters = np.rint(4 * self._phases[: k + 1]) / 4
         total = quarters.sum() % 1 + math.fsum(self._phases[: k + 1] - quarters)
         return Block("closing", [*_by_sign(-float(total), ()), Hadamard(SIGN, 1)])
@@ -81,7 +85,7 @@ class QsvtCircuit:
 def qsvt_circuit(matrix: QramMatrix, polynomial: ArrayLike) -> QsvtCircuit:
     """Build the circuit for p(x) = Σ polynomial[k] T_k(x).
 
-    A real p of one parity, with |p| ≤ 0.9 on [−1, 1], has the scale 1. A higher one is scaled down.
+    A real p of one parity, with |p| ≤ 0.9 on [−1, 1], has the scale 1. A larger one is scaled down.
     Any other is a sum of such parts, real or imaginary and even or odd, which run in superposition:
     that doubles the scale for two parts, and doubles it again for more.
     """
@@ -93,11 +97,12 @@ def qsvt_circuit(matrix: QramMatrix, polynomial: ArrayLike) -> QsvtCircuit:
         (np.trim_zeros(part, "b"), turn)
         for side, turn in ((series.real, 0), (series.imag, 0.25))
         for parity in (0, 1)
-        if np.abs(part := side * (np.arange(len(series)) % 2 == parity)).max() > _NOISE * largest
+        if np.abs(part := side * (np.arange(len(series)) % 2 == parity)).max()
+        > _NEGLIGIBLE * largest
     ]
     index = tuple(Bool(f"qsvt.part.{bit}") for bit in range(max(0, len(parts) - 1).bit_length()))
     parts += [(np.zeros(1), 0)] * (2 ** len(index) - len(parts))
-    height = max(1.0, *(peak(part) / HIGHEST for part, _ in parts))
+    height = max(1.0, *(peak(part) / MAX_MAGNITUDE for part, _ in parts))
     select: list[Op] = []
     for number, (part, turn) in enumerate(parts):
         circuit = QsvtCircuit.from_phases(matrix, phase_factors(part / height))
@@ -110,7 +115,7 @@ def qsvt_circuit(matrix: QramMatrix, polynomial: ArrayLike) -> QsvtCircuit:
 
 
 def qsvt_sketch(matrix: QramMatrix, terms: int) -> Sketch:
-    """What counts as `qsvt_circuit` for an odd polynomial of so many terms."""
+    """Return a `Sketch` of `qsvt_circuit` for an odd polynomial of `terms` terms."""
     sequence = PhaseSequence(matrix, np.full(2, ANY_ANGLE))
     encoding, *turns = sequence.step(1)
     step = Block("step", [encoding, Block("QSVT phases", turns)])

@@ -6,13 +6,13 @@ from typing import NamedTuple
 from ...errors import InputError
 from .evaluation import Evaluation
 from .inverses import Binomial, Inverse, LeastDegree
-from .series import Series
-from .transform import Transform
+from .qsvt_evaluation import QsvtEvaluation
+from .series_evaluation import SeriesEvaluation
 
 
 class Method(NamedTuple):
     polynomial: Callable[[float, float], Inverse]
-    """From kappa and epsilon."""
+    """Builds the polynomial from kappa and epsilon."""
     evaluation: type[Evaluation]
 
     def steps(self, kappa: float, epsilon: float) -> int:
@@ -21,9 +21,9 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    "cks": Method(Binomial.within, Series),
-    "optimal": Method(LeastDegree.within, Series),
-    "qsvt": Method(LeastDegree.within, Transform),
+    "cks": Method(Binomial.within, SeriesEvaluation),
+    "optimal": Method(LeastDegree.within, SeriesEvaluation),
+    "qsvt": Method(LeastDegree.within, QsvtEvaluation),
 }
 DEFAULT_METHOD = "cks"
 

@@ -1,1 +1,1 @@
-"""What is worked out before a solve runs: the spectrum, the polynomial degree and the cost."""
+"""The planning of a solve: the spectrum, the polynomial's degree and the estimated cost."""

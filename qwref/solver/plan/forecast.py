@@ -1,4 +1,4 @@
-"""What a run will take, worked out before it starts."""
+"""Estimates of the qubits, branches and memory that a walk or a solve will need."""
 
 from dataclasses import dataclass
 
@@ -12,9 +12,10 @@ from ...ops import WalkStep
 from ...ops.circuits.layout import QramMatrix
 from ...ops.footprint import qubits_of
 
-BYTES_A_SLOT = 460
-"""The sparse backend's peak memory for each of the N·s slots of the layout."""
-_BRANCHES_A_SLOT = 4
+BYTES_PER_SLOT = 460
+"""The sparse backend's peak memory per slot. A slot is one of the N·s entries of the padded rows.
+"""
+_BRANCHES_PER_SLOT = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +29,7 @@ class Forecast:
     memory: int
     """In bytes."""
     advice: str = ""
-    """A sentence on a shorter way, if this one is long."""
+    """For a long run, a sentence that suggests a method with fewer steps."""
 
 
 def forecast(
@@ -37,10 +38,11 @@ def forecast(
     """Return the cost of `steps` walk steps, or refuse a run that would not fit in memory."""
     check_memory(embedding, max_memory)
     matrix = embedding.qram
-    # A slot (j, k) without its (k, j) takes the invalid-input path, where it spreads s-fold.
-    spread = _lone_slots(matrix) * matrix.sparsity
-    branches = (_BRANCHES_A_SLOT * matrix.size * matrix.sparsity + spread) << ancillas
-    memory = branches * BYTES_A_SLOT // _BRANCHES_A_SLOT
+    # A slot (j, k) with no matching (k, j) is invalid input to the oracle, and spreads over s
+    # branches.
+    spread = _unpaired_slots(matrix) * matrix.sparsity
+    branches = (_BRANCHES_PER_SLOT * matrix.size * matrix.sparsity + spread) << ancillas
+    memory = branches * BYTES_PER_SLOT // _BRANCHES_PER_SLOT
     _require(memory, embedding, max_memory)
     qubits = qubits_of(matrix.registers) + WalkStep(matrix).footprint.extra_qubits + ancillas
     return Forecast(
@@ -49,8 +51,8 @@ def forecast(
 
 
 def check_memory(embedding: Embedding, max_memory: float | None) -> None:
-    """The part of the forecast that needs no layout, and so is quick at any size."""
-    _require(embedding.size * embedding.sparsity * BYTES_A_SLOT, embedding, max_memory)
+    """Refuse a run that cannot fit in memory. This builds no layout, so it is quick at any size."""
+    _require(embedding.size * embedding.sparsity * BYTES_PER_SLOT, embedding, max_memory)
 
 
 def _require(needed: int, embedding: Embedding, max_memory: float | None) -> None:
@@ -66,7 +68,7 @@ def _require(needed: int, embedding: Embedding, max_memory: float | None) -> Non
         )
 
 
-def _lone_slots(matrix: QramMatrix) -> int:
+def _unpaired_slots(matrix: QramMatrix) -> int:
     columns = matrix.columns.words
     starts = np.arange(0, len(columns) + 1, matrix.sparsity)
     slots = sp.csr_array(

@@ -1,4 +1,4 @@
-"""What can be known of a solve without running it, at any size. Costs are counted from this."""
+"""The facts about a solve that can be found without running it, as input to cost estimates."""
 
 import math
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...limits import ALLOWED_SLOTS, MOST_GROWTH, gigabytes, out_of_proportion, require_memory
 from ...matrices import Embedding
 from ...matrices.arrays import Vector, warn
-from ...matrices.embedding import LAYOUT_BYTES_A_SLOT
+from ...matrices.embedding import LAYOUT_BYTES_PER_SLOT
 from ...matrices.reader import matrix_and_vector
 from ...ops.circuits.layout import QramMatrix
 from ..methods.evaluation import Sketch
@@ -26,19 +26,21 @@ from .solve_plan import (
 )
 from .spectrum import Diagonalised, Iterated, Spectrum
 
-# An iterative method takes up to about this many rounds for each unit of kappa.
-_ROUNDS_A_KAPPA = 14
+# An iterative method needs up to about this many iterations per unit of kappa.
+_ROUNDS_PER_KAPPA = 14
 _MOST_ENTRIES_VISITED = 2e9
-# A longer polynomial's scale comes from its likeness of this many terms.
+# The scale of a longer polynomial is extrapolated from a similar one with this many terms.
 _MOST_TERMS = 2**15
 
 
 class Outline(NamedTuple):
+    """A solve's embedding, with its plan and success probability where they are quick to find."""
+
     embedding: Embedding
     plan: SolvePlan | None
     """None if kappa was not given, and would take long to find."""
     success_probability: float | None
-    """Of the solve as one circuit. None if it would take long to find."""
+    """The success probability of the solve as one circuit. None if it would take long to find."""
 
     @property
     def margin(self) -> float | None:
@@ -46,7 +48,7 @@ class Outline(NamedTuple):
         return None if self.plan is None else self.plan._inverse.margin / self.plan.kappa
 
     def sketch(self, matrix: QramMatrix) -> Sketch | None:
-        """What counts as the solve's one circuit on this layout."""
+        """Return a circuit with the gate counts of the whole solve on this layout, if planned."""
         if self.plan is None:
             return None
         return METHODS[self.plan.method].evaluation.sketch(matrix, self.plan.j0 + 1)
@@ -63,7 +65,7 @@ def outline_solve(
     angle_length: int,
     max_memory: float | None,
 ) -> Outline:
-    """Return a solve's embedding, and as much more as is quick to find."""
+    """Return the `Outline` of a solve, without running it."""
     method_named(method)
     matrix, rhs = matrix_and_vector(matrix, rhs, "right-hand side")
     embedding = embed_system(matrix, epsilon, kappa, Precision(word_length, angle_length))
@@ -80,7 +82,7 @@ def outline_solve(
 
 
 def _quick_spectrum(matrix: Any, embedding: Embedding) -> tuple[Spectrum, float] | None:
-    """The spectrum and the true kappa."""
+    """Return the spectrum and the true kappa, or None if they cannot be found quickly."""
     try:
         spectrum = checked_spectrum(matrix, embedding)
     except InputError as error:  # One step can still be counted.
@@ -89,10 +91,10 @@ def _quick_spectrum(matrix: Any, embedding: Embedding) -> tuple[Spectrum, float]
     if not isinstance(spectrum, Iterated):
         return spectrum, kappa_of(embedding, spectrum)
     rounds = _MOST_ENTRIES_VISITED / (embedding.hermitian.nnz + 10 * embedding.dimension)
-    enough = max(rounds / _ROUNDS_A_KAPPA, 1)
+    enough = max(rounds / _ROUNDS_PER_KAPPA, 1)
     try:
         kappa = kappa_of(embedding, spectrum, enough)
-    except InputError:  # It did not settle.
+    except InputError:  # It did not converge.
         return None
     return (spectrum, kappa) if kappa <= enough else None
 
@@ -116,9 +118,9 @@ def _success_probability(
 
 
 def _check_layout(embedding: Embedding, max_memory: float | None) -> None:
-    """One long row pads all the others, so a small file can ask for gigabytes."""
+    """Refuse an oversized layout. One long row pads all others, even in a small file."""
     slots = embedding.size * embedding.sparsity
-    needed = slots * LAYOUT_BYTES_A_SLOT
+    needed = slots * LAYOUT_BYTES_PER_SLOT
     if max_memory is None and out_of_proportion(slots, embedding.hermitian.nnz, ALLOWED_SLOTS):
         excess = f"that is over {MOST_GROWTH} times its entries"
     elif max_memory is not None and not needed <= max_memory:

@@ -10,7 +10,7 @@ from ...protocol.contract import Backend, Capabilities
 from ...protocol.expansion import expand
 from ...state.registers import MAX_FIXED_WIDTH, MAX_WIDTH, Fixed
 
-_OPS_A_STEP = 100
+_OPS_PER_STEP = 100
 _ARGUMENT_EXTRA_BITS = 4
 
 
@@ -20,7 +20,7 @@ class Precision(NamedTuple):
 
 
 def precision_for(backend: Backend, word_length: int | None) -> Precision:
-    """The longest angle that the backend accepts, with the word asked for or else the longest."""
+    """Choose the longest angle that the backend accepts and, unless given, the longest word."""
     capabilities = backend.capabilities
     if word_length is None:
         room = (capabilities.max_width or MAX_WIDTH) - _ARGUMENT_EXTRA_BITS
@@ -49,10 +49,10 @@ def angle_rounding(angle_length: int) -> float:
 def tolerance(capabilities: Capabilities, angle_length: int, steps: int) -> float:
     """How far a block read after `steps` steps may lie from theory, in norm.
 
-    The backend's errors and the angles' rounding add up step by step. The last term is double
-    precision in theory's own matrix, which T_n magnifies by up to n² near ±1.
+    The backend's errors and the angles' rounding add up step by step. The last term is the
+    floating-point error of the classical matrix, which T_n magnifies by up to n² near ±1.
     """
-    each_step = _OPS_A_STEP * capabilities.atol + 4 * angle_rounding(angle_length)
+    each_step = _OPS_PER_STEP * capabilities.atol + 4 * angle_rounding(angle_length)
     return (steps + 1) * each_step + (steps + 1) ** 2 * 2.0**-48
 
 

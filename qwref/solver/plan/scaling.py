@@ -1,4 +1,4 @@
-"""Telling a singular matrix from one whose rows or columns only differ vastly in size."""
+"""Detection of badly scaled matrices, which would otherwise be solved as if they were singular."""
 
 import math
 from typing import Any
@@ -35,7 +35,7 @@ def require_resolved(matrix: Any, embedding: Embedding, spectrum: Spectrum) -> N
 
 
 def scaling_advice(matrix: Any) -> str:
-    """What to do about a badly scaled matrix; nothing for any other."""
+    """Return advice for a badly scaled matrix, or an empty string for any other."""
     if (digits := _spread(matrix)) < _NOTABLE_DIGITS:
         return ""
     return (
@@ -45,7 +45,7 @@ def scaling_advice(matrix: Any) -> str:
 
 
 def _spread(matrix: Any) -> float:
-    """The decimal digits between the largest entry and the least of the rows' and columns'."""
+    """The orders of magnitude spanned by the largest entries of the non-zero rows and columns."""
     sizes = abs(matrix)
     largest = np.concatenate([sizes.max(axis=axis).data for axis in (0, 1)])
     return math.log10(largest.max()) - math.log10(largest[largest > 0].min())

@@ -115,7 +115,7 @@ def kappa_suffices(plan: SolvePlan, actual: float) -> bool:
 
 
 def range_noise(embedding: Embedding, kappa: float) -> float:
-    """What rounding may add to a unit vector's part in the range."""
+    """The rounding error to expect when a unit vector is projected on the matrix's range."""
     return EPS * (embedding.dimension + 4 * kappa)
 
 

@@ -1,4 +1,4 @@
-"""The classical side: the smallest non-zero |eigenvalue| of a Hermitian matrix, and its inverse.
+"""The smallest non-zero |eigenvalue| and the pseudo-inverse of a Hermitian matrix, classically.
 
 Small matrices are diagonalised. Large ones are factorised where that is cheap, and otherwise only
 multiplied by vectors.
@@ -26,8 +26,8 @@ _MOST_FACTORISATION_WORK = 5e9
 _MOST_ITERATIONS = 2**16
 _SHIFT = 1e-7
 # SuperLU's work space and the Lanczos vectors.
-_BYTES_A_ROW = 700
-_BYTES_AN_ENTRY = 60
+_BYTES_PER_ROW = 700
+_BYTES_PER_ENTRY = 60
 
 
 class Spectrum(Protocol):
@@ -44,7 +44,7 @@ class Spectrum(Protocol):
 def spectrum_of(hermitian: Any) -> Spectrum:
     if hermitian.shape[0] <= _LARGEST_DENSE:
         return Diagonalised(hermitian)
-    needed = hermitian.shape[0] * _BYTES_A_ROW + hermitian.nnz * _BYTES_AN_ENTRY
+    needed = hermitian.shape[0] * _BYTES_PER_ROW + hermitian.nnz * _BYTES_PER_ENTRY
     require_memory(needed, "Finding the smallest eigenvalue of this matrix")
     if _factorisation_work(hermitian) <= _MOST_FACTORISATION_WORK:
         return Factorised(hermitian)
@@ -57,10 +57,13 @@ def norm_bound(matrix: Any) -> float:
 
 
 def zero_below(dimension: int, norm: float) -> float:
+    """The threshold below which an eigenvalue counts as zero."""
     return max(dimension, 16) * EPS * norm
 
 
 class Diagonalised:
+    """A dense eigendecomposition."""
+
     def __init__(self, hermitian: Any) -> None:
         values, vectors = scipy.linalg.eigh(hermitian.toarray(), driver="evd")
         kept = np.abs(values) > zero_below(len(values), np.abs(values).max())
@@ -89,7 +92,7 @@ class Factorised:
         self._shift = 0.0
         size, norm = hermitian.shape[0], norm_bound(hermitian)
         try:
-            self._factors = _factors(hermitian) if _may_be_regular(hermitian) else None
+            self._factors = _factors(hermitian) if _has_full_structural_rank(hermitian) else None
         except RuntimeError:
             self._factors = None
         if self._factors is None or not self._probe() > zero_below(size, norm):
@@ -116,7 +119,7 @@ class Factorised:
         matrix = self._matrix
         inverse = LinearOperator(matrix.shape, matvec=self._invert, dtype=matrix.dtype)
         values, vectors = eigsh(inverse, k=1, v0=matrix @ _random_vector(matrix), tol=1e-4)
-        # An eigenvalue below the shift comes out too large, but its vector tells the truth.
+        # An eigenvalue below the shift is overestimated, but ‖H v‖ of its eigenvector is accurate.
         return float(min(1 / abs(values[0]), np.linalg.norm(matrix @ vectors[:, 0])))
 
     def _probe(self) -> float:
@@ -147,7 +150,8 @@ class Iterated:
         self.singular: bool | None = None
 
     def smallest(self, floor: float = 0) -> float:
-        # It runs until LSQR would have solved for that vector, and so has met all the spectrum.
+        # Iterate until LSQR would have converged on that vector, by when the whole spectrum is
+        # covered.
         matrix = self._matrix
         left = matrix @ _random_vector(matrix)
         left /= np.linalg.norm(left)
@@ -166,7 +170,7 @@ class Iterated:
                 return _least_singular(couplings)
             left /= beta
         raise InputError(
-            f"The smallest eigenvalue did not settle in {_MOST_ITERATIONS:,} iterations; it is "
+            f"The smallest eigenvalue did not converge in {_MOST_ITERATIONS:,} iterations; it is "
             f"below {_least_singular(couplings):.3g}. Give kappa with --kappa (kappa in Python)."
         )
 
@@ -178,7 +182,10 @@ class Iterated:
 
 
 def _least_singular(couplings: list[float]) -> float:
-    """Of the bidiagonal matrix with these entries: its dilation has ± each, and one zero."""
+    """The least singular value of the bidiagonal matrix with these entries.
+
+    The eigenvalues of its dilation are ± each singular value, and one zero.
+    """
     place = len(couplings) // 2 + 1
     values = scipy.linalg.eigvalsh_tridiagonal(
         np.zeros(len(couplings) + 1), couplings, select="i", select_range=(place, place)
@@ -201,7 +208,7 @@ def _factors(matrix: Any) -> Any:
         raise InputError("The matrix is too large to factorise in the memory available.") from None
 
 
-def _may_be_regular(hermitian: Any) -> bool:
+def _has_full_structural_rank(hermitian: Any) -> bool:
     """SuperLU is not safe on a pattern that is singular whatever its values."""
     return bool(structural_rank(hermitian) == hermitian.shape[0])
 

@@ -1,4 +1,4 @@
-"""A linear system made ready for the walk, with the classical answer that it is judged by."""
+"""A linear system prepared for the walk, with the classical solution that it is checked against."""
 
 import math
 from dataclasses import dataclass, replace
@@ -94,7 +94,7 @@ def set_up(
         actual = kappa_of(embedding, spectrum) if isinstance(spectrum, Diagonalised) else kappa
     plan = SolvePlan(embedding=embedding, epsilon=float(epsilon), kappa=float(kappa), method=method)
     if plan.steps > limit:
-        advice = filter(None, [_shorter_way(plan, " or more"), scaling_advice(matrix)])
+        advice = filter(None, [_method_advice(plan, " or more"), scaling_advice(matrix)])
         raise InputError(
             f"This solve needs {plan.steps:,} walk steps or more (kappa {kappa:.3g}, epsilon "
             f"{epsilon:g}), and the limit is {limit:,}. To run it anyway, raise --max-steps "
@@ -115,7 +115,7 @@ def set_up(
     if inside <= min(noise, 1e-6):
         notes.append("b has nothing in the range of A, so x = 0 and there is no fidelity")
         exact, outside = np.zeros_like(exact), 0
-    elif outside > inside and _leak(plan, outside, exact) * _BEST_ROUNDING > epsilon / 10:
+    elif outside > inside and _leakage(plan, outside, exact) * _BEST_ROUNDING > epsilon / 10:
         notes.append(f"b projected on the range of A, which holds only {inside:.2g} of its norm")
         given = UnitVector(given.direction, given.length * inside, given.exponent)
         start, exact, outside, share = reached / inside, exact / inside, 0, inside
@@ -124,9 +124,9 @@ def set_up(
         embedding, plan.steps if exact.any() else 0, max_memory, chosen.evaluation.ancillas
     )
     if cost.steps > _LONG_SOLVE:
-        cost = replace(cost, advice=_shorter_way(plan))
+        cost = replace(cost, advice=_method_advice(plan))
     attainable = kappa_suffices(plan, actual)
-    attainable &= _precision_suffices(plan, plan.kappa + _leak(plan, outside, exact))
+    attainable &= _precision_suffices(plan, plan.kappa + _leakage(plan, outside, exact))
     system = System(
         plan=plan,
         cost=cost,
@@ -146,13 +146,13 @@ def set_up(
     return system
 
 
-def _shorter_way(plan: SolvePlan, bound: str = "") -> str:
+def _method_advice(plan: SolvePlan, bound: str = "") -> str:
     steps = METHODS["optimal"].steps(plan.kappa, plan.epsilon)
     return f"With --method optimal it would take {steps:,} steps{bound}." * (steps < plan.steps)
 
 
-def _leak(plan: SolvePlan, outside: float, exact: Vector) -> float:
-    """The relative error for each unit of rounding that comes from b's part outside the range.
+def _leakage(plan: SolvePlan, outside: float, exact: Vector) -> float:
+    """The relative error, per unit of rounding, caused by the part of b outside the range.
 
     Rounding moves an eigenvalue 0 to δ, where the polynomial is no longer 0.
     """

@@ -1,1 +1,1 @@
-"""Matrices as text. `forms` recognises each form, and one module parses it."""
+"""Parsers for matrices stored as text. `detection` chooses the parser for a file."""

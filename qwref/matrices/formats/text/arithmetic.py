@@ -1,4 +1,4 @@
-"""An entry of a literal: a number, or sums, products and quotients of numbers."""
+"""Evaluates one entry of a literal: a number, or sums, products and quotients of numbers."""
 
 import ast
 import cmath
@@ -8,7 +8,7 @@ import warnings
 from contextlib import suppress
 from typing import Any
 
-from .numbers import UNIT, finite, parse_number
+from .numbers import UNIT, parse_finite, parse_number
 
 _OPERATORS: dict[type, Any] = {
     ast.Add: operator.add,
@@ -20,14 +20,14 @@ _OPERATORS: dict[type, Any] = {
     ast.UAdd: operator.pos,
 }
 _LONGEST = 120
-# In MATLAB these are two entries, so their sum or their digits run together would be a guess.
+# MATLAB reads these as two entries, so they are refused instead of being added or joined.
 _TWO_ENTRIES = re.compile(rf"[\d.] +(?:\d|[+-][\d.]+(?![\d.]|[eE][+-]?\d|\*?{UNIT}))")
 
 
 def entry(cell: str, line: int) -> complex:
     cell = re.sub(r"(?<=[\d.])(?:L$|`[\d.]*)", "", cell)  # R's integers, Mathematica's precision.
     if _TWO_ENTRIES.search(cell):
-        return finite(f"[{cell}]", line)
+        return parse_finite(f"[{cell}]", line)
     if parse_number(cell) is None and len(cell) <= _LONGEST:
         source = re.sub(rf"(?<=[\d.]){UNIT}\b", "j", cell.replace("*^", "e"))
         source = re.sub(rf"(?<![\w.]){UNIT}\b", "1j", re.sub(r"(?<=[\d.)]) +I\b", "*I", source))
@@ -35,7 +35,7 @@ def entry(cell: str, line: int) -> complex:
         with suppress(*errors), warnings.catch_warnings(action="ignore"):
             if cmath.isfinite(value := _value(ast.parse(source, mode="eval").body)):
                 return value
-    return finite(cell, line)
+    return parse_finite(cell, line)
 
 
 def _value(node: ast.expr) -> complex:

@@ -1,4 +1,4 @@
-"""The structure of a literal: words and separators, in nested brackets."""
+"""Tokenises a literal into words and separators, grouped by their nested brackets."""
 
 import re
 from dataclasses import dataclass, field
@@ -31,7 +31,7 @@ Part = Word | Group
 
 
 def parts_of(text: str) -> list[Part]:
-    """What stands outside all brackets."""
+    """Return the top-level words and bracketed groups."""
     stack, line = [Group("", 1)], 1
     for found in _TOKEN.finditer(text):
         token = found[0]

@@ -19,8 +19,8 @@ _CHARACTERS_SAMPLED = 2000
 
 
 def split_cells(numbered: Iterable[tuple[int, str]]) -> list[Row]:
-    """The rows that hold anything."""
-    lines = [(number, joined_complex(unpaired(line))) for number, line in numbered]
+    """Split each line into cells, and drop the empty rows."""
+    lines = [(number, joined_complex(pairs_as_complex(line))) for number, line in numbered]
     delimiter = _delimiter([line for _, line in lines[-LINES_SAMPLED:]])
     rows = []
     for number, line in lines:
@@ -35,18 +35,18 @@ def split_cells(numbered: Iterable[tuple[int, str]]) -> list[Row]:
     return rows
 
 
-def unpaired(line: str) -> str:
+def pairs_as_complex(line: str) -> str:
     return PAIR.sub(lambda found: f"{found[1]}+{found[2].removeprefix('+')}j", line)
 
 
 def has_gaps(lines: Sequence[str]) -> bool:
-    """Whether tabs part the cells and some are empty, as opposed to tabs that only align them."""
+    """Whether tabs separate cells and some are empty, as opposed to tabs that only align them."""
     filled = {tuple(bool(cell.strip()) for cell in line.split("\t")) for line in lines}
     return len(filled) > 1 and len(set(map(len, filled))) == 1
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The one that leaves the least text unread. Commas come last, as they may mark decimals."""
+    """The delimiter leaving the fewest digits unparsed. Commas may be decimal, so lose ties."""
 
     def unread(delimiter: str) -> int:
         cells = (cell for line in bare for cell in line.split(delimiter.strip(" ") or None))

@@ -1,4 +1,4 @@
-"""What MATLAB, Octave, Julia, R, SciPy and pandas show at their prompts."""
+"""Parses arrays as MATLAB, Octave, Julia, R, SciPy and pandas print them at their prompts."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ....errors import InputError
-from ..ambiguity import Reading, Variable, choose
+from ..ambiguity import Reading, Variable, choose_array
 from .cells import COMMENT, split_cells
 from .labels import is_label, without_labels
-from .numbers import finite, numbered_lines, require_room_for_cells, require_whole
+from .numbers import numbered_lines, parse_finite, require_complete, require_room_for_cells
 from .triplets import from_coordinates
 
 _SIZE = r"(\d{1,18})"
@@ -31,12 +31,14 @@ _LINES = {
 }
 _KINDS = {kind: re.compile(pattern) for kind, pattern in _LINES.items()}
 _MARKS = "|".join(pattern for kind, pattern in _LINES.items() if kind not in ("name", "remark"))
-MARK = re.compile(rf"^[ \t]*(?:(?:{_MARKS}) *$|[\w.]+ *= *\n(?!\s*[\w.(]*[\[{{(]))", re.MULTILINE)
+SIGNATURE = re.compile(
+    rf"^[ \t]*(?:(?:{_MARKS}) *$|[\w.]+ *= *\n(?!\s*[\w.(]*[\[{{(]))", re.MULTILINE
+)
 _ZERO = re.compile(r"(?<!\S)[.⋅](?!\S)")
 
 
 @dataclass
-class _Shown:
+class _PrintedVariable:
     """One variable. A wide matrix comes in blocks of columns."""
 
     blocks: list[list[tuple[int, str]]] = field(default_factory=lambda: [[]])
@@ -61,7 +63,7 @@ class _Shown:
             case "scipy":
                 self.shape, self.count = (int(parts[1]), int(parts[2])), int(parts[0])
             case "factor":
-                self.factor = finite(parts[0], number).real
+                self.factor = parse_finite(parts[0], number).real
             case "columns" | "r_columns":
                 self.width = line.count("[") or None
                 self.blocks.append([])
@@ -74,11 +76,11 @@ class _Shown:
             case "r_vector":
                 if int(parts[0]) != len(self.vector) + 1:
                     raise InputError(f"Line {number} does not follow on from the entries above it.")
-                self.vector += [finite(cell, number) for cell in parts[1].split()]
+                self.vector += [parse_finite(cell, number) for cell in parts[1].split()]
             case "entry":
                 # Only SciPy puts a space in a position and no arrow after it.
                 self.first = 0 if parts[1] and not parts[3] else 1
-                self.entries.append((int(parts[0]), int(parts[2]), finite(parts[4], number)))
+                self.entries.append((int(parts[0]), int(parts[2]), parse_finite(parts[4], number)))
             case "series":
                 self.blocks = [[(n, row.split()[-1]) for n, row in self.blocks[-1] if " " in row]]
             case "":
@@ -120,18 +122,18 @@ class _Shown:
 
 def read_display(text: str, variable: Variable) -> list[Reading]:
     require_room_for_cells(text)
-    variables = {"": (current := _Shown())}
+    variables = {"": (current := _PrintedVariable())}
     for number, line in numbered_lines(text, COMMENT):
         line = line.strip()
         if named := _KINDS["name"].fullmatch(line):
             if named[1] in variables:
                 raise InputError(f"Line {number} shows {named[1]} a second time. Keep just one.")
-            variables[named[1]] = current = _Shown()
+            variables[named[1]] = current = _PrintedVariable()
             line = named[2].strip()
         matches = ((kind, pattern.fullmatch(line)) for kind, pattern in _KINDS.items())
         kind, parts = next(((kind, found.groups()) for kind, found in matches if found), ("", ()))
         if line:
-            require_whole([] if kind == "remark" else line.split(), number)
+            require_complete([] if kind == "remark" else line.split(), number)
             current.add(kind, parts, number, line)
     above = variables[""]
     if (
@@ -141,6 +143,6 @@ def read_display(text: str, variable: Variable) -> list[Reading]:
     ):
         del variables[""]  # At most a title.
     arrays = {name: each.array() for name, each in variables.items()}
-    chosen = choose(arrays, variable, "printed array")
+    chosen = choose_array(arrays, variable, "printed array")
     warnings = tuple(warning for each in variables.values() for warning in each.warnings)
     return [Reading(chosen.array, chosen.form, warnings=warnings)]

@@ -12,11 +12,11 @@ import numpy as np
 
 from ....errors import InputError
 from ..ambiguity import Reading, Variable
-from .market import mirrored
-from .numbers import finite, require_room_for_cells, shown
+from .matrix_market import mirrored
+from .numbers import parse_finite, quoted, require_room_for_cells
 from .triplets import REPEATED, from_coordinates
 
-MARK = re.compile(
+SIGNATURE = re.compile(
     r"\A.*\n([ \t\d]+)\n *([RCPIQ])([SUHZR])([AE])[ \t]+(\d{1,18})[ \t]+(\d{1,18})[ \t]+(\d{1,18})",
     re.IGNORECASE,
 )
@@ -30,7 +30,7 @@ _Lines = Iterator[tuple[int, str]]
 
 def read_harwell_boeing(text: str, variable: Variable) -> list[Reading]:
     require_room_for_cells(text)
-    found = MARK.match(text)
+    found = SIGNATURE.match(text)
     assert found is not None
     field, symmetry, storage = (letter.upper() for letter in found.group(2, 3, 4))
     rows, columns, entries = map(int, found.group(5, 6, 7))
@@ -74,7 +74,7 @@ def _section(lines: _Lines, fortran: str, count: int, what: str) -> Any:
     layout = _FIELDS.fullmatch(_SCALE.sub("", fortran))
     if layout is None:
         raise InputError(
-            f"Line 4 needs a format such as (4E20.12) for the {what}: {shown(fortran)}."
+            f"Line 4 needs a format such as (4E20.12) for the {what}: {quoted(fortran)}."
         )
     width = int(layout[2])
     values: list[complex] = []
@@ -85,9 +85,9 @@ def _section(lines: _Lines, fortran: str, count: int, what: str) -> Any:
                 f"It declares {count} {what}, and holds {len(values)}. Is it cut short?"
             )
         for cell in _fields(line.rstrip(), width):
-            value = finite(cell, number)
+            value = parse_finite(cell, number)
             if isinstance(value, complex):
-                raise InputError(f"Line {number} holds {shown(cell)}, which is not a real number.")
+                raise InputError(f"Line {number} holds {quoted(cell)}, which is not a real number.")
             # Fortran applies a scale factor only to a number without an exponent.
             scaled = scale and layout[1] != "I" and not re.search(r"[\d.][EeDd+-]", cell)
             values.append(value / 10.0 ** int(scale[1]) if scale and scaled else value)
@@ -97,7 +97,7 @@ def _section(lines: _Lines, fortran: str, count: int, what: str) -> Any:
 
 
 def _fields(line: str, width: int) -> list[str]:
-    """By their width, since fields may touch. Some writers stray from it, and leave spaces."""
+    """Split by width, since fields may touch. Split on spaces if the writer ignored the width."""
     line = re.sub(r"(?<=[\d.][EeDd]) (?=\d)", "+", line)
     fields = [line[start : start + width] for start in range(0, len(line), width)]
     aligned = len(line) % width == 0 and all(re.fullmatch(r" *\S+", each) for each in fields)

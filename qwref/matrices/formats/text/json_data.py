@@ -8,11 +8,11 @@ import numpy as np
 
 from ....errors import InputError
 from ....limits import require_shallow, too_deep
-from ..ambiguity import Reading, Variable, choose
+from ..ambiguity import Reading, Variable, choose_array
 from .numbers import parse_number, require_room_for_cells
 from .table import read_cells
 
-MARK = re.compile(r'\A\s*[\[{][\[{\s]*"')
+SIGNATURE = re.compile(r'\A\s*[\[{][\[{\s]*"')
 
 
 def read_json(text: str, variable: Variable) -> list[Reading]:
@@ -34,7 +34,7 @@ def read_json(text: str, variable: Variable) -> list[Reading]:
             return read_cells([(1, [str(c) or "?" for c in row]) for row in rows], variable)
         data = rows[1:]
     arrays = _named(data) if isinstance(data, dict) else {"": _array(data)}
-    return [choose(arrays, variable, "JSON array")]
+    return [choose_array(arrays, variable, "JSON array")]
 
 
 def _named(data: dict[str, Any]) -> dict[str, Any]:
@@ -67,7 +67,7 @@ def _array(data: Any, *, strict: bool = True) -> Any:
         if not strict:
             return np.array(None)
         reason = "its rows differ in length" if "inhomogeneous" in str(error) else error
-        raise InputError(f"It is no array of numbers: {reason}.") from None
+        raise InputError(f"It is not an array of numbers: {reason}.") from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Parting a table's numbers from what surely is none of them: titles, a header, row labels."""
+"""Separates a table's numbers from its titles, header, row labels and notes."""
 
 import re
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ....errors import InputError
 from .cells import LINES_SAMPLED
-from .numbers import UNIT, Row, is_number, parse_rows, require_even, require_whole, shown
+from .numbers import UNIT, Row, is_number, parse_rows, quoted, require_complete, require_same_width
 from .triplets import named_order
 
 _WORD = re.compile(r"[^\w]*[^\W\d]|\d{4}-\d\d-\d\d|\|\w+[>⟩]$|\[\D+\]$")
@@ -18,19 +18,19 @@ _INDEX_NAME = re.compile(r"id|idx|index|row|node|label|name|state|n[or]\.?|unnam
 
 
 @dataclass
-class Table:
+class TextTable:
     values: NDArray[Any]
     sample: list[Row]
-    """The first rows of `values`, as they were spelled."""
+    """The first rows of `values`, as text."""
     header: list[str] = field(default_factory=list)
-    """A name for each column, or none at all. A column that the header passes over has ""."""
+    """One name per column, with "" for an unnamed column. Empty if there is no header."""
     labels: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
-def without_labels(rows: list[Row]) -> Table:
-    table = Table(np.empty(0), [])
+def without_labels(rows: list[Row]) -> TextTable:
+    table = TextTable(np.empty(0), [])
     rows = _without_notes_below(rows, table)
     top = 0
     while top < len(rows) and _is_heading(rows, top):
@@ -47,8 +47,8 @@ def without_labels(rows: list[Row]) -> Table:
     header = (["", *header] if short else header)[start:end]
     rows = [(line, cells[start:end]) for line, cells in rows]
     for line, cells in rows:
-        require_whole(cells, line)
-    require_even(rows)
+        require_complete(cells, line)
+    require_same_width(rows)
 
     first, last = 0, len(rows[0][1])
     while last - first > 1 and _is_index(rows, first, header, short, table):
@@ -80,7 +80,8 @@ def are_ids(cells: list[str]) -> bool:
     return all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
 
 
-def counts(cells: list[str], firsts: tuple[int, ...] = (0, 1)) -> bool:
+def is_range(cells: list[str], firsts: tuple[int, ...] = (0, 1)) -> bool:
+    """Whether the cells are consecutive integers that start at one of `firsts`."""
     return any(all(cell == str(k) for k, cell in enumerate(cells, first)) for first in firsts)
 
 
@@ -95,7 +96,7 @@ def _filled(cells: list[str]) -> list[str]:
     return [cell for cell in cells if cell]
 
 
-def _without_notes_below(rows: list[Row], table: Table) -> list[Row]:
+def _without_notes_below(rows: list[Row], table: TextTable) -> list[Row]:
     end = len(rows)
     while end and is_label((cells := _filled(rows[end - 1][1]))[0]):
         if any(map(is_number, cells)):
@@ -105,7 +106,7 @@ def _without_notes_below(rows: list[Row], table: Table) -> list[Row]:
         return rows  # It may be a row of mistyped numbers.
     for line, cells in rows[end : end + 1]:
         table.warnings.append(
-            f"From line {line}, {shown(' '.join(cells))}, it is skipped as notes."
+            f"From line {line}, {quoted(' '.join(cells))}, it is skipped as notes."
         )
     return rows[:end]
 
@@ -120,15 +121,15 @@ def _is_heading(rows: list[Row], top: int) -> bool:
     if top and not any(cell.strip("-=:") for cell in filled):
         return True  # A rule under the header.
     start = last.index(_filled(last)[0])
-    if _numbers_columns(cells[start:], len(last) - start, rows, top, start):
+    if _is_numeric_header(cells[start:], len(last) - start, rows, top, start):
         return True
-    # A title may hold numbers too. Unlike a labelled row, it has a length of its own.
+    # A title may hold numbers too. Unlike a labelled row, its length differs from the rows'.
     labelled_row = is_label(last[start]) and not any(map(is_label, filled[1:]))
     return is_label(filled[0]) and len(filled) != len(_filled(last)) and not labelled_row
 
 
-def _numbers_columns(cells: list[str], width: int, rows: list[Row], top: int, start: int) -> bool:
-    """Whether this is a data frame's header of numbers, which its corner gives away."""
+def _is_numeric_header(cells: list[str], width: int, rows: list[Row], top: int, start: int) -> bool:
+    """Whether this row is a data frame's numeric header, judging by the corner and the index."""
     if not cells or len(cells) not in (width, width - 1):
         return False
     corner, names = (cells[0], _filled(cells[1:])) if len(cells) == width else (None, cells)
@@ -141,15 +142,15 @@ def _numbers_columns(cells: list[str], width: int, rows: list[Row], top: int, st
     if len(names) > 1 and len(set(names)) == len(names) and index[: len(names)] == names:
         return corner is not None or are_ids(names)
     if corner is None:
-        return counts(names, (0,)) and (counts(index, (0,)) or _are_labels(index))
+        return is_range(names, (0,)) and (is_range(index, (0,)) or _are_labels(index))
     if corner:
         named = _INDEX_NAME.fullmatch(corner) or (are_ids(index) and len(names) > 1)
-        return counts(names) and bool(named or counts(index))
+        return is_range(names) and bool(named or is_range(index))
     padded = are_ids(names) and any(name.startswith("0") and name != "0" for name in names)
-    return counts(names) or padded or any(map(is_label, names)) or _are_labels(index)
+    return is_range(names) or padded or any(map(is_label, names)) or _are_labels(index)
 
 
-def _header(headings: list[Row], length: int, end: int, table: Table) -> list[str]:
+def _header(headings: list[Row], length: int, end: int, table: TextTable) -> list[str]:
     """The last heading that spans the table. The others are titles."""
     spanning = [
         cells
@@ -162,13 +163,15 @@ def _header(headings: list[Row], length: int, end: int, table: Table) -> list[st
         # What passes for a header may be a title if it has one cell, or one too few.
         title = cells is not header or (len(cells) < max(end, 2) and is_label(cells[0]))
         if title and cells[0] and any(map(is_number, text.split())):
-            table.warnings.append(f"Line {line}, {shown(text)}, is skipped as a title.")
+            table.warnings.append(f"Line {line}, {quoted(text)}, is skipped as a title.")
     if headings:
         table.skipped.append(f"its heading (to line {headings[-1][0]})")
     return header
 
 
-def _is_index(rows: list[Row], column: int, header: list[str], short: bool, table: Table) -> bool:
+def _is_index(
+    rows: list[Row], column: int, header: list[str], short: bool, table: TextTable
+) -> bool:
     cells = [each[column] for _, each in rows]
     unnamed = bool(header) and not header[column] and all(header[column + 1 :][-1:])
     if _are_labels(cells):
@@ -180,10 +183,12 @@ def _is_index(rows: list[Row], column: int, header: list[str], short: bool, tabl
         return True
     if header[column]:
         ids = are_ids([cell for cell in cells if not is_label(cell)])
-        return bool(_INDEX_NAME.fullmatch(header[column])) and ids and (counts(cells) or not square)
+        return (
+            bool(_INDEX_NAME.fullmatch(header[column])) and ids and (is_range(cells) or not square)
+        )
     if not short:
         return unnamed and (are_ids(cells) or not square)
     # The words of a title may happen to be one fewer than the columns.
-    if counts(cells) and square and any(len(name) > 2 and name.isalpha() for name in header):
+    if is_range(cells) and square and any(len(name) > 2 and name.isalpha() for name in header):
         table.warnings.append("Its first column has no name, and is skipped as an index.")
-    return counts(cells)
+    return is_range(cells)

@@ -1,4 +1,4 @@
-"""Bracket literals, as Python, NumPy, JSON, MATLAB, Julia, Mathematica and R spell them.
+"""Bracket literals, as Python, NumPy, JSON, MATLAB, Julia, Mathematica and R write them.
 
 They are parsed, and never run.
 """
@@ -13,17 +13,17 @@ import scipy.sparse as sp
 
 from ....errors import InputError
 from ....limits import require_memory
-from ..ambiguity import Odds, Reading, Variable, choose
+from ..ambiguity import Odds, Reading, Variable, choose_array
 from .arithmetic import entry
 from .brackets import Group, Part, parts_of, split, without
-from .numbers import UNIT, joined_complex, require_even, require_room_for_cells, shown
+from .numbers import UNIT, joined_complex, quoted, require_room_for_cells, require_same_width
 from .triplets import as_triplets, from_coordinates
 
 _JULIA_TYPE = r"\b(?:Complex|Float|U?Int|Rational|Bool|Any|Real|Number)\w*(?:\{[\w{}]*\})?(?=\[)"
 _PROMPT = r"Out\[\d+\][=:]"
 _WRAPPERS = ("array", "asarray", "matrix", "Matrix", "mat", "tensor", "structure")
 _FUNCTIONS = (*_WRAPPERS, "c", "sparse", "diag", "Diagonal")
-MARK = re.compile(
+SIGNATURE = re.compile(
     rf"^[ \t]*(?:{_PROMPT}\s*|[\w.]+[ \t]*(?:=|<-)[\s.]*)?"
     rf"(?:(?:{_JULIA_TYPE})?[\[{{]|\((?=\s*[(\[])"
     rf"|(?:\w+\.)*(?:{'|'.join(_FUNCTIONS)})\((?:c\()?)[\[{{(\s]*"
@@ -46,7 +46,7 @@ def read_literal(text: str, variable: Variable) -> list[Reading]:
     require_room_for_cells(text)
     text = _NUMPY_SCALAR.sub("", _NOISE.sub("", text))
     if re.search("[;=]", text) and not re.search(r"\[\s*\[|array\(", text):
-        text = re.sub(r"\.\.\. *\n", " ", text)  # MATLAB goes on with the row.
+        text = re.sub(r"\.\.\. *\n", " ", text)  # MATLAB's line continuation.
     commas = bool(_DECIMAL_COMMAS.search(text)) and not re.search(r"\.|\D,|,\D", text)
     text = text.replace(",", ".") if commas else text
     arrays: dict[str, Any] = {}
@@ -74,11 +74,11 @@ def read_literal(text: str, variable: Variable) -> list[Reading]:
         arrays[""] = _stacked(unnamed) if unnamed[1:] else unnamed[0][1]
     arrays = {name: _two_dimensional(each) for name, each in arrays.items()}
     form = "literal" + (f" below the words on line {titles[-1]}" if titles else "")
-    warnings = ("Spaces part its entries, so its commas are read as decimal marks.",) * commas
-    chosen = replace(choose(arrays, variable, form), warnings=warnings)
+    warnings = ("Spaces separate its entries, so its commas are read as decimal marks.",) * commas
+    chosen = replace(choose_array(arrays, variable, form), warnings=warnings)
     if sp.issparse(chosen.array) or chosen.array.ndim != 2:
         return [chosen]
-    # Brackets speak for the shape, so triplets are a step less likely than in a table.
+    # Brackets suggest a dense shape, so triplets are one level less likely than in a table.
     others = as_triplets(chosen.array, [], variable)
     return [chosen, *(replace(each, odds=Odds(max(0, each.odds - 1))) for each in others)]
 
@@ -117,8 +117,8 @@ def _value(parts: list[Part], *, wraps: bool = True) -> Any:
             turned = _two_dimensional(value).T
             return turned.conj() if mark == "'" else turned
     raise InputError(
-        f"Line {rest[0].line} goes on with {shown(rest[0].text)} after a literal. Expressions are "
-        "not worked out, so save their result."
+        f"Line {rest[0].line} goes on with {quoted(rest[0].text)} after a literal. Expressions are "
+        "not evaluated, so save their result."
     )
 
 
@@ -139,7 +139,7 @@ def _bracketed(group: Group, wraps: bool, *, inner: bool = False) -> Any:
     ):
         return np.array(_row(without(group.parts, "\n")))
     rows = [(line[0].line, _row(line)) for line in lines]
-    require_even(rows)
+    require_same_width(rows)
     return np.array([row for _, row in rows])
 
 
@@ -177,7 +177,7 @@ def _entries(pieces: list[list[Part]]) -> list[complex]:
 def _text(parts: list[Part]) -> str:
     for part in parts:
         if isinstance(part, Group):
-            raise InputError(f"Line {part.line} has {shown(part.text)} among numbers.")
+            raise InputError(f"Line {part.line} has {quoted(part.text)} among numbers.")
     return " ".join(part.text for part in parts)
 
 
@@ -188,7 +188,7 @@ def _stacked(rows: list[tuple[int, Any]]) -> Any:
         if row.ndim > 1 and (sp.issparse(row) or len(row) > 1):
             raise InputError(f"Line {line} has a matrix where a row belongs. Give just one.")
     flat = [(line, row.ravel()) for line, row in rows]
-    require_even(flat)
+    require_same_width(flat)
     return np.array([row for _, row in flat])
 
 
@@ -198,9 +198,7 @@ def _call(call: Group) -> Any:
     named = {each[0].text: each[2:] for each in pieces if each[2:] and each[1].text == "="}
     given = [each for each in pieces if not (each[2:] and each[1].text == "=")]
     if name not in _FUNCTIONS or not given:
-        raise InputError(
-            f"Line {call.line} calls {name}, which is not worked out. Save the result."
-        )
+        raise InputError(f"Line {call.line} calls {name}, which is not evaluated. Save the result.")
     if name == "c":
         return np.array(_entries(given))
     values = [_value(each) for each in given]
@@ -216,7 +214,7 @@ def _call(call: Group) -> Any:
     if name in ("matrix", "structure") and in_r:
         return _shaped_as_in_r(values, named, call)
     if name not in _WRAPPERS or values[1:] or named.keys() - {"dtype", "shape", "device"}:
-        raise InputError(f"Line {call.line} gives {name} arguments that are not worked out.")
+        raise InputError(f"Line {call.line} gives {name} arguments that are not evaluated.")
     return values[0]
 
 
@@ -226,7 +224,7 @@ def _shaped_as_in_r(values: list[Any], named: dict[str, list[Part]], call: Group
     given |= {key: _value(named[key]) for key in named.keys() & {"nrow", "ncol", "dim", ".Dim"}}
     known = {"nrow", "ncol", "dim", ".Dim", "byrow", "dimnames", ".Dimnames"}
     if sizes[2:] or named.keys() - known:
-        raise InputError(f"Line {call.line} has arguments that are not worked out.")
+        raise InputError(f"Line {call.line} has arguments that are not evaluated.")
     whole = [each for key, each in given.items() if key in ("dim", ".Dim")]
     shape = _sizes(whole, call) or [
         _sizes([given[key]], call)[0] if key in given else -1 for key in ("nrow", "ncol")

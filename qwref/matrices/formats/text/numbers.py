@@ -1,4 +1,4 @@
-"""Lines and numbers, as people and programs really spell them."""
+"""Parsing of lines and numbers, in the notations that people and programs use."""
 
 import cmath
 import io
@@ -16,7 +16,7 @@ Row = tuple[int, list[str]]
 """A line's number, and its cells."""
 
 UNIT = r"(?:im|[ijIJ])"
-"""The imaginary unit, in each program's spelling."""
+"""The imaginary unit, in each program's notation."""
 
 _PLAIN: dict[int, str | None] = {
     **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)},  # Full-width forms.
@@ -26,7 +26,7 @@ _PLAIN: dict[int, str | None] = {
 }
 _LONGEST_CELL_SHOWN = 40
 _LONGEST_NUMBER = 1200
-_BYTES_A_CELL = 120
+_BYTES_PER_CELL = 120
 _ELISIONS = ("...", "..", ":", "…", "⋮", "⋱")
 _SPACED_COMPLEX = re.compile(rf"(?<=[\d.]) *([+-]) +(?=(?:[\d.,]+(?:[eEf][+-]?\d+)?\*?)?{UNIT}\b)")
 # Fortran drops the letter before an exponent of three digits.
@@ -43,27 +43,27 @@ def plain(text: str) -> str:
 
 
 def require_room_for_cells(text: str) -> None:
-    """Cell by cell, a text takes many times its size."""
+    """Check that memory suffices. Split into cells, a text takes many times its size."""
     breaks = sum(map(text.count, ",;\t|")) + min(text.count(" "), len(text) // 4)
-    require_memory(_BYTES_A_CELL * (breaks + 3 * text.count("\n")), "The file")
+    require_memory(_BYTES_PER_CELL * (breaks + 3 * text.count("\n")), "The file")
 
 
 def numbered_lines(
     text: str, comment: re.Pattern[str], first: int = 1
 ) -> Iterator[tuple[int, str]]:
-    """The lines that hold more than a comment, without it."""
+    """Yield each non-empty line with its number, after removing comments."""
     for number, line in enumerate(io.StringIO(text), first):
         kept = comment.split(line, 1)[0].rstrip("\n")
         if kept and not kept.isspace():
             yield number, kept
 
 
-def shown(cell: str) -> str:
+def quoted(cell: str) -> str:
     return repr(cell[:_LONGEST_CELL_SHOWN] + "..." * (len(cell) > _LONGEST_CELL_SHOWN))
 
 
 def joined_complex(line: str) -> str:
-    """Close up `1 + 2i`, so that spaces can part the cells. `1 -2i` stays two, as in MATLAB."""
+    """Close up `1 + 2i`, so that spaces can separate cells. `1 -2i` stays two, as in MATLAB."""
     return _SPACED_COMPLEX.sub(r"\1", line) if "+ " in line or "- " in line else line
 
 
@@ -112,13 +112,13 @@ def decimal_mark(rows: Iterable[Row]) -> str:
     if "." in evidence and "," in evidence:
         (line, point), (other_line, comma) = evidence["."], evidence[","]
         raise InputError(
-            f"Line {line} has a decimal point in {shown(point)}, and line {other_line} a decimal "
-            f"comma in {shown(comma)}. Use one of them throughout."
+            f"Line {line} has a decimal point in {quoted(point)}, and line {other_line} a decimal "
+            f"comma in {quoted(comma)}. Use one of them throughout."
         )
     if ".," in evidence and not evidence.keys() & {".", ","}:
         line, cell = evidence[".,"]
         raise InputError(
-            f"On line {line}, the comma in {shown(cell)} may mark decimals or thousands. Write "
+            f"On line {line}, the comma in {quoted(cell)} may mark decimals or thousands. Write "
             "the numbers with a decimal point and no thousands separator."
         )
     return "," if "," in evidence else "."
@@ -126,12 +126,12 @@ def decimal_mark(rows: Iterable[Row]) -> str:
 
 def parse_rows(rows: Sequence[Row]) -> NDArray[Any]:
     """Return every cell as a finite number, or name the first that is not one."""
-    require_even(rows)
+    require_same_width(rows)
     mark = decimal_mark(rows)
-    return np.array([[finite(cell, line, mark) for cell in cells] for line, cells in rows])
+    return np.array([[parse_finite(cell, line, mark) for cell in cells] for line, cells in rows])
 
 
-def require_even(rows: Sequence[tuple[int, Sequence[Any]]]) -> None:
+def require_same_width(rows: Sequence[tuple[int, Sequence[Any]]]) -> None:
     for line, cells in rows:
         if len(cells) != len(rows[0][1]):
             raise InputError(
@@ -140,7 +140,7 @@ def require_even(rows: Sequence[tuple[int, Sequence[Any]]]) -> None:
             )
 
 
-def require_whole(cells: Sequence[str], line: int) -> None:
+def require_complete(cells: Sequence[str], line: int) -> None:
     if any(cell in _ELISIONS for cell in cells):
         raise InputError(
             f"Line {line} leaves entries out, as programs do when they print a large matrix. "
@@ -148,14 +148,14 @@ def require_whole(cells: Sequence[str], line: int) -> None:
         )
 
 
-def finite(cell: str, line: int, mark: str = ".") -> complex:
+def parse_finite(cell: str, line: int, mark: str = ".") -> complex:
     if not cell:
         raise InputError(f"Line {line} has an empty cell. Write 0 where an entry is zero.")
     value = parse_number(cell, mark)
     if value is None:
-        require_whole([cell], line)
-        raise InputError(f"Line {line} holds {shown(cell)}, which is not a number.")
+        require_complete([cell], line)
+        raise InputError(f"Line {line} holds {quoted(cell)}, which is not a number.")
     if not cmath.isfinite(value):
         kind = "NaN" if cmath.isnan(value) else "infinity"
-        raise InputError(f"Line {line} holds {kind} ({shown(cell)}). Every entry must be finite.")
+        raise InputError(f"Line {line} holds {kind} ({quoted(cell)}). Every entry must be finite.")
     return value

@@ -8,12 +8,12 @@ import numpy as np
 
 from ....errors import InputError
 from ....limits import require_memory
-from ..ambiguity import Reading, Variable, choose
-from .cells import unpaired
-from .numbers import parse_number, require_room_for_cells, shown
+from ..ambiguity import Reading, Variable, choose_array
+from .cells import pairs_as_complex
+from .numbers import parse_number, quoted, require_room_for_cells
 from .triplets import from_coordinates
 
-MARK = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)", re.MULTILINE)
+SIGNATURE = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)", re.MULTILINE)
 
 _FIELD = re.compile(r"^[#%] (\w+): (.*)", re.MULTILINE)
 _COMMENT = re.compile(r"^[#%].*", re.MULTILINE)
@@ -22,7 +22,7 @@ _NUMERIC = re.compile(r".*(matrix|scalar|range)|bool")
 
 def read_octave(text: str, variable: Variable) -> list[Reading]:
     require_room_for_cells(text)
-    _, *parts = MARK.split(text)
+    _, *parts = SIGNATURE.split(text)
     arrays: dict[str, Any] = {}
     for name, kind, body in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
         name, kind = name.strip(), kind.strip()
@@ -34,15 +34,15 @@ def read_octave(text: str, variable: Variable) -> list[Reading]:
             reason = (
                 f"It lacks the line '# {error.args[0]}:'." if type(error) is KeyError else error
             )
-            raise InputError(f"Octave's {kind} {shown(name)} is damaged. {reason}") from None
+            raise InputError(f"Octave's {kind} {quoted(name)} is damaged. {reason}") from None
         # The fields of a struct are listed like variables, so a name may come twice.
         arrays[f"{len(arrays) + 1}.{name}" if name in arrays else name] = array
-    return [choose(arrays, variable, "Octave array")]
+    return [choose_array(arrays, variable, "Octave array")]
 
 
 def _array(kind: str, body: str) -> Any:
     fields = dict(_FIELD.findall(body))
-    values = np.array([_number(cell) for cell in unpaired(_COMMENT.sub("", body)).split()])
+    values = np.array([_number(cell) for cell in pairs_as_complex(_COMMENT.sub("", body)).split()])
     if kind.endswith("range"):
         base, limit, step = map(float, _exactly(3, values).real)
         count = math.floor((limit - base) / step * (1 + 2**-50)) + 1 if step else 0
@@ -75,7 +75,7 @@ def _number(cell: str) -> complex:
     """NaN and infinity pass here, since they may be in a variable that is not wanted."""
     value = math.nan if re.search("NA|NaN|Inf", cell) else parse_number(cell)
     if value is None:
-        raise InputError(f"It holds {shown(cell)}, which is not a number.")
+        raise InputError(f"It holds {quoted(cell)}, which is not a number.")
     return math.inf if "Inf" in cell else value
 
 

@@ -1,4 +1,4 @@
-"""Tables: one row a line. They say little of themselves, so they may have several readings."""
+"""Tables with one row per line. They carry no metadata, so they may have several readings."""
 
 import io
 import re
@@ -12,13 +12,13 @@ from ....errors import InputError
 from ....limits import require_memory
 from ..ambiguity import Odds, Reading, Variable
 from .cells import COMMENT, LINES_SAMPLED, PAIR, SPREADSHEET_ERROR, has_gaps, split_cells
-from .labels import Table, counts, is_label, without_labels
+from .labels import TextTable, is_label, is_range, without_labels
 from .margins import without_margins
 from .numbers import Row, numbered_lines, parse_number, require_room_for_cells
 from .triplets import as_triplets
 
 _COMMA_DECIMAL = re.compile(r"([-+]?\d+)(,\d+([eE][-+]?\d+)?)?")
-_BYTES_A_PLAIN_CELL = 24
+_BYTES_PER_PLAIN_CELL = 24
 
 
 def read_table(text: str, variable: Variable) -> list[Reading]:
@@ -27,7 +27,7 @@ def read_table(text: str, variable: Variable) -> list[Reading]:
         return _readings(_table(text), variable)
     column = _table(text.replace(",", ".")).values
     readings = [Reading(column, "column with decimal commas", "decimal-commas")]
-    if counts(whole_parts):
+    if is_range(whole_parts):
         with suppress(InputError):  # It may be an index beside whole numbers.
             readings += _readings(_table(text), variable)
     return readings
@@ -37,7 +37,7 @@ def read_cells(rows: list[Row], variable: Variable) -> list[Reading]:
     return _readings(without_labels(rows), variable)
 
 
-def _table(text: str) -> Table:
+def _table(text: str) -> TextTable:
     if (table := _plain_table(text)) is not None:
         return table
     require_room_for_cells(text)
@@ -49,7 +49,7 @@ def _table(text: str) -> Table:
     return table
 
 
-def _plain_table(text: str) -> Table | None:
+def _plain_table(text: str) -> TextTable | None:
     """Most files are just numbers, which NumPy reads much faster."""
     lines = list(islice(numbered_lines(text, COMMENT), LINES_SAMPLED))
     if not lines or re.search(SPREADSHEET_ERROR, text) or has_gaps([line for _, line in lines]):
@@ -58,15 +58,15 @@ def _plain_table(text: str) -> Table | None:
     sample = [
         (n, [c.strip() for c in line.partition("#")[0].split(delimiter)]) for n, line in lines
     ]
-    require_memory(len(sample[0][1]) * text.count("\n") * _BYTES_A_PLAIN_CELL, "The table")
+    require_memory(len(sample[0][1]) * text.count("\n") * _BYTES_PER_PLAIN_CELL, "The table")
     try:
         values = np.loadtxt(io.StringIO(text), delimiter=delimiter, ndmin=2)
     except ValueError:
         return None
-    return Table(values, sample) if values.size and np.isfinite(values).all() else None
+    return TextTable(values, sample) if values.size and np.isfinite(values).all() else None
 
 
-def _readings(table: Table, variable: Variable) -> list[Reading]:
+def _readings(table: TextTable, variable: Variable) -> list[Reading]:
     values = table.values
     rows, columns = values.shape
     form = f"table with an empty cell on line {table.sample[0][0]}"
@@ -87,7 +87,7 @@ def _readings(table: Table, variable: Variable) -> list[Reading]:
 
 
 def _whole_parts(text: str) -> list[str] | None:
-    """What stands before each comma, if this may be one column with decimal commas."""
+    """The integer part of each line, if the text may be one column with decimal commas."""
     matches = []
     for place, (_, line) in enumerate(numbered_lines(text, COMMENT)):
         if found := _COMMA_DECIMAL.fullmatch(line.strip()):

@@ -33,17 +33,17 @@ def named_order(header: list[str]) -> list[int] | None:
 def from_coordinates(
     rows: Any, columns: Any, values: Any, shape: tuple[int, int] | None, first: int
 ) -> Any:
-    """A sparse matrix from indices that count from `first`. The last ones may give its shape."""
+    """Build a sparse matrix from indices that start at `first`. The shape may be inferred."""
     if not len(rows) == len(columns) == len(values):
         raise InputError("Its rows, columns and values differ in number.")
     pairs = np.array([rows, columns]).reshape(2, -1) - first
     if not _are_indices(pairs):
         raise InputError(f"Its rows and columns must be whole numbers, from {first} up.")
     pairs = pairs.real.astype(np.int64)
-    reach = tuple(int(each) + 1 for each in pairs.max(axis=1, initial=-1))
-    shape = shape or (reach[0], reach[1])
+    extent = tuple(int(each) + 1 for each in pairs.max(axis=1, initial=-1))
+    shape = shape or (extent[0], extent[1])
     check_shape(*shape)
-    if reach[0] > shape[0] or reach[1] > shape[1]:
+    if extent[0] > shape[0] or extent[1] > shape[1]:
         raise InputError(f"It has an entry beyond its size, {shape[0]}×{shape[1]}.")
     return sp.coo_array((values, tuple(pairs)), shape=shape)
 
@@ -74,7 +74,7 @@ def as_triplets(table: NDArray[Any], header: list[str], variable: Variable) -> I
             odds = Odds.CERTAIN if order else _odds(matrix, table.shape, variable)
             yield Reading(matrix, form, "triplets", odds, warnings)
         if first == 0:
-            yield Reading(matrix, form, "triplets-from-0", Odds.REMOTE, warnings)
+            yield Reading(matrix, form, "triplets-from-0", Odds.UNLIKELY, warnings)
 
 
 def _are_indices(values: NDArray[Any]) -> bool:
@@ -83,7 +83,7 @@ def _are_indices(values: NDArray[Any]) -> bool:
 
 
 def _odds(matrix: Any, table: tuple[int, ...], variable: Variable) -> Odds:
-    """Triplets tend to reach every row and column once, in order, with values unlike indices."""
+    """Triplets tend to be distinct, ordered and in every row and column, with non-index values."""
     count = matrix.nnz - int(matrix.data[-1] == 0)  # A last 0 only sets the size.
     rows, columns, values = (each[:count] for each in (matrix.row, matrix.col, matrix.data))
     keys = rows.astype(np.int64) << 32 | columns, columns.astype(np.int64) << 32 | rows
@@ -94,14 +94,14 @@ def _odds(matrix: Any, table: tuple[int, ...], variable: Variable) -> Odds:
     # A sparse matrix lists no zeros, and a dense one lists its entries in order.
     plausible = distinct and (values.all() or (ordered and count > 3))
     if variable == "b":
-        return Odds.LIKELY if table[0] > 1 and distinct and covered else Odds.REMOTE
+        return Odds.LIKELY if table[0] > 1 and distinct and covered else Odds.UNLIKELY
     if table[0] == table[1]:
         signs = int(covered) + ordered + unlike
-        return Odds.POSSIBLE if plausible and signs > 1 else Odds.REMOTE
+        return Odds.POSSIBLE if plausible and signs > 1 else Odds.UNLIKELY
     if not distinct:  # As in an assembly of elements, which fills the diagonal.
         assembled = len(np.unique(rows[rows == columns])) == max(matrix.shape) > 2
-        return Odds.LIKELY if assembled and (unlike or count > 12) else Odds.REMOTE
+        return Odds.LIKELY if assembled and (unlike or count > 12) else Odds.UNLIKELY
     spread = covered or (count >= max(matrix.shape) and (ordered or unlike))
     if min(matrix.shape) > 1 and spread and (plausible or unlike):
         return Odds.LIKELY
-    return Odds.POSSIBLE if table[0] > table[1] else Odds.REMOTE
+    return Odds.POSSIBLE if table[0] > table[1] else Odds.UNLIKELY

@@ -17,13 +17,13 @@ from ....errors import InputError
 from ....limits import require_memory
 from ...arrays import check_shape
 from ..ambiguity import Reading
-from .numbers import numbered_lines, parse_rows, require_room_for_cells, shown
+from .numbers import numbered_lines, parse_rows, quoted, require_room_for_cells
 
 Indices = NDArray[np.int64]
 
 BANNER = re.compile(r"^[ \t]*%+[ \t]*Matrix[ ]?Market[ \t]+(?:matrix|vector)\b(.*)", re.I | re.M)
 _BANNER_WITHIN = 1 << 16
-_BYTES_AN_ENTRY = 120
+_BYTES_PER_ENTRY = 120
 _COMMENT = re.compile("[%#]")
 _EXAMPLE = "'%%MatrixMarket matrix coordinate real general'"
 _VALUES = {
@@ -57,14 +57,14 @@ class _Body:
             if table.shape[1] == len(parts) and np.isfinite(table).all():
                 return table
         except ValueError:
-            pass  # Line by line is slower, but knows more spellings and can name the line.
+            pass  # Line by line is slower, but knows more notations and can name the line.
         require_room_for_cells(self.text)
         lines = numbered_lines(self.text, _COMMENT, self.first_line)
         rows = [(number, line.split()) for number, line in lines]
         for number, cells in rows:
             if len(cells) != len(parts):
                 raise InputError(
-                    f"Line {number} holds {shown(' '.join(cells))}, but the banner says {kind}, "
+                    f"Line {number} holds {quoted(' '.join(cells))}, but the banner says {kind}, "
                     f"so each line is just '{' '.join(parts)}'. Correct the line or the banner."
                 )
         table = parse_rows(rows)
@@ -83,7 +83,7 @@ def read_market(text: str) -> Reading:
     shape = sizes[0], sizes[1]
     body = _Body("".join(text.split("\n", size_line)[size_line:]), size_line + 1)
     position = ("ROW", "COLUMN") if layout == "coordinate" else ()
-    require_memory(body.text.count("\n") * _BYTES_AN_ENTRY, "The file")
+    require_memory(body.text.count("\n") * _BYTES_PER_ENTRY, "The file")
     table = body.numbers(position + _VALUES[field], f"{layout} {field}")
     declared = sizes[2] if position else _array_length(shape, symmetry)
     if len(table) != declared:
@@ -124,7 +124,7 @@ def mirrored(given: Any, symmetry: str) -> Any:
 def _banner(text: str) -> tuple[str, str, str]:
     found = BANNER.search(text, 0, _BANNER_WITHIN)
     if found is None:
-        start = shown(text.lstrip().partition("\n")[0])
+        start = quoted(text.lstrip().partition("\n")[0])
         raise InputError(f"Line 1 must be a Matrix Market banner such as {_EXAMPLE}, not {start}.")
     line = text.count("\n", 0, found.start()) + 1
     words = found[1].lower().split()
@@ -134,7 +134,7 @@ def _banner(text: str) -> tuple[str, str, str]:
     for word, known in zip(words, choices, strict=True):
         if word not in known:
             raise InputError(
-                f"The banner on line {line} says {shown(word)} where it needs one of "
+                f"The banner on line {line} says {quoted(word)} where it needs one of "
                 f"{', '.join(known)}."
             )
     if words[:2] == ["array", "pattern"]:
@@ -152,7 +152,7 @@ def _sizes(text: str, layout: str, symmetry: str) -> tuple[int, list[int]]:
     if len(cells) != len(names) or not all(re.fullmatch(r"\+?\d{1,99}", cell) for cell in cells):
         raise InputError(
             f"Line {number} must give the size ({', '.join(names)}) in whole numbers, and it "
-            f"holds {shown(line.strip())}."
+            f"holds {quoted(line.strip())}."
         )
     sizes = [int(cell) for cell in cells]
     try:

@@ -1,4 +1,4 @@
-"""Running the QSVT circuit, and reading at some points what it would give if it ended there."""
+"""Evaluates the polynomial with the QSVT circuit, and reads intermediate results for plots."""
 
 import math
 from collections.abc import Iterator
@@ -10,9 +10,9 @@ from ...matrices.arrays import Vector
 from ...ops.circuits.layout import QramMatrix
 from ...protocol.contract import Backend
 from ..vectors import with_zeros
-from ..walker import Runner
+from ..walker import BlockReader
 from .evaluation import Curve, Curves, Evaluation, Outcome
-from .phases import HIGHEST, peak, phase_factors
+from .phases import MAX_MAGNITUDE, peak, phase_factors
 from .polynomials import recurrence_operator
 from .qsvt import SIGN, PhaseSequence, qsvt_sketch
 
@@ -23,13 +23,13 @@ _MOST_READS = 40
 class _Read(NamedTuple):
     j: int
     measures: tuple[Curve, Curve]
-    """p_j and F_j, each of the simulation and then of theory."""
+    """p_j and F_j. Each is a pair: the simulated value, then the theoretical one."""
     deviation: float
     block: Vector
 
 
-class Transform(Evaluation):
-    """The polynomial as one circuit. Only the last read matters to x."""
+class QsvtEvaluation(Evaluation):
+    """Applies the polynomial as one circuit. x comes from the last read alone."""
 
     ancillas = 1
     sketch = staticmethod(qsvt_sketch)
@@ -42,24 +42,24 @@ class Transform(Evaluation):
 
     @staticmethod
     def scale(weights: Curve) -> float:
-        return peak(odd_series(weights)) / HIGHEST
+        return peak(odd_series(weights)) / MAX_MAGNITUDE
 
     def run(self, backend: Backend) -> Iterator[int]:
         matrix, last = self._matrix, len(self._weights) - 1
         # The backend comes first, so that one which is too small says so at once.
-        runner = Runner(backend, matrix, with_zeros(matrix.embed(self._start), (SIGN,)))
-        self.simulation = runner.simulation
+        reader = BlockReader(backend, matrix, with_zeros(matrix.embed(self._start), (SIGN,)))
+        self.simulation = reader.simulation
         phases = phase_factors(odd_series(self._weights) / self._scale)
         sequence, theory = PhaseSequence(matrix, phases), _Theory(matrix, self._start)
         success = (*matrix.registers.in_block, (SIGN, 0))
         due = set(np.linspace(0, last, _MOST_READS).round().astype(int).tolist())
         for k, phase in enumerate(phases.tolist()):
             for op in sequence.step(k):
-                runner.apply(op)
+                reader.apply(op)
             theory.step(phase, encode=k > 0)
             if k % 2 and k // 2 in due:
                 rows = np.array([np.zeros(matrix.size, complex), theory.block])
-                runner.read_into(rows[0], sequence.closing(k), success)
+                reader.read_into(rows[0], sequence.closing(k), success)
                 deviation = float(np.linalg.norm(rows[0] - rows[1]))
                 self._reads.append(_Read(k // 2, self._measure(rows), deviation, rows[0]))
             if k:
@@ -75,7 +75,7 @@ class Transform(Evaluation):
 
 
 class _Theory:
-    """The same phases on the matrix itself.
+    """Simulates the same phase sequence classically, from the matrix itself.
 
     With U the block encoding, the state is always |u> + U|v> for some u and v in the block, and
     its part in the block is u + (A/s)v. The two columns are the parts that are even and odd in
@@ -93,7 +93,7 @@ class _Theory:
         cos, sin = math.cos(math.tau * turns), math.sin(math.tau * turns)
         forward = np.array([[cos, sin], [-sin, cos]])
         product = self._matrix @ v
-        # The block turns forward, and the rest of the state back.
+        # The part in the block gets the phase +φ, and the rest of the state gets −φ.
         inside = (u + product) @ forward
         self._u, self._v = inside - product @ forward.T, v @ forward.T
         self.block = inside[:, 0]

@@ -18,15 +18,15 @@ import scipy.sparse as sp
 from ...errors import InputError
 from ...limits import confine, require_memory
 from ...processes.child import Child, Lost
-from .ambiguity import Reading, Variable, choose
-from .binary import damage_reported, sound
+from .ambiguity import Reading, Variable, choose_array
+from .binary import reporting_damage, validated
 from .text.numbers import Row, is_number, plain
 from .text.table import read_cells
 
 _Parser = Callable[[Any, Variable], list[Reading]]
 
 _MATLAB_NUMBERS = (b"double", b"single", b"int", b"uint", b"logical")
-_BYTES_A_CELL = 150
+_BYTES_PER_CELL = 150
 
 
 def read_mat(content: bytes, variable: Variable) -> list[Reading]:
@@ -64,14 +64,14 @@ def _in_child(parse: _Parser, kind: str, content: bytes, variable: Variable) -> 
 
 def _confined(parse: _Parser, kind: str, content: bytes, variable: Variable) -> list[Reading]:
     confine()
-    with damage_reported(kind):
+    with reporting_damage(kind):
         return parse(io.BytesIO(content), variable)
 
 
 def _mat(stream: Any, variable: Variable) -> list[Reading]:
-    chosen = choose(dict(_variables(scipy.io.loadmat(stream))), variable, "MATLAB array")
+    chosen = choose_array(dict(_variables(scipy.io.loadmat(stream))), variable, "MATLAB array")
     if sp.issparse(chosen.array):
-        sound(chosen.array)
+        validated(chosen.array)
     return [chosen]
 
 
@@ -97,7 +97,7 @@ def _mat_73(stream: Any, variable: Variable) -> list[Reading]:
                 arrays |= {f"{name}.{field}": _hdf5_array(node[field]) for field in node}
             else:
                 arrays[name] = _hdf5_array(node)
-    return [choose(arrays, variable, "MATLAB array")]
+    return [choose_array(arrays, variable, "MATLAB array")]
 
 
 def _hdf5_array(node: Any) -> Any:
@@ -108,7 +108,9 @@ def _hdf5_array(node: Any) -> Any:
         return _hdf5_values(node).T  # MATLAB stores columns first.
     data, rows, starts = (_hdf5_values(node.get(part)) for part in ("data", "ir", "jc"))
     shape = int(node.attrs["MATLAB_sparse"]), len(starts) - 1
-    return sound(sp.csc_array((data, rows.astype(np.int64), starts.astype(np.int64)), shape=shape))
+    return validated(
+        sp.csc_array((data, rows.astype(np.int64), starts.astype(np.int64)), shape=shape)
+    )
 
 
 def _hdf5_values(dataset: Any) -> Any:
@@ -124,9 +126,9 @@ def _spreadsheet(stream: Any, variable: Variable) -> list[Reading]:
 
     book = CalamineWorkbook.from_filelike(stream)
     sheets = {name: _rows(book.get_sheet_by_name(name)) for name in book.sheet_names}
-    outlines = {name: _outline(rows) for name, rows in sheets.items()}
-    chosen = choose(outlines, variable, "on the sheet")
-    rows = next(sheets[name] for name, each in outlines.items() if each is chosen.array)
+    placeholders = {name: _placeholder(rows) for name, rows in sheets.items()}
+    chosen = choose_array(placeholders, variable, "on the sheet")
+    rows = next(sheets[name] for name, each in placeholders.items() if each is chosen.array)
     # The library shows a formula's error as an empty cell, so a row of them looks like a gap.
     first = next(line for line, cells in rows if any(map(is_number, cells)))
     gaps = [f"Row {line}" for line, cells in rows if line > first and not any(cells)]
@@ -141,18 +143,18 @@ def _spreadsheet(stream: Any, variable: Variable) -> list[Reading]:
 
 
 def _rows(sheet: Any) -> list[Row]:
-    require_memory(sheet.height * sheet.width * _BYTES_A_CELL, f"The sheet {sheet.name!r}")
+    require_memory(sheet.height * sheet.width * _BYTES_PER_CELL, f"The sheet {sheet.name!r}")
     return [
-        (line, [_spelled(cell) for cell in cells])
+        (line, [_as_text(cell) for cell in cells])
         for line, cells in enumerate(sheet.to_python(), (sheet.start or [0])[0] + 1)
     ]
 
 
-def _spelled(cell: object) -> str:
+def _as_text(cell: object) -> str:
     return repr(cell).removesuffix(".0") if isinstance(cell, float) else plain(str(cell)).strip()
 
 
-def _outline(rows: list[Row]) -> Any:
-    """An array of the extent of a sheet's numbers, by which to choose among sheets."""
+def _placeholder(rows: list[Row]) -> Any:
+    """A placeholder array shaped like a sheet's numbers, used to choose among sheets."""
     counts = [count for _, cells in rows if (count := sum(map(is_number, cells)))]
     return np.broadcast_to(0, (len(counts), max(counts))) if counts else np.array(None)

@@ -1,4 +1,4 @@
-"""Adding up the Chebyshev terms, and following p_j and F_j on the way, beside theory's."""
+"""Evaluates the polynomial by summing Chebyshev terms, and tracks p_j and F_j against theory."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -15,11 +15,11 @@ from .lcu import lcu_sketch
 from .polynomials import recurrence_operator
 
 # Sums are measured a batch at a time, since NumPy's cost for each call would dominate otherwise.
-_ENTRIES_A_BATCH = 2**15
+_ENTRIES_PER_BATCH = 2**15
 
 
-class _Settled(NamedTuple):
-    """Replaced in one assignment, so that Ctrl-C finds it consistent wherever it lands."""
+class _Totals(NamedTuple):
+    """The running totals. They are replaced in one assignment, so Ctrl-C leaves them consistent."""
 
     terms: int
     total: Vector
@@ -30,8 +30,8 @@ class _Settled(NamedTuple):
     deviation: float
 
 
-class Series(Evaluation):
-    """The paper's way: one walk, from which each term is read, and the sum taken outside."""
+class SeriesEvaluation(Evaluation):
+    """The paper's method: read each term from a single walk, and add the terms up classically."""
 
     ancillas = 0
     sketch = staticmethod(lcu_sketch)
@@ -41,11 +41,11 @@ class Series(Evaluation):
         super().__init__(matrix, weights, start, target)
         self._norms = np.abs(weights).cumsum()
         self._doubled = recurrence_operator(matrix.stored(), matrix.sparsity, start)
-        shape = min(max(1, _ENTRIES_A_BATCH // matrix.size), len(weights)), matrix.size
+        shape = min(max(1, _ENTRIES_PER_BATCH // matrix.size), len(weights)), matrix.size
         self._batch = np.zeros(shape, np.complex128)
         self._measures = np.zeros((2, 2, len(weights)))
         first = self._doubled @ start / 2
-        self._settled = _Settled(0, np.zeros(matrix.size, complex), 0 * first, start, first, 0.0)
+        self._totals = _Totals(0, np.zeros(matrix.size, complex), 0 * first, start, first, 0.0)
         self._terms = 0
 
     @staticmethod
@@ -57,19 +57,19 @@ class Series(Evaluation):
         self.simulation = walker.simulation
         for done in range(1, 2 * len(self._weights), 2):
             walker.advance(min(done, 2))
-            walker.read_term(self._batch[self._terms - self._settled.terms])
+            walker.read_term(self._batch[self._terms - self._totals.terms])
             self._terms += 1
-            if self._terms - self._settled.terms == len(self._batch):
-                self._settle()
+            if self._terms - self._totals.terms == len(self._batch):
+                self._flush_batch()
             yield done
 
     def outcome(self) -> Outcome:
-        self._settle()
+        self._flush_batch()
         simulated, theory = (Curves(*each) for each in self._measures[:, :, : self._terms])
-        return Outcome(self._settled.total, simulated, theory, self._settled.deviation)
+        return Outcome(self._totals.total, simulated, theory, self._totals.deviation)
 
-    def _settle(self) -> None:
-        before, doubled = self._settled, self._doubled
+    def _flush_batch(self) -> None:
+        before, doubled = self._totals, self._doubled
         span = slice(before.terms, self._terms)
         read = self._batch[: self._terms - before.terms]
         if not len(read):
@@ -80,7 +80,7 @@ class Series(Evaluation):
             row[:] = odd
             even = doubled @ odd - even
             odd = doubled @ even - odd
-        self._settled = _Settled(
+        self._totals = _Totals(
             self._terms,
             self._add(read, before.total, span, self._measures[0]),
             self._add(expected, before.theory_total, span, self._measures[1]),
