@@ -1,4 +1,4 @@
-"""What the adapters of circuit libraries share."""
+"""Helpers shared by the adapters of circuit libraries."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -23,7 +23,7 @@ def unitary(matrix: Any, targets: Sequence[int], controls: Iterable[Control] = (
 
 
 def copied(source: Sequence[int], target: Sequence[int], wires: Wires) -> list[Gate]:
-    """XOR as many qubits as both have, under the op's controls."""
+    """XOR `source` into `target`, as far as the shorter goes, under the op's controls."""
     pairs = zip(source, target, strict=False)
     return [Gate("x", (to,), ((qubit, True), *wires.controls)) for qubit, to in pairs]
 
@@ -44,4 +44,5 @@ def words_of(op: Any) -> tuple[int, ...]:
 
 
 def up_to(width: int, controlled: int = 64) -> Callable[[Any], bool]:
+    """A test that an op's registers have at most `width` bits, or `controlled` under controls."""
     return lambda op: op.footprint.widest <= min(width, controlled if op.controls else 64)

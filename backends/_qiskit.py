@@ -1,4 +1,4 @@
-"""Gates as Qiskit's, for the simulators that take its circuits."""
+"""Converts `Gate` records to Qiskit gates, for the simulators that take Qiskit circuits."""
 
 from typing import Any
 

@@ -20,7 +20,7 @@ __all__ = ["Aer", "AerChunked", "AerMps", "AerQasm"]
 _MOST_QUBITS_OF_A_MATRIX = 8
 
 
-class _Simulator:
+class _AerGates:
     def __init__(self, aer: Any, names: frozenset[str]) -> None:
         self._aer, self._names = aer, names
 
@@ -37,7 +37,7 @@ class _Simulator:
         return _statevector(self._aer, circuit)
 
     def _forms(self, gate: Gate) -> Iterator[Any]:
-        """The instructions of this method that are the gate, the most special first."""
+        """The Aer instructions that can apply the gate, the most specific first."""
         standard = qiskit_gate(gate)
         if standard.name.partition("_o")[0] in self._names:
             yield standard
@@ -50,7 +50,7 @@ class _Simulator:
         raise CapacityError(f"Aer has no {gate.kind} with {len(gate.controls)} controls here.")
 
 
-class _Loading(_Simulator):
+class _LoadingAerGates(_AerGates):
     def run_from(self, start: Any, qubits: int, gates: Sequence[Gate]) -> Any:
         circuit = QuantumCircuit(qubits)
         circuit.set_statevector(start)
@@ -59,6 +59,7 @@ class _Loading(_Simulator):
 
 
 def _on_a_qubit(gate: Gate) -> list[Gate]:
+    """A global phase as two controlled phases on qubit 0. Other gates are unchanged."""
     if gate.kind != "phase" or gate.controls:
         return [gate]
     return [gate._replace(controls=((0, value),)) for value in (False, True)]
@@ -73,7 +74,7 @@ class Aer(GateBackend):
     def __init__(
         self,
         name: str = "aer",
-        kind: type[_Simulator] = _Loading,
+        kind: type[_AerGates] = _LoadingAerGates,
         atol: float = 1e-12,
         **options: Any,
     ) -> None:
@@ -93,7 +94,7 @@ class AerMps(Aer):
     """Matrix product states. Aer drops Schmidt weights below 1e-16, so amplitudes below 1e-8."""
 
     def __init__(self) -> None:
-        super().__init__("aer-mps", _Simulator, 1e-7, method="matrix_product_state")
+        super().__init__("aer-mps", _AerGates, 1e-7, method="matrix_product_state")
 
 
 class AerQasm(QasmBackend):

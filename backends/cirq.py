@@ -53,7 +53,7 @@ _OF_ANGLES: dict[str, Callable[..., Any]] = {
 }
 
 
-class _Simulator:
+class _CirqGates:
     def __init__(self, dtype: Any, optimise: Callable[[Any], Any]) -> None:
         self._cirq, self._optimise = cirq.Simulator(dtype=dtype), optimise
 
@@ -82,7 +82,7 @@ class Cirq(GateBackend):
         optimise: Callable[[Any], Any] = lambda circuit: circuit,
         **limits: Any,
     ) -> None:
-        simulator, kinds = partial(_Simulator, dtype, optimise), [*_FIXED, *_OF_ANGLES]
+        simulator, kinds = partial(_CirqGates, dtype, optimise), [*_FIXED, *_OF_ANGLES]
         super().__init__(name, simulator, kinds=kinds, max_qubits=20, **{"atol": 1e-6, **limits})
 
 

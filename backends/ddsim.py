@@ -14,7 +14,7 @@ from qwref.gates import KINDS, Gate, GateBackend, QasmBackend
 
 __all__ = ["Ddsim", "DdsimPath", "DdsimQasm", "DdsimWide"]
 
-# It takes two numbers within 2.3e-13 for the same, at each node and gate.
+# DDSIM treats numbers within 2.3e-13 as equal, at each node and gate.
 _ATOL = 1e-11
 _RENAMED = {"id": "i", "U": "u"}
 _HEADER, _NODE = struct.Struct("<Q2d"), struct.Struct("<qHq2dq2d")
@@ -22,7 +22,7 @@ _HEADER, _NODE = struct.Struct("<Q2d"), struct.Struct("<qHq2dq2d")
 Run = Callable[[Any], Any]
 
 
-class _Simulator:
+class _DdsimGates:
     def __init__(self, simulate: Run) -> None:
         self._simulate = simulate
 
@@ -69,7 +69,7 @@ class Ddsim(GateBackend):
     ) -> None:
         super().__init__(
             name,
-            partial(_Simulator, simulate),
+            partial(_DdsimGates, simulate),
             kinds=KINDS - {"cu"},
             atol=_ATOL,
             global_phase=False,
@@ -78,14 +78,14 @@ class Ddsim(GateBackend):
 
 
 class DdsimWide(Ddsim):
-    """With no limit on qubits, so that nothing is folded."""
+    """With no limit on qubits, so that no ancilla is eliminated."""
 
     def __init__(self) -> None:
         super().__init__("ddsim-wide", _branches, None)
 
 
 class DdsimPath(Ddsim):
-    """Gates are multiplied in pairs before they meet the state."""
+    """Gates are multiplied in pairs before they are applied to the state."""
 
     def __init__(self) -> None:
         path = partial(ddsim.PathSimulator, mode=ddsim.PathSimulatorMode.pairwise_recursive)

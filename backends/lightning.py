@@ -63,7 +63,7 @@ def _state(operations: Sequence[Any], wires: Any, dtype: Any, transform: Transfo
     return qml.execute([tape], device)[0]
 
 
-class _Simulator:
+class _LightningGates:
     def __init__(self, dtype: Any, transform: Transform) -> None:
         self._dtype, self._transform = dtype, transform
 
@@ -84,7 +84,7 @@ class Lightning(GateBackend):
         transform: Transform = lambda tape: tape,
         **limits: Any,
     ) -> None:
-        simulator = partial(_Simulator, dtype, transform)
+        simulator = partial(_LightningGates, dtype, transform)
         super().__init__(name, simulator, kinds=_GATES, max_qubits=20, **limits)
 
 

@@ -1,4 +1,4 @@
-"""qblaze, a sparse gate-level simulator, through the gate bridge."""
+"""The adapter for qblaze, a sparse gate-level simulator."""
 
 import math
 import random
@@ -15,7 +15,7 @@ ATOL = 2e-9
 _MAX_BRANCHES = 4096
 
 
-class _Simulator:
+class _QblazeGates:
     def __init__(self) -> None:
         self._state: qblaze.Simulator | None = None
 
@@ -78,7 +78,7 @@ class Qblaze(GateBackend):
     def __init__(self, name: str = "qblaze", *, recover_phase: bool = False) -> None:
         super().__init__(
             name,
-            _Simulator,
+            _QblazeGates,
             atol=ATOL,
             global_phase=False,
             recover_phase=recover_phase,

@@ -15,7 +15,7 @@ from .qblaze import ATOL
 __all__ = ["QblazeQiskit"]
 
 
-class _Simulator:
+class _QblazeQiskitGates:
     def run(self, qubits: int, gates: Sequence[Gate]) -> dict[int, complex]:
         circuit = QuantumCircuit(qubits)
         for gate in gates:
@@ -32,5 +32,10 @@ class _Simulator:
 class QblazeQiskit(GateBackend):
     def __init__(self) -> None:
         super().__init__(
-            "qblaze-qiskit", _Simulator, kinds=KINDS, atol=ATOL, global_phase=False, max_qubits=64
+            "qblaze-qiskit",
+            _QblazeQiskitGates,
+            kinds=KINDS,
+            atol=ATOL,
+            global_phase=False,
+            max_qubits=64,
         )

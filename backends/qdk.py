@@ -1,4 +1,4 @@
-"""The sparse simulator of Microsoft's Quantum Development Kit, through the gate bridge."""
+"""The adapter for the sparse simulator of Microsoft's Quantum Development Kit."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -90,8 +90,8 @@ def _interpreter() -> Any:
 _shared_interpreter = cache(_interpreter)
 
 
-class _Simulator:
-    """Short histories run afresh in a shared interpreter; a long one gets its own, and stays."""
+class _QdkGates:
+    """Short circuits rerun from the start in a shared interpreter. A long one gets its own."""
 
     def __init__(self) -> None:
         self._history: list[Gate] = []
@@ -167,7 +167,7 @@ def _amplitudes(dump: Any) -> dict[int, complex]:
 
 class Qdk(GateBackend):
     def __init__(self) -> None:
-        super().__init__("qdk", _Simulator, atol=_ATOL, max_branches=_MAX_BRANCHES)
+        super().__init__("qdk", _QdkGates, atol=_ATOL, max_branches=_MAX_BRANCHES)
 
 
 def _run_text(text: str) -> dict[int, complex]:

@@ -27,7 +27,7 @@ _DEFINITION = "definition"
 _CONTROLLED_WIDTH = 6
 
 Put = Callable[..., Sequence[Gate]]
-"""`put(qubits, gate_class, *arguments)` gives one construction of a gate, in the op's form."""
+"""`put(qubits, gate_class, *arguments)` builds a Qiskit gate with the op's controls and adjoint."""
 
 
 def gates_of(circuit: Any, qubits: Sequence[int]) -> list[Gate]:
@@ -134,7 +134,7 @@ def _rotate(op: Any, wires: Wires, put: Put) -> Sequence[Gate]:
     return put(qubits, library.LinearPauliRotationsGate, op.angle.width, slope)
 
 
-def _carries(op: Any) -> bool:
+def _has_carry_bit(op: Any) -> bool:
     return bool(op.a.width == op.b.width == op.out.width - 1)
 
 
@@ -142,29 +142,31 @@ def _is_product(op: Any) -> bool:
     return bool(op.a.width == op.b.width <= op.out.width <= 2 * op.a.width)
 
 
+def _holds_sum(op: Any) -> bool:
+    return bool(_sum_width(op) <= op.out.width <= 16)
+
+
+def _is_under_two_turns(op: Any) -> bool:
+    return bool(op.angle.width <= op.angle.fraction + 1)
+
+
 # The op, the gate's name, the mapping, its forms, the outputs that start in 0, and its limit.
 _MAPPINGS: list[tuple[Any, str, Any, str, str, Callable[[Any], object]]] = [
     (ops.AddInPlace, "ModularAdder", _add_in_place, "adjoint", "", up_to(64)),
-    (ops.Add, "HalfAdder", _add, "unequal", "out", _carries),
+    (ops.Add, "HalfAdder", _add, "unequal", "out", _has_carry_bit),
     (ops.Midpoint, "HalfAdder", _midpoint, "", "out", up_to(64)),
-    (ops.Subtract, "FullAdder", _subtract, "unequal", "out", _carries),
+    (ops.Subtract, "FullAdder", _subtract, "unequal", "out", _has_carry_bit),
     (ops.Multiply, "Multiplier", _multiply, "unequal", "out", _is_product),
-    (
-        *(ops.Multiply, "WeightedSum", _scale, "constant unequal", "out"),
-        lambda op: _sum_width(op) <= op.out.width <= 16,
-    ),
+    (ops.Multiply, "WeightedSum", _scale, "constant unequal", "out", _holds_sum),
     (ops.Compare, "IntComp", _compare, "constant", "less", up_to(64)),
     (ops.Fourier, "qft", _fourier, "adjoint", "", up_to(8)),
     (ops.Xor, "BitwiseXor", _xor, "constant", "", up_to(64)),
-    (
-        *(ops.Rotate, "LinearPauliRotations", _rotate, "adjoint", ""),
-        lambda op: op.angle.width <= op.angle.fraction + 1,
-    ),
+    (ops.Rotate, "LinearPauliRotations", _rotate, "adjoint", "", _is_under_two_turns),
 ]
 
 
 def _widest(family: str, method: str) -> int:
-    """What can be simulated. The comparator without ancillas has a gate for each value."""
+    """The largest width to simulate. The comparator without ancillas has a gate for each value."""
     ripples = method.startswith(("ripple", "modular", "twos")) or method == "default"
     if family == "Multiplier":
         return 8 if ripples or method.startswith("cumulative") else FOURIER_WIDTH

@@ -16,7 +16,7 @@ from ._library import control_qubits, copied, register_and_constant, words_of
 __all__ = ["Qrack"]
 
 
-class _Simulator:
+class _QrackGates:
     def run(self, qubits: int, gates: Sequence[Gate]) -> Any:
         qrack = QrackSimulator(qubits)
         for gate in gates:
@@ -76,8 +76,10 @@ def _muln(op: Any, wires: Wires) -> Iterator[Gate]:
 
 
 def _with_carry(op: Any, wires: Wires) -> Iterator[Gate]:
-    """`adc` and `sbc` take a table's word, so the table holds each index. As on a 6502, a carry
-    of 1 stands for no borrow."""
+    """Add or subtract with `adc` or `sbc`. They take a word from a table, so it is the identity.
+
+    As on a 6502 processor, a carry of 1 stands for no borrow.
+    """
     (*value, carry), subtract = wires[op.out], isinstance(op, ops.Subtract)
     first, second = (op.a, op.b) if subtract else (op.b, op.a)
     given = carry, list(wires[second]), value, list(range(2**second.width))
@@ -103,30 +105,17 @@ def _is_factor(times: int, op: Any) -> bool:
     return 0 < factor < 2**register.width and op.out.width == times * register.width <= 4
 
 
-def _carries(op: Any) -> bool:
+def _fits_adc(op: Any) -> bool:
     return bool(op.a.width == op.b.width == op.out.width - 1 <= 2)
 
 
+_multiplier = partial(Implementation, ops.Multiply, zeros="out")
 _IMPLEMENTATIONS = [
     Implementation(ops.AddInPlace, _add, name="add", forms="constant control adjoint"),
-    Implementation(
-        ops.Multiply,
-        _mul,
-        name="mul",
-        forms="constant control unequal",
-        zeros="out",
-        only=partial(_is_factor, 2),
-    ),
-    Implementation(
-        ops.Multiply,
-        _muln,
-        name="muln",
-        forms="constant control",
-        zeros="out",
-        only=partial(_is_factor, 1),
-    ),
+    _multiplier(_mul, name="mul", forms="constant control unequal", only=partial(_is_factor, 2)),
+    _multiplier(_muln, name="muln", forms="constant control", only=partial(_is_factor, 1)),
     *(
-        Implementation(kind, _with_carry, name=name, forms="unequal", zeros="out", only=_carries)
+        Implementation(kind, _with_carry, name=name, forms="unequal", zeros="out", only=_fits_adc)
         for kind, name in ((ops.Add, "adc"), (ops.Subtract, "sbc"))
     ),
     Implementation(ops.QramLoad, _lda, name="lda", zeros="out", only=lambda op: op.out.width <= 4),
@@ -138,7 +127,7 @@ class Qrack(GateBackend):
     def __init__(self) -> None:
         super().__init__(
             "qrack",
-            _Simulator,
+            _QrackGates,
             implementations=_IMPLEMENTATIONS,
             max_qubits=16,
             global_phase=False,

@@ -1,4 +1,4 @@
-"""Qulacs. Its `RX`, `RY`, `RZ` and Pauli rotations turn the other way, and `RotX` the usual one."""
+"""Qulacs. `RX`, `RY`, `RZ` and Pauli rotations negate the usual angle, but `RotX` does not."""
 
 import cmath
 import random
@@ -75,7 +75,7 @@ def _circuit(qubits: int, gates: Sequence[Gate], optimise: Optimise, parametric:
     return circuit
 
 
-class _Simulator:
+class _QulacsGates:
     def __init__(self, build: Callable[[int, Sequence[Gate]], Any]) -> None:
         self._build = build
 
@@ -115,7 +115,7 @@ class Qulacs(GateBackend):
         self, name: str = "qulacs", optimise: Optimise = lambda _: None, *, parametric: bool = False
     ) -> None:
         build = partial(_circuit, optimise=optimise, parametric=parametric)
-        super().__init__(name, partial(_Simulator, build), kinds=KINDS - {"cu"}, max_qubits=20)
+        super().__init__(name, partial(_QulacsGates, build), kinds=KINDS - {"cu"}, max_qubits=20)
 
 
 def _in_blocks(circuit: Any) -> None:

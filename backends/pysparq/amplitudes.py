@@ -1,4 +1,4 @@
-"""The primitives that change amplitudes."""
+"""PySparQ translations of the primitives that change amplitudes."""
 
 import cmath
 import math

@@ -1,4 +1,4 @@
-"""The integer primitives."""
+"""PySparQ translations of the integer primitives."""
 
 from functools import partial
 
@@ -78,5 +78,5 @@ def add_in_place(space: Workspace, op: ops.AddInPlace) -> None:
         operator = ps.Add_UInt_UInt_InPlace(source.name, out)
     else:
         added = source.name if is_signed(source) else space.bits(source)
-        operator = ps.Add_AnyInt_AnyInt_InPlace(out, added)  # This one changes its first.
+        operator = ps.Add_AnyInt_AnyInt_InPlace(out, added)  # Its output comes first.
     space.act(operator, adjoint=op.adjoint)

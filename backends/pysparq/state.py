@@ -1,4 +1,4 @@
-"""A PySparQ state behind the protocol."""
+"""`PySparQState`, which implements qwref's `State` protocol on a PySparQ state."""
 
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -9,7 +9,7 @@ import pysparq as ps
 from qwref import CapacityError, DirtyAncillaError, Ket, Op, Register, ops
 
 from . import amplitudes, fixed_point, integers, tables
-from .workspace import Workspace, slot_of
+from .workspace import Workspace, native_register
 
 PRUNED_BELOW = 1e-7
 """Every operator that mixes branches ends by dropping those of probability under 1e-14."""
@@ -45,14 +45,14 @@ class PySparQState:
         ps.System.clear()
         self._live = {register.name: register for register in ket.registers}
         for register in ket.registers:
-            ps.System.add_register(*slot_of(register))
+            ps.System.add_register(*native_register(register))
         self._state, self._norm = _load(ket), float(np.linalg.norm(ket.amplitudes)) or 1.0
         self.peak_branches = self._state.size()
 
     def apply(self, op: Op) -> None:
         self._require_newest()
         if isinstance(op, ops.Allocate):
-            ps.AddRegister(*slot_of(op.register))(self._state)
+            ps.AddRegister(*native_register(op.register))(self._state)
             self._live[op.register.name] = op.register
         elif isinstance(op, ops.Release):
             self._release(op.register)

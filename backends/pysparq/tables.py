@@ -1,4 +1,4 @@
-"""Loading from a QRAM, and searching one."""
+"""PySparQ translations of `QramLoad` and `BinarySearch`."""
 
 from functools import lru_cache, partial
 
@@ -8,7 +8,7 @@ from qwref import Memory, Register, ops
 
 from .workspace import BOOLEAN, UNSIGNED, Workspace
 
-# A table is padded with zeros to fill an address register up to this many bits too wide for it.
+# If an address register has at most this many spare bits, the table is padded with zeros.
 _PADDED_BITS = 2
 
 

@@ -22,7 +22,7 @@ Conditions = Sequence[tuple[str, int]]
 _SCRATCH_NAMES = map("scratch {}".format, count())
 
 
-class Slot(NamedTuple):
+class NativeRegister(NamedTuple):
     """A register as PySparQ holds it, in the order of `AddRegister`'s arguments."""
 
     name: str
@@ -30,7 +30,7 @@ class Slot(NamedTuple):
     width: int
 
 
-def slot_of(register: Register) -> Slot:
+def native_register(register: Register) -> NativeRegister:
     if isinstance(register, Bool):
         kind = BOOLEAN
     elif isinstance(register, Int):
@@ -39,7 +39,7 @@ def slot_of(register: Register) -> Slot:
         kind = RATIONAL  # It has no integer bits, so any other Fixed is held as its raw bits.
     else:
         kind = UNSIGNED
-    return Slot(register.name, kind, register.width)
+    return NativeRegister(register.name, kind, register.width)
 
 
 def width_of(operand: Register | int) -> int:
@@ -86,7 +86,7 @@ class Workspace(ExitStack):
     ) -> str:
         """A register of this type that holds the operand's raw bits, cut or padded to `width`."""
         width = width or width_of(operand)
-        if isinstance(operand, Register) and slot_of(operand)[1:] == (kind, width):
+        if isinstance(operand, Register) and native_register(operand)[1:] == (kind, width):
             return operand.name
         name = self.scratch(kind, width)
         if isinstance(operand, Register):
@@ -113,7 +113,7 @@ class Workspace(ExitStack):
 
     def as_integer(self, register: Register) -> str:
         """A register of an integer type that stands in for this one, to be changed in place."""
-        if slot_of(register).kind in (UNSIGNED, SIGNED):
+        if native_register(register).kind in (UNSIGNED, SIGNED):
             return register.name
         name = self.scratch(UNSIGNED, register.width)
         self.compute(ps.Swap_General_General(register.name, name))
@@ -130,7 +130,7 @@ class Workspace(ExitStack):
     ) -> None:
         """out ^= what `writer`'s operator puts in a register of this type and width."""
         width = width or out.width
-        if slot_of(out)[1:] == (kind, width):
+        if native_register(out)[1:] == (kind, width):
             self.act(writer(out.name), when=when)
             return
         result = self.scratch(kind, width)

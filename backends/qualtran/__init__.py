@@ -89,8 +89,8 @@ def _table(kind: Any, op: Any, **options: Any) -> Any:
     return kind.build_from_data(words_of(op), target_bitsizes=(op.out.width,), **options)
 
 
-def _alike(*names: str, widening: bool = False) -> Callable[[Any], bool]:
-    """Of one type and, unless the second may be the wider, of one width."""
+def _same_type(*names: str, widening: bool = False) -> Callable[[Any], bool]:
+    """A test that two operands have one type and width. `widening` lets the second be wider."""
 
     def holds(op: Any) -> bool:
         first, second = (getattr(op, name) for name in names)
@@ -98,6 +98,38 @@ def _alike(*names: str, widening: bool = False) -> Callable[[Any], bool]:
         return widths and isinstance(first, Int) == isinstance(second, Int)
 
     return holds
+
+
+def _add(op: Any) -> Any:
+    return arithmetic.Add(_type(op.source), _type(op.out))
+
+
+def _undo_subtract_from(op: Any) -> Any:
+    return arithmetic.SubtractFrom(_type(op.out)).adjoint()
+
+
+def _add_k(op: Any) -> Any:
+    return arithmetic.AddK(_type(op.out), op.source)
+
+
+def _out_of_place_adder(op: Any) -> Any:
+    return arithmetic.OutOfPlaceAdder(op.a.width, False, op.out.width > op.a.width)
+
+
+def _greater_than(op: Any) -> Any:
+    return arithmetic.GreaterThan(op.b.width, op.a.width)
+
+
+def _linear_depth(op: Any) -> Any:
+    return comparison.LinearDepthGreaterThan(op.a.width, isinstance(op.a, Int))
+
+
+def _xor_k(op: Any) -> Any:
+    return arithmetic.XorK(QUInt(op.out.width), op.source % 2**op.out.width)
+
+
+def _qft(op: Any) -> Any:
+    return qft.QFTTextBook(op.register.width)
 
 
 def _equals_a_constant(op: Any) -> Any:
@@ -110,6 +142,11 @@ def _holds_constant(op: Any) -> bool:
     return 0 <= value < 2**register.width
 
 
+def _holds_addend(op: Any) -> bool:
+    offset = isinstance(op.out, Int) * 2 ** (op.out.width - 1)
+    return bool(0 <= op.source + offset < 2**op.out.width)
+
+
 def _bloq(
     kind: Any, name: str, fields: str, make: Any, forms: str = "", **options: Any
 ) -> Implementation:
@@ -120,34 +157,14 @@ def _bloq(
 
 def _implementations() -> Iterator[Implementation]:
     into = partial(_bloq, ops.AddInPlace)
-    widening, pair = _alike("source", "out", widening=True), _alike("a", "b")
-    yield into(
-        *("Add", "source out", lambda op: arithmetic.Add(_type(op.source), _type(op.out))),
-        "adjoint signed unequal",
-        only=widening,
-    )
-    yield into(
-        *(
-            "SubtractFrom",
-            "source out",
-            lambda op: arithmetic.SubtractFrom(_type(op.out)).adjoint(),
-        ),
-        "adjoint signed",
-        only=_alike("source", "out"),
-    )
-    yield into(
-        *("AddK", "out", lambda op: arithmetic.AddK(_type(op.out), op.source), "adjoint constant"),
-        only=lambda op: (
-            0 <= op.source + isinstance(op.out, Int) * 2 ** (op.out.width - 1) < 2**op.out.width
-        ),
-    )
+    widening, pair = _same_type("source", "out", widening=True), _same_type("a", "b")
+    same = _same_type("source", "out")
+    yield into("Add", "source out", _add, "adjoint signed unequal", only=widening)
+    yield into("SubtractFrom", "source out", _undo_subtract_from, "adjoint signed", only=same)
+    yield into("AddK", "out", _add_k, "adjoint constant", only=_holds_addend)
     yield Implementation(
         ops.Add,
-        partial(
-            _build,
-            lambda op: arithmetic.OutOfPlaceAdder(op.a.width, False, op.out.width > op.a.width),
-            "a b out",
-        ),
+        partial(_build, _out_of_place_adder, "a b out"),
         name="OutOfPlaceAdder",
         forms="unequal",
         zeros="out",
@@ -159,25 +176,19 @@ def _implementations() -> Iterator[Implementation]:
         name="Subtract",
         forms="control signed unequal",
         zeros="out",
-        only=lambda op: _alike("a", "b", widening=True)(op) and op.b.width == op.out.width,
+        only=lambda op: _same_type("a", "b", widening=True)(op) and op.b.width == op.out.width,
     )
     yield Implementation(ops.Midpoint, _midpoint, name="Add", forms="control", zeros="out")
     yield Implementation(
         ops.Compare, _less_than_equal, name="LessThanEqual", forms="control unequal", zeros="less"
     )
     less = partial(_bloq, ops.Compare, zeros="less")
+    yield less("GreaterThan", "b a less", _greater_than, "unequal")
+    yield less("LinearDepthGreaterThan", "b a less", _linear_depth, "signed", only=pair)
     yield less(
-        *("GreaterThan", "b a less", lambda op: arithmetic.GreaterThan(op.b.width, op.a.width)),
-        "unequal",
-    )
-    yield less(
-        *("LinearDepthGreaterThan", "b a less"),
-        lambda op: comparison.LinearDepthGreaterThan(op.a.width, isinstance(op.a, Int)),
-        "signed",
-        only=pair,
-    )
-    yield less(
-        *("LessThanConstant", "a less", lambda op: arithmetic.LessThanConstant(op.a.width, op.b)),
+        "LessThanConstant",
+        "a less",
+        lambda op: arithmetic.LessThanConstant(op.a.width, op.b),
         "constant",
         only=lambda op: isinstance(op.b, int) and op.b >= 0,
     )
@@ -186,25 +197,14 @@ def _implementations() -> Iterator[Implementation]:
         "Equals", "a b equal", lambda op: arithmetic.Equals(_type(op.a)), "signed", only=pair
     )
     yield equal(
-        *("EqualsAConstant", "a b equal"),
-        _equals_a_constant,
-        "constant",
-        only=_holds_constant,
+        "EqualsAConstant", "a b equal", _equals_a_constant, "constant", only=_holds_constant
     )
-    yield from _ready_controlled()
+    yield from _natively_controlled()
     xor = partial(_bloq, ops.Xor)
     yield xor("Xor", "source out", lambda op: arithmetic.Xor(QUInt(op.out.width)))
-    yield xor(
-        *("XorK", "out"),
-        lambda op: arithmetic.XorK(QUInt(op.out.width), op.source % 2**op.out.width),
-        "constant",
-    )
+    yield xor("XorK", "out", _xor_k, "constant")
     yield _bloq(ops.Swap, "Swap", "a b", lambda op: basic_gates.Swap(op.a.width))
-    yield _bloq(
-        *(ops.Fourier, "QFTTextBook", "register", lambda op: qft.QFTTextBook(op.register.width)),
-        "adjoint",
-        only=up_to(8),
-    )
+    yield _bloq(ops.Fourier, "QFTTextBook", "register", _qft, "adjoint", only=up_to(8))
     load = partial(_bloq, ops.QramLoad, only=lambda op: op.address.width <= 5 and op.out.width < 64)
     yield load("QROM", "address out", partial(_table, data_loading.QROM))
     for name, dirty in ("SelectSwapQROM", True), ("SelectSwapQROM.clean", False):
@@ -212,7 +212,7 @@ def _implementations() -> Iterator[Implementation]:
         yield load(name, "address out", make)
 
 
-def _ready_controlled() -> Iterator[Implementation]:
+def _natively_controlled() -> Iterator[Implementation]:
     """The bloqs that have a control register of their own."""
 
     def build(make: Any, fields: str, op: Any, wires: Wires) -> list[Gate]:
@@ -225,7 +225,7 @@ def _ready_controlled() -> Iterator[Implementation]:
         partial(build, lambda op: arithmetic.CAdd(_type(op.source), _type(op.out)), "source out"),
         name="CAdd",
         forms="control signed unequal",
-        only=lambda op: op.controls and _alike("source", "out", widening=True)(op),
+        only=lambda op: op.controls and _same_type("source", "out", widening=True)(op),
     )
     yield Implementation(
         ops.Compare,
@@ -233,11 +233,11 @@ def _ready_controlled() -> Iterator[Implementation]:
         name="CLinearDepthGreaterThan",
         forms="control signed",
         zeros="less",
-        only=lambda op: op.controls and _alike("a", "b")(op),
+        only=lambda op: op.controls and _same_type("a", "b")(op),
     )
 
 
-def _quick(implementation: Implementation) -> Implementation:
+def _width_limited(implementation: Implementation) -> Implementation:
     """Qualtran takes seconds to decompose a wide bloq under a control."""
     fits = up_to(64, controlled=9)
     return replace(implementation, only=lambda op: fits(op) and implementation.only(op))
@@ -245,4 +245,4 @@ def _quick(implementation: Implementation) -> Implementation:
 
 class Qualtran(GateBackend):
     def __init__(self) -> None:
-        super().__init__("qualtran", implementations=map(_quick, _implementations()))
+        super().__init__("qualtran", implementations=map(_width_limited, _implementations()))

@@ -1,4 +1,4 @@
-"""A bloq as gates, through its own decompositions. Registers have their highest bit first."""
+"""Flattens a bloq to gates through its decompositions. Registers have their highest bit first."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -30,7 +30,7 @@ _REWIRINGS = (
 )
 
 
-class Flat(NamedTuple):
+class FlatCircuit(NamedTuple):
     gates: list[Gate]
     qubits: int
     before: Qubits
@@ -38,15 +38,15 @@ class Flat(NamedTuple):
 
 
 @lru_cache(512)
-def flattened(bloq: Any) -> Flat:
-    walk = _Walk()
-    before = _shaped(bloq.signature.lefts(), walk.take(_size(bloq.signature.lefts())))
-    after = walk.through(bloq, before)
-    return Flat(walk.gates, next(walk.unused), before, after)
+def flattened(bloq: Any) -> FlatCircuit:
+    flattener = _Flattener()
+    before = _shaped(bloq.signature.lefts(), flattener.take(_size(bloq.signature.lefts())))
+    after = flattener.visit(bloq, before)
+    return FlatCircuit(flattener.gates, next(flattener.unused), before, after)
 
 
-class _Walk:
-    """A freed qubit is used again, so one that is freed at 1 spoils a result or stays at 1."""
+class _Flattener:
+    """Collects a bloq's gates. Freed qubits are reused, so a dirty one shows in the result."""
 
     def __init__(self) -> None:
         self.gates: list[Gate] = []
@@ -56,9 +56,11 @@ class _Walk:
     def take(self, number: int) -> list[int]:
         return [self._freed.pop() if self._freed else next(self.unused) for _ in range(number)]
 
-    def through(self, bloq: Any, given: Qubits) -> Qubits:
+    def visit(self, bloq: Any, given: Qubits) -> Qubits:
         if isinstance(bloq, (*_REWIRINGS, And)) or (steps := _steps(bloq)) is None:
-            return (self._under if isinstance(bloq, Controlled) else self._leaf)(bloq, given)
+            return (self._visit_controlled if isinstance(bloq, Controlled) else self._visit_leaf)(
+                bloq, given
+            )
         made = {LeftDangle: given}
         for instance, arrivals in steps:
             lefts = bloq.signature.rights() if instance is RightDangle else None
@@ -66,11 +68,11 @@ class _Walk:
             for each in arrivals:
                 source = made[each.left.binst][each.left.reg.name][each.left.idx]
                 inputs[each.right.reg.name][each.right.idx] = source
-            made[instance] = inputs if lefts else self.through(instance.bloq, inputs)
+            made[instance] = inputs if lefts else self.visit(instance.bloq, inputs)
         return made[RightDangle]
 
-    def _under(self, bloq: Any, given: Qubits) -> Qubits:
-        """Qualtran leaves a control on a bloq such as `And` as it is, so it goes on each gate."""
+    def _visit_controlled(self, bloq: Any, given: Qubits) -> Qubits:
+        """Qualtran does not decompose a controlled `And` or the like, so control each gate."""
         tested = {name: given[name] for name in bloq.ctrl_reg_names}
         controls = [
             (qubit, bool(bit))
@@ -82,13 +84,13 @@ class _Walk:
             )
             for qubit, bit in zip(row.tolist(), kind.to_bits(int(value)), strict=True)
         ]
-        start, results = len(self.gates), self.through(bloq.subbloq, given)
+        start, results = len(self.gates), self.visit(bloq.subbloq, given)
         self.gates[start:] = [
             gate._replace(controls=(*gate.controls, *controls)) for gate in self.gates[start:]
         ]
         return tested | results
 
-    def _leaf(self, bloq: Any, given: Qubits) -> Qubits:
+    def _visit_leaf(self, bloq: Any, given: Qubits) -> Qubits:
         qubits = [q for each in bloq.signature.lefts() for q in given[each.name].ravel().tolist()]
         needed = _size(bloq.signature.rights())
         qubits += self.take(needed - len(qubits))

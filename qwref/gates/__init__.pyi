@@ -1,7 +1,6 @@
 from ._resources import Cost as Cost
 from ._resources import cost as cost
 from .backend.gate_backend import GateBackend as GateBackend
-from .backend.gate_backend import QasmBackend as QasmBackend
 from .custom.implementation import Implementation as Implementation
 from .custom.implementation import Implemented as Implemented
 from .custom.implementation import Wires as Wires
@@ -10,6 +9,7 @@ from .lowering.circuit import lower as lower
 from .named import KINDS as KINDS
 from .named import DefinedGate as DefinedGate
 from .named import NamedGate as NamedGate
+from .qasm.backend import QasmBackend as QasmBackend
 from .qasm.walk_export import Export as Export
 from .qasm.walk_export import export as export
 from .record import Gate as Gate

@@ -1,4 +1,4 @@
-"""`qwref.gates` exports these two, though they are built on it and live in `qwref.resources`."""
+"""Re-exports `Cost` and `cost`, which were released as names of `qwref.gates`."""
 
 from ..resources.records import Cost
 from ..resources.walk_cost import cost

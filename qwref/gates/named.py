@@ -42,9 +42,10 @@ SHAPES = {**STANDARD_KINDS, **_alike("rxx ryy rzz rzx", 2, 1)}
 KINDS = frozenset(SHAPES)
 """Every kind that a simulator may declare."""
 OPEN_PHASE = frozenset(["U", "u2", "u3"])
-"""Editions of OpenQASM give these different phases, so none is asked for, and no control."""
+"""Versions of OpenQASM differ on these gates' phase, so it is unchecked and they take no control.
+"""
 LANGUAGE = ("inv", "pow", "gate")
-"""What a backend that reads OpenQASM takes beside gates and controls."""
+"""The OpenQASM features, beyond gates and controls, that a `QasmBackend` declares."""
 
 Modifier = Literal["inv", "ctrl"] | int
 """An integer is a power. "ctrl" says where the controls are written; by default, first."""
@@ -60,6 +61,8 @@ def checked_kinds(kinds: Iterable[str]) -> frozenset[str]:
 
 @operation
 class Modifiable(Controllable):
+    """An op that takes OpenQASM's gate modifiers."""
+
     modifiers: Annotated[Sequence[Modifier], Several(object)] = field(default=(), kw_only=True)
 
     @property

@@ -10,7 +10,7 @@ from .named import SHAPES
 Control = tuple[int, bool]
 """A qubit, and the value that it must hold."""
 Amplitudes = Mapping[int, complex] | ArrayLike
-"""Those that are not 0 by index, or all of them. Bit q of an index is the value of qubit q."""
+"""The non-zero amplitudes by index, or an array of all. Bit q of an index is qubit q."""
 
 
 class Gate(NamedTuple):
@@ -29,7 +29,7 @@ class Gate(NamedTuple):
 
     @property
     def angles(self) -> tuple[float, ...]:
-        """As many as its kind takes."""
+        """The angles as a tuple, with as many as the gate's kind takes."""
         if isinstance(self.angle, tuple):
             return self.angle
         return (self.angle,) * SHAPES[self.kind].angles
@@ -43,14 +43,14 @@ class Gate(NamedTuple):
         return Gate(kind, self.targets[count:], self.controls + more, self.angle)
 
     def as_p(self) -> list["Gate"]:
-        """A controlled `phase` as `p` on its last control, between X gates if that is open."""
+        """A controlled `phase` as `p` on its last control, between X gates if that is on 0."""
         *controls, (qubit, value) = self.controls
         flip = [] if value else [Gate("x", (qubit,))]
         return [*flip, Gate("p", (qubit,), tuple(controls), self.angle), *flip]
 
 
 class GateSimulator(Protocol):
-    """A gate-level simulator. The bridge makes one instance for each state.
+    """A gate-level simulator. A `GateBackend` makes one instance for each state.
 
     Three more methods are optional. Without the first two, each read runs every gate again.
 

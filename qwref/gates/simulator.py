@@ -1,4 +1,4 @@
-"""A sparse gate simulator, for whoever brings a circuit and no simulator.
+"""A sparse gate simulator, which `GateBackend` uses if it is given no other.
 
 Each qubit is one integer with a bit for each branch, so a reversible gate takes a few integer
 operations however wide the circuit is.
@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import CapacityError, InputError
-from .named import SHAPES
+from ..errors import CapacityError
+from .named import checked_kinds
 from .record import Gate
 
 _MOST_BRANCHES = 2**17
-# An entry or a sum this small, beside the sizes that made it, is rounding error.
+# An entry or a sum this small, relative to its terms, is rounding error.
 _ROUNDING = 64 * np.finfo(float).eps
 _PAULIS = {"x": [[0, 1], [1, 0]], "y": [[0, -1j], [1j, 0]], "z": [[1, 0], [0, -1]]}
 _PHASES = {"id": 0, "z": 4, "s": 2, "sdg": -2, "t": 1, "tdg": -1}
@@ -103,16 +103,15 @@ def _integers(rows: NDArray[np.uint8]) -> list[int]:
 
 @lru_cache(4096)
 def _analysed(kind: str, angle: Any) -> tuple[NDArray[np.complex128], list[int] | None]:
-    """A gate's matrix, and where it sends each value if it mixes none."""
+    """A gate's matrix and, if it creates no superposition, the image of each basis state."""
     matrix = np.array(angle if kind == "unitary" else _matrix(Gate(kind, angle=angle)), complex)
     present = np.abs(matrix) > (_ROUNDING if kind == "unitary" else 0)
     return matrix, present.argmax(axis=0).tolist() if present.sum() == len(matrix) else None
 
 
 def _matrix(gate: Gate) -> Any:
-    if (kind := gate.kind) not in SHAPES:
-        raise InputError(f"There is no gate kind {kind!r}. Choose from {', '.join(SHAPES)}.")
-    angles = gate.angles
+    checked_kinds([gate.kind])
+    kind, angles = gate.kind, gate.angles
     if kind in _PHASES or kind in ("p", "u1"):
         turn = cmath.exp(1j * angles[0]) if angles else cmath.exp(0.25j * np.pi * _PHASES[kind])
         return np.diag([1, turn])

@@ -1,7 +1,7 @@
-"""Named gates as gate records, and lists of records as the OpenQASM 3 that says just that.
+"""Converts named-gate ops to `Gate` records, and lists of records to OpenQASM 3 statements.
 
-A record's `kind` is all the text before its angles: any definitions that it needs, one to a line,
-and then its modifiers and its name.
+A record's `kind` holds all the text of its statement up to the angles: any gate definitions that it
+needs, one to a line, and then its modifiers and its name.
 """
 
 import zlib
@@ -15,7 +15,7 @@ from .record import Gate
 _CONTROLS = "ctrl @ "
 
 
-def spelt(op: Modifiable, qubits: Mapping[Register, Sequence[int]]) -> Gate:
+def record_of(op: Modifiable, qubits: Mapping[Register, Sequence[int]]) -> Gate:
     """The record of an op, without its controls."""
     words = "".join(f"{m} @ " if isinstance(m, str) else f"pow({m}) @ " for m in op.modifiers)
     if isinstance(op, NamedGate):
@@ -26,7 +26,9 @@ def spelt(op: Modifiable, qubits: Mapping[Register, Sequence[int]]) -> Gate:
     used = (sorted(gate.footprint.uses, key=repr) for gate in op.gates)
     own = {r: [at] for at, r in enumerate(dict.fromkeys(r for each in used for r in each))}
     body = [
-        spelt(gate, own)._replace(controls=tuple((own[r][0], bool(v)) for r, v in gate.controls))
+        record_of(gate, own)._replace(
+            controls=tuple((own[r][0], bool(v)) for r, v in gate.controls)
+        )
         for gate in op.gates
     ]
     angles = tuple(angle for gate in body for angle in gate.angles if op.parametric)

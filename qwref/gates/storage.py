@@ -36,7 +36,7 @@ class Storage:
 
 
 def store(embedding: Embedding, *, shorten: bool) -> Storage:
-    """Lay a matrix out. With `shorten`, in the shortest word that is exact, if a shorter one is."""
+    """Lay a matrix out in QRAM. With `shorten`, use a shorter word if that holds it exactly."""
     entries = embedding.hermitian.data
     if shorten and not entries.imag.any():
         words = np.abs(entries) * 2.0**embedding.word_length

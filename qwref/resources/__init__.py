@@ -1,1 +1,1 @@
-"""What a walk and a solve cost, from the gates' counts and the solver's plan."""
+"""Resource estimates for a walk and a solve, from gate counts and the solver's plan."""

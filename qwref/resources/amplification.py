@@ -7,7 +7,7 @@ from ..state.registers import Controls
 
 
 def rounds_for(probability: float) -> int:
-    """⌊π/4θ⌋, where sin²θ = p. They succeed with a chance of at least max(p, 1 − p)."""
+    """The number of rounds, ⌊π/4θ⌋ for sin²θ = p. The success chance is then ≥ max(p, 1 − p)."""
     return 0 if probability >= 0.5 else int(math.pi / 4 / math.asin(math.sqrt(probability)))
 
 

@@ -14,10 +14,10 @@ LABEL = "ArccosSqrt"
 
 
 def with_stored_angles(ops: Sequence[Op]) -> Iterator[Op]:
-    """T~'s opened ops, with arccos √|A_jk| loaded in the place of |A_jk|.
+    """Rewrite the expanded ops of T~ to load arccos √|A_jk| in place of |A_jk|.
 
-    The table holds each angle XORed with a quarter turn, the angle of 0. So a zero entry is still
-    a zero word, and where nothing is loaded the rotation is the same as before.
+    The table holds each angle XORed with a quarter turn, which is the angle of a zero entry. So a
+    zero entry is still a zero word, and where nothing is loaded the rotation is unchanged.
     """
     (find,) = {op for op in ops if isinstance(op, ArccosSqrt)}
     element, angle = find.source, find.out

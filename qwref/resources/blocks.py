@@ -1,4 +1,4 @@
-"""The Toffolis and work qubits of published constructions. The tests hold each to Qualtran's count.
+"""The Toffolis and work qubits of published constructions. Tests compare them with Qualtran's.
 
 A Toffoli here is an AND into a clean qubit: it takes four T gates, and a measurement undoes it
 with none (Gidney 2018).
@@ -11,13 +11,13 @@ with none (Gidney 2018).
 
 from typing import NamedTuple
 
-T_GATES_AN_AND = 4
+T_GATES_PER_AND = 4
 
 
 class Price(NamedTuple):
     toffolis: int = 0
     qubits: int = 0
-    """Clean before and after."""
+    """Work qubits, which start and end in 0."""
 
 
 def conjunction(bits: int) -> Price:
@@ -26,7 +26,7 @@ def conjunction(bits: int) -> Price:
 
 
 def adder(bits: int) -> Price:
-    """A sum of so many bits: an AND for each carry (Gidney 2018)."""
+    """An addition of this width: one AND for each carry (Gidney 2018)."""
     return Price(bits - 1, bits - 1)
 
 
@@ -36,30 +36,30 @@ def less_than(bits: int) -> Price:
 
 
 def equality(bits: int) -> Price:
-    """The AND of the bits' agreements, which take CNOTs only."""
+    """The AND of the bitwise comparisons, which take only CNOTs."""
     return conjunction(bits)
 
 
 def under_a_control(bits: int) -> Price:
-    """A copy or a swap of so many bits: an AND for each, one at a time (Gidney 2018)."""
+    """A controlled copy or swap: one AND for each bit, one at a time (Gidney 2018)."""
     return Price(bits, 1)
 
 
 def phase_gradient_addition(bits: int) -> Price:
-    """A turn by the angle in a register, by adding it to a phase gradient (Sanders et al., A)."""
+    """A rotation by a register, added into a phase gradient (Sanders et al., appendix A)."""
     return Price(max(0, bits - 2), max(0, bits - 2))
 
 
 def unary_iteration(words: int, controlled: bool) -> Price:
-    """XORing in one of some words (Babbush et al., section III)."""
+    """A look-up that XORs the addressed word into the output (Babbush et al., section III)."""
     return Price(max(0, words - 2 + controlled), max(0, (words - 1).bit_length() - 1 + controlled))
 
 
 def select_swap(words: int, bits: int, copies: int, controlled: bool) -> Price:
     """Loading a word into a clean register, `copies` words at a time (Berry et al., appendix B).
 
-    The words that were not wanted are measured at once. That leaves signs which depend on the
-    address, and `unloading` repairs them with its own.
+    The unwanted words are measured at once. That leaves signs which depend on the address, and
+    `unloading` corrects them together with the signs that it causes itself.
     """
     select, spare = unary_iteration(-(-words // copies), controlled), bits * (copies - 1)
     return Price(select.toffolis + spare, select.qubits + spare)

@@ -6,7 +6,7 @@ from ..ops import Block, ComputeUncompute, Op
 
 
 def opened(ops: Iterable[Op], whole: Callable[[Op], object] = lambda op: False) -> Iterator[Op]:
-    """The ops, with each `Block` and `ComputeUncompute` written out unless it is to stay whole."""
+    """Expand each `Block` and `ComputeUncompute`, except those for which `whole` is true."""
     for op in ops:
         if isinstance(op, Block | ComputeUncompute) and not whole(op):
             yield from opened(op.decompose(), whole)
@@ -15,14 +15,14 @@ def opened(ops: Iterable[Op], whole: Callable[[Op], object] = lambda op: False) 
 
 
 def cancelled(ops: Iterable[Op]) -> list[Op]:
-    """The ops, less each pair U, U† between which there are only ops that commute with U.
+    """Remove each pair U, U† between which there are only ops that commute with U.
 
-    It reads footprints alone. The result acts as the ops do on every state on which they release
-    no dirty register.
+    Commutation is judged from footprints alone. The result acts as the ops do on every state on
+    which they release no dirty register.
     """
     kept: list[Op] = []
     for op in ops:
-        place = _inverse_in_reach(op, kept)
+        place = _cancelling_inverse(op, kept)
         if place is None:
             kept.append(op)
         else:
@@ -30,18 +30,22 @@ def cancelled(ops: Iterable[Op]) -> list[Op]:
     return kept
 
 
-def _inverse_in_reach(op: Op, earlier: list[Op]) -> int | None:
+def _cancelling_inverse(op: Op, earlier: list[Op]) -> int | None:
     inverse = op.inverse()
     for place in reversed(range(len(earlier))):
         if earlier[place] == inverse:
             return place
         # Between a release and an allocation, other ops may use the register's name for scratch.
-        if op.footprint.allocates or _disturbs(op, earlier[place]) or _disturbs(earlier[place], op):
+        if (
+            op.footprint.allocates
+            or _conflicts(op, earlier[place])
+            or _conflicts(earlier[place], op)
+        ):
             break
     return None
 
 
-def _disturbs(op: Op, other: Op) -> bool:
-    """Whether it writes, makes or removes a register that the other touches."""
+def _conflicts(op: Op, other: Op) -> bool:
+    """Whether `op` writes, allocates or releases a register that `other` touches."""
     own, its = op.footprint, other.footprint
     return not (own.writes | own.allocates | own.releases).isdisjoint(its.uses | its.allocates)

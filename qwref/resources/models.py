@@ -39,8 +39,8 @@ class Paper(Counter):
         super().__init__(_name_of)
         self.stored_angles, self.device = stored_angles, device
 
-    def standing_qubits(self, matrix: QramMatrix) -> int:
-        """Those that are held throughout, beside the circuit's own."""
+    def permanent_qubits(self, matrix: QramMatrix) -> int:
+        """The qubits that the model holds throughout, in addition to the circuit's own."""
         return 0
 
     def rewritten(self, op: ops.Composite) -> list[ops.Op]:
@@ -63,9 +63,12 @@ class Paper(Counter):
 
 
 class Tuned(Paper):
-    """The same ops less inverse pairs, in published blocks. A look-up may borrow `spare` qubits."""
+    """The paper's ops with inverse pairs cancelled, priced as published constructions.
 
-    t_per_toffoli = blocks.T_GATES_AN_AND
+    A look-up may borrow `spare` qubits.
+    """
+
+    t_per_toffoli = blocks.T_GATES_PER_AND
     measurements_per_toffoli = 1
 
     def __init__(self, spare: float, *, stored_angles: bool, device: bool = False) -> None:
@@ -74,7 +77,7 @@ class Tuned(Paper):
         self._leaves_of: dict[ops.Op, list[tuple[str | None, ops.Op]]] = {}
         self._prices: dict[tuple[ops.Op, Role], Share] = {}
 
-    def standing_qubits(self, matrix: QramMatrix) -> int:
+    def permanent_qubits(self, matrix: QramMatrix) -> int:
         """The phase gradient, which is as long as the longest angle."""
         half_argument = 0 if matrix.arguments is None else matrix.arguments.width + 1
         return max(matrix.angle_length, half_argument)
@@ -83,7 +86,7 @@ class Tuned(Paper):
         return cancelled(parts)
 
     def _parts(self, op: ops.Composite) -> Iterator[tuple[ops.Op, Shares]]:
-        """A look-up's price depends on its output's life, so ops that make scratch are opened."""
+        """Flatten ops that allocate scratch, since a look-up is cheaper if its output is 0."""
         parts = self.rewritten(op)
         if all(part.footprint.balanced for part in parts):
             yield from ((part, self.shares(part)) for part in parts)
@@ -98,7 +101,10 @@ class Tuned(Paper):
                 yield leaf, {name: self._leaf_share(leaf, role)}
 
     def _leaves(self, op: ops.Op) -> list[tuple[str | None, ops.Op]]:
-        """Primitives and loops, by their innermost named circuit. An empty block marks a call."""
+        """An op's primitives and loops, each with the name of its innermost named circuit.
+
+        An empty block marks each call of a named circuit.
+        """
         if op not in self._leaves_of:
             name = _name_of(op)
             leaves: list[tuple[str | None, ops.Op]] = [(name, ops.Block(name, ()))] if name else []
@@ -119,7 +125,7 @@ class Tuned(Paper):
 
 
 def roles(leaves: list[ops.Op]) -> list[Role]:
-    """What each look-up among some primitives does. A register is 0 where it is made or removed."""
+    """The role of each primitive, given that a register is 0 when allocated and when released."""
     before = _writes_on_zero(leaves)
     after = reversed(_writes_on_zero([leaf.inverse() for leaf in reversed(leaves)]))
     return [

@@ -25,7 +25,7 @@ ASSUMPTIONS = (
     f"Physical figures are from the QDK's resource estimator: a surface code with lattice surgery "
     f"and 15-to-1 distillation, errors of {_ERROR_RATE:g}, gates of {_GATE_NANOSECONDS} ns, "
     f"measurements of {_MEASUREMENT_NANOSECONDS} ns, one logical operation at a time, and a chance "
-    f"of {_FAILURE:g} that the run fails. Of its designs, that of least qubits × time is shown.",
+    f"of {_FAILURE:g} that the run fails. The design with the least qubits × time is shown.",
     "QRAM as a device never fails, and takes one logical cycle for each address bit of a query. "
     "Its own qubits are not counted.",
 )
@@ -33,7 +33,7 @@ ASSUMPTIONS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Logical:
-    """What the estimator is given. Rotations are among the T gates."""
+    """The estimator's input. `t_gates` includes those that synthesise rotations."""
 
     qubits: int
     toffolis: int
@@ -75,7 +75,7 @@ def estimate(logical: Logical) -> Physical:
 
 
 def _designs(counts: dict[str, int], failure: float) -> list[tuple[int, int, int]]:
-    """The qubits, distance and nanoseconds of each design that no other betters in both."""
+    """The qubits, code distance and nanoseconds of each Pareto-optimal design."""
     # The package reads these once, when it is first imported.
     os.environ["QDK_PYTHON_TELEMETRY"] = os.environ["QSHARP_PYTHON_TELEMETRY"] = "none"
     qre, models, application, estimator = map(import_module, _MODULES)

@@ -1,4 +1,4 @@
-"""Each primitive of the walk, made of the published blocks."""
+"""The tuned model's price for each primitive of the walk, from the formulas in `blocks`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,11 +16,11 @@ Role = Literal["load", "unload", "xor"]
 
 
 def tuned_share(op: ops.Op, role: Role, spare: float) -> Share | None:
-    """None for an op with no block of its own. A look-up may borrow `spare` qubits."""
+    """An op's price, or None if no formula covers it. A look-up may borrow `spare` qubits."""
     if not isinstance(op, ops.Controllable):
         return None
     controls = sum(register.width for register, _ in op.controls)
-    turns = Count()
+    rotations = Count()
     match op:
         case ops.QramLoad() | ops.ArccosSqrt():
             words, bits, beyond = _table_of(op)
@@ -29,21 +29,21 @@ def tuned_share(op: ops.Op, role: Role, spare: float) -> Share | None:
         case ops.Phase(angle=0.5):  # A CZ takes the last control.
             controls, price = controls - 1, Price()
         case ops.Phase(angle=float()) | ops.Rotate(angle=float()):
-            price, turns = Price(), _constant_turns(op)
+            price, rotations = Price(), _constant_rotations(op)
         case _ if (found := _arithmetic(op, controls > 0)) is not None:
             price = found
         case _:
             return None
     test = blocks.conjunction(controls)
     toffolis = test.toffolis + price.toffolis
-    count = Count(0, toffolis, turns.rotations, turns.t_gates, estimated_toffolis=toffolis)
+    count = Count(0, toffolis, rotations.rotations, rotations.t_gates, estimated_toffolis=toffolis)
     count = as_query(count) if isinstance(op, ops.QramLoad) else count
     return Share(count, extra_qubits=test.qubits + price.qubits)
 
 
 def _arithmetic(op: ops.Op, controlled: bool) -> Price | None:
     def written(bits: int, *held: Price) -> Price:
-        """Work out a result and keep it, while so many bits of it go to the output."""
+        """The price of computing a result with `held`, and copying `bits` of it to the output."""
         parts = [*held, blocks.under_a_control(bits) if controlled and bits else Price()]
         return Price(*map(sum, zip(*parts, strict=True)))
 
@@ -66,7 +66,7 @@ def _arithmetic(op: ops.Op, controlled: bool) -> Price | None:
     return None
 
 
-def _constant_turns(op: ops.Phase | ops.Rotate) -> Count:
+def _constant_rotations(op: ops.Phase | ops.Rotate) -> Count:
     """The rotations that are left once the controls are gathered in one qubit."""
     assert isinstance(op.angle, float)
     gathered = ((Bool("gathered"), 1),) if op.controls else ()
@@ -74,7 +74,7 @@ def _constant_turns(op: ops.Phase | ops.Rotate) -> Count:
 
 
 def _table_of(op: ops.QramLoad | ops.ArccosSqrt) -> tuple[int, int, int]:
-    """Its words, their bits, and the high bits of the address, which must be 0 to reach any."""
+    """The number of words, their width, and how many high address bits must be 0 to reach one."""
     if isinstance(op, ops.QramLoad):
         address, words, bits = op.address, len(op.memory.words), op.memory.width
     else:  # The angle is 0 from 1 on, and at most a quarter turn.

@@ -1,4 +1,4 @@
-"""What `cost` returns, which is also its report."""
+"""The records that `cost` returns. Their fields are the keys of its JSON report."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,9 +24,9 @@ class Resources:
     """The share of `toffolis` that comes from a formula: none in the paper's model."""
     rotations: int
     t_gates: int
-    """T gates that stand in the circuit as such."""
+    """Explicit T gates, without those inside Toffolis and rotations."""
     t_count: int
-    """Of all the Toffolis, rotations and T gates. Always an estimate."""
+    """The T gates for all the Toffolis, rotations and `t_gates`. Always an estimate."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +40,7 @@ class Breakdown:
 
 @dataclass(frozen=True, kw_only=True)
 class Cost:
-    """What depends on kappa or on the success probability is None if that is out of reach."""
+    """The result of `cost`. A field is None if it needs a kappa or probability that is unknown."""
 
     size: int
     sparsity: int
@@ -65,10 +65,10 @@ class Cost:
     attempt: Breakdown | None = None
     """The method's one circuit: `lcu`, or QSVT."""
     success_probability: float | None = None
-    """Of one attempt."""
+    """The probability that one attempt succeeds."""
     rounds: int | None = None
-    """Of amplitude amplification. Each runs the attempt twice. None if it cannot succeed."""
+    """Rounds of amplitude amplification, of two attempts each. None if it cannot succeed."""
     answer: Breakdown | None = None
     """One attempt and those rounds."""
     physical: Mapping[str, Physical] | None = None
-    """Of the answer, with QRAM as "circuits" and as a "device", if it was asked for."""
+    """The answer's physical estimate, if asked for, with QRAM as "circuits" and as a "device"."""

@@ -25,9 +25,9 @@ from .records import Breakdown, Cost, Resources
 
 MODELS = "paper", "tuned"
 
-# With L bits each, the angle moves an entry by π·2^−L, its magnitude by 2^−L / 2 and its
-# argument by π·2^−L / 8. H/s moves no further in norm than an entry does.
-_ROUNDING_A_UNIT = math.pi + 1 / 2 + math.pi / 8
+# Rounding to L bits changes an entry by π·2^−L through the angle, 2^−L / 2 through the magnitude
+# and π·2^−L / 8 through the argument. The norm of the change in H/s is at most their sum.
+_ROUNDING_FACTOR = math.pi + 1 / 2 + math.pi / 8
 
 
 def cost(
@@ -51,8 +51,9 @@ def cost(
     holds the matrix exactly, but at most 48 bits. `synthesis_error`, by default `epsilon`, is
     shared out among a circuit's rotations. `max_memory` bounds the layout, in bytes.
 
-    The model "tuned" takes published constructions, which may borrow `extra_qubits` (by default
-    any number), and no more bits than `epsilon` needs. `physical` needs the extra `qdk`.
+    The model "tuned" uses published constructions, which may borrow `extra_qubits` (by default any
+    number). It also shortens angles and words to what `epsilon` needs. `physical` needs the extra
+    `qdk`.
     """
     make = _model_named(model, extra_qubits)
     if synthesis_error is not None and not (
@@ -134,11 +135,11 @@ def _model_named(model: str, extra_qubits: int | None) -> Callable[..., Paper]:
 
 
 def _shortened(outline: Outline, *, words: bool) -> Embedding:
-    """The embedding with no longer angles, and perhaps words, than epsilon needs."""
+    """Shorten the angles to what epsilon needs. With `words`, shorten the words too."""
     embedding = outline.embedding
     if not outline.margin:
         return embedding
-    bits = math.ceil(math.log2(_ROUNDING_A_UNIT) - math.log2(outline.margin))
+    bits = math.ceil(math.log2(_ROUNDING_FACTOR) - math.log2(outline.margin))
     word_length = min(embedding.word_length, bits) if words else embedding.word_length
     return replace(
         embedding, word_length=word_length, angle_length=min(embedding.angle_length, bits)
@@ -161,14 +162,14 @@ def _estimates(counter: Paper, error: float) -> tuple[str, ...]:
 def _break_down(counter: Paper, op: ops.Op, matrix: QramMatrix, error: float) -> Breakdown:
     shares, count = counter.shares(op), counter.total(op)
     t_per_rotation = math.ceil(3 * (math.log2(max(1, count.rotations)) - math.log2(error)))
-    standing = qubits_of(op.footprint.uses) + counter.standing_qubits(matrix)
+    permanent = qubits_of(op.footprint.uses) + counter.permanent_qubits(matrix)
 
     def resources(share: Share) -> Resources:
         count = share.count
         t_count = counter.t_per_toffoli * count.toffolis + t_per_rotation * count.rotations
         return Resources(
             calls=share.calls,
-            qubits=standing + share.extra_qubits,
+            qubits=permanent + share.extra_qubits,
             t_count=t_count + count.t_gates,
             **asdict(count),
         )

@@ -13,7 +13,7 @@ import qwref
 from qwref import Ket, QramMatrix, Simulation, UInt, ops
 
 from ..gates.simulators import distance
-from ..gates.test_bridge import documented_code, verdict
+from ..gates.test_gate_backend import documented_code, verdict
 
 pytestmark = pytest.mark.third_party
 TELEMETRY = ("QDK_PYTHON_TELEMETRY", "QSHARP_PYTHON_TELEMETRY")

@@ -1,4 +1,4 @@
-"""The gates of every primitive do what the op model says, and leave their ancillas clean."""
+"""The gates of every primitive agree with the reference model, and leave their ancillas clean."""
 
 import itertools
 import math

@@ -1,4 +1,4 @@
-"""Named gates: the model's matrices, what a simulator is sent, and the OpenQASM that is written."""
+"""Named gates: their reference matrices, what a simulator is sent, and the OpenQASM written."""
 
 import numpy as np
 import pytest
@@ -10,7 +10,7 @@ from qwref.gates.named import FIRST_KINDS, SHAPES
 from qwref.reference.gate_matrices import matrix_of
 
 from .statevector import Reader, Statevector, matrix, zero
-from .test_bridge import verdict
+from .test_gate_backend import verdict
 
 QUBITS = A, B, C = [Bool(name) for name in "abc"]
 ANGLES = [0.3, -1.4, 2.2, 0.9]
@@ -43,12 +43,12 @@ def test_the_plain_form_of_a_gate_does_the_same(kind):
 def test_a_simulator_is_sent_just_the_kinds_that_it_declares(kinds):
     seen = set()
 
-    class ResultCollector(Statevector):
+    class KindRecorder(Statevector):
         def run(self, qubits, gates):
             seen.update(kind for kind, targets, controls, angle in gates)
             return super().run(qubits, gates)
 
-    backend = GateBackend("some", ResultCollector, kinds=kinds, max_qubits=8)
+    backend = GateBackend("some", KindRecorder, kinds=kinds, max_qubits=8)
     report = qwref.verify(backend, profile="quick", seed=0, keyword="test_gates")
     assert seen == {*FIRST_KINDS, *kinds}
     assert (report.ok, len(report.results)) == (True, len(seen) + 2)

@@ -1,8 +1,7 @@
-"""The bridge: a full backend from any gate-level simulator."""
+"""`GateBackend`, which makes a full backend from any gate-level simulator."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 from ..._checks import whole_number
 from ...errors import BackendError
@@ -17,26 +16,25 @@ from ..custom.implementation import (
 )
 from ..lowering.primitives import LOWERED
 from ..lowering.tables import MAX_TABLE_BITS, TableLimit
-from ..named import LANGUAGE, STANDARD_KINDS, DefinedGate, Modifiable, NamedGate, checked_kinds
-from ..record import Amplitudes, Gate, GateSimulator
+from ..named import Modifiable, NamedGate, checked_kinds
+from ..record import GateSimulator
 from ..simulator import SparseGates
-from ..statements import program_text
 from .state import ExclusionCheck, GateState
 
 
 class GateBackend:
-    """A backend that lowers every op to gates, and leaves all the rest to a `GateSimulator`.
+    """A backend that lowers every op to gates, and runs them on a `GateSimulator`.
 
-    `simulator` makes one simulator for each state; without it, a sparse one of qwref's runs the
-    gates. The options declare its limits:
+    `simulator` makes one simulator for each state; without it, qwref's own sparse simulator runs
+    the gates. The options declare the simulator's limits:
 
     - `implementations`: your own circuits for some ops. Every other op keeps qwref's.
-    - `kinds`: the gates that it takes beyond the first five, by their OpenQASM names.
+    - `kinds`: the gates that it takes beyond x, h, ry, phase and swap, by their OpenQASM names.
     - `atol`: the error that one op may put into an amplitude, pruning included.
     - `global_phase`: False if it returns states only up to a phase.
     - `recover_phase`: get that phase back, with one more qubit that holds a reference branch.
-    - `max_qubits`: its qubits. A circuit whose ancillas do not fit has them folded away.
-    - `max_branches`: the largest ket worth preparing; M branches take O(M) gates a qubit.
+    - `max_qubits`: its number of qubits. If a circuit does not fit, its ancillas are eliminated.
+    - `max_branches`: the largest ket worth preparation_gates; M branches take O(M) gates per qubit.
     - `table_bits`: the widest source of `Sqrt`, `Arccos` and `ArccosSqrt`, which are tables.
     """
 
@@ -71,7 +69,7 @@ class GateBackend:
         offered = checked_implementations(implementations)
         self.capabilities = Capabilities(
             native=LOWERED | {NamedGate} | ({Implemented} if offered else set()),
-            supports=_Supports(self._table_limit, gates, offered),
+            supports=GateSupport(self._table_limit, gates, offered),
             supports_note=self._table_limit.note,
             max_qubits=max_qubits,
             max_branches=max_branches,
@@ -93,37 +91,10 @@ class GateBackend:
         )
 
 
-class QasmBackend(GateBackend):
-    """A backend from a simulator that reads OpenQASM 3.
-
-    `run(text)` takes a program with one register, and returns its final amplitudes as an array or
-    a mapping; bit q of an index is qubit q. The limits are those of `GateBackend`, and `kinds` is
-    the whole standard library unless it is given.
-    """
-
-    def __init__(self, name: str, run: Callable[[str], Amplitudes], **limits: Any) -> None:
-        if not callable(run):
-            raise BackendError(f"`run` must be a function of an OpenQASM text, not {run!r}.")
-        super().__init__(name, lambda: _Reader(run), **{"kinds": STANDARD_KINDS, **limits})
-        gates = frozenset([*self.capabilities.gates, *LANGUAGE])
-        self.capabilities = replace(
-            self.capabilities,
-            native={*self.capabilities.native, DefinedGate},
-            supports=_Supports(self._table_limit, gates, self.capabilities.implementations),
-            gates=gates,
-        )
-
-
 @dataclass(frozen=True)
-class _Reader:
-    read: Callable[[str], Amplitudes]
+class GateSupport:
+    """A gate backend's `Capabilities.supports`: whether it can run this form of an op."""
 
-    def run(self, qubits: int, gates: Sequence[Gate]) -> Amplitudes:
-        return self.read(program_text(qubits, gates))
-
-
-@dataclass(frozen=True)
-class _Supports:
     tables: TableLimit
     gates: frozenset[str]
     offered: Sequence[Implementation]

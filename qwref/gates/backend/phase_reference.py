@@ -11,18 +11,18 @@ from .readout import Branches
 
 @dataclass(frozen=True)
 class PhaseReference:
-    """One qubit in |+>. Where it is 1 lies the state; where it is 0, one branch of phase 0.
+    """An extra qubit in |+>. Its 1 half holds the state, and its 0 half one branch of phase 0.
 
-    X and swap only move that branch about, so just the other gates need the qubit as a control.
+    X and swap only move that branch, so only the other gates need the qubit as a control.
     """
 
     qubit: int
 
-    def opening(self) -> list[Gate]:
+    def initial_gates(self) -> list[Gate]:
         return [Gate("h", (self.qubit,))]
 
-    def sparing(self, gates: Sequence[Gate]) -> list[Gate]:
-        """The gates, made to leave the amplitude of the reference branch alone."""
+    def controlled(self, gates: Sequence[Gate]) -> list[Gate]:
+        """The gates, controlled so that they leave the reference branch's amplitude unchanged."""
         if any(gate.kind == "call" for gate in gates):
             raise InputError(
                 "A native call takes no control, so `recover_phase` cannot go with it."
@@ -35,7 +35,7 @@ class PhaseReference:
         ]
 
     def resolve(self, branches: Branches) -> Branches:
-        """The state, turned back by the phase of the reference. Its size is left as it came."""
+        """The state with the reference branch's phase divided out. It is not normalised."""
         inside = branches.bits[:, self.qubit] == 1
         reference = max(branches.amplitudes[~inside], key=abs, default=0)
         if not reference:

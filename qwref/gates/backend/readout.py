@@ -1,4 +1,4 @@
-"""What a gate simulator returns, checked, and as rows of bits."""
+"""Validates the amplitudes that a gate simulator returns, and converts them to rows of bits."""
 
 import operator
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ class Branches(NamedTuple):
         return Branches(self.bits[rows], self.amplitudes[rows])
 
     def values(self, qubits: Sequence[int]) -> NDArray[np.uint64]:
-        """On each branch, the number that these qubits spell, lowest bit first."""
+        """On each branch, the integer that these qubits hold, lowest bit first."""
         packed = np.zeros((len(self.bits), 8), np.uint8)
         packed[:, : -(-len(qubits) // 8)] = np.packbits(self.bits[:, qubits], 1, bitorder="little")
         return packed.view("<u8")[:, 0]

@@ -1,4 +1,4 @@
-"""A state of registers that lives in a gate simulator."""
+"""`GateState`, the state of a `GateBackend`: registers held in a gate simulator."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ from ...state.ket import Ket
 from ...state.registers import Register
 from ..custom.insertion import Blame
 from ..lowering.placement import Placement, packed
-from ..lowering.preparation import norm_of, preparing
+from ..lowering.preparation import norm_of, preparation_gates
 from ..lowering.tables import TableLimit
 from ..record import Gate, GateSimulator
 from .gate_writer import GateWriter
@@ -29,7 +29,7 @@ _MOST_QUBITS_LOADED = 32
 
 
 class GateState:
-    """Gates wait until a read. The simulator holds a unit state, and the norm is kept here."""
+    """Buffers gates until a read. The simulator holds a unit vector, and the norm is kept here."""
 
     def __init__(
         self,
@@ -52,14 +52,14 @@ class GateState:
         self._norm = norm_of(amplitudes)
         self._start: Branches | None = None
         """What the simulator loads before the gates."""
-        self._gates = [] if self._reference is None else self._reference.opening()
+        self._gates = [] if self._reference is None else self._reference.initial_gates()
         if self._run_from and len(amplitudes) > 1 and not recover_phase:
             bits, given = branches_of(amplitudes, placement.qubits)
             self._start = Branches(bits, given / self._norm)
         if self._resume and hasattr(simulator, "measure") and not recover_phase:
             self.measure = self._measure
         self._append(self._writer.take())
-        self._append(list(preparing(amplitudes)) if amplitudes and not self._start else [])
+        self._append(list(preparation_gates(amplitudes)) if amplitudes and not self._start else [])
 
     @property
     def folded(self) -> bool:
@@ -72,8 +72,8 @@ class GateState:
     def apply(self, op: Op) -> None:
         self._table_limit.require(op)
         self._writer.add(op)
-        goes_on = self._resume or self._run_from
-        if goes_on and len(self._writer.gates) > _MOST_WAITING_GATES and self._writer.is_between:
+        resumable = self._resume or self._run_from
+        if resumable and len(self._writer.gates) > _MOST_WAITING_GATES and self._writer.can_take:
             self._run()
 
     def read(self) -> Ket:
@@ -90,13 +90,13 @@ class GateState:
         return Ket(registers, values.reshape(shape), kept.amplitudes * self._norm)
 
     def _measure(self, register: Register, seed: int) -> int:
-        self.read()  # The gates come first, and a dirty branch must not be measured away.
+        self.read()  # Runs the buffered gates, and reports dirty branches before they collapse.
         simulator: Any = self._simulator
         bits = simulator.measure(self._writer.placement.registers[register], seed)
         return sum(bool(bit) << place for place, bit in enumerate(bits))
 
     def _append(self, gates: Sequence[Gate]) -> None:
-        self._gates += gates if self._reference is None else self._reference.sparing(gates)
+        self._gates += gates if self._reference is None else self._reference.controlled(gates)
 
     def _run(self) -> Branches:
         self._append(self._writer.take())
@@ -107,7 +107,7 @@ class GateState:
         if self._started and self._resume:
             result = self._resume(qubits, gates)
         elif self._start and self._run_from:
-            # A loader wants a unit vector. Any drift in length is given back, so that it shows.
+            # `run_from` needs a unit vector. The norm is restored below, so that drift is seen.
             length = float(np.linalg.norm(self._start.amplitudes))
             result = self._run_from(_statevector(self._start, qubits) / length, qubits, gates)
         else:
@@ -121,11 +121,11 @@ class GateState:
         return branches
 
     def _require_negligible(self, stray: Branches) -> None:
-        """A branch with a 1 outside the live registers must be within `atol` of absent."""
+        """Raise if a branch with a 1 outside the live registers has an amplitude over `atol`."""
         large = stray.only(~(np.abs(stray.amplitudes) * min(self._norm, 1) <= self._atol))
         if not len(large.amplitudes):
             return
-        suspects = self._writer.witnesses.suspects(large.bits[0].tolist())
+        suspects = self._writer.flags.suspects(large.bits[0].tolist())
         names = sorted(each for each in suspects if isinstance(each, str))
         blamed = sorted((each.error() for each in suspects if isinstance(each, Blame)), key=str)
         if len(blamed) == 1 and not names:

@@ -1,1 +1,1 @@
-"""Other people's circuits for ops."""
+"""User-supplied circuits that replace qwref's own for some ops."""

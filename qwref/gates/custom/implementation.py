@@ -1,4 +1,4 @@
-"""Somebody else's circuit for an op, and the forms of that op which it takes."""
+"""`Implementation`: a user's circuit for an op, and the forms of the op that it accepts."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -14,17 +14,17 @@ from ..record import Control, Gate
 
 FORMS = ("control", "controls", "adjoint", "constant", "signed", "unequal")
 OURS = "qwref"
-"""Whose implementation an op has in reports, if it is lowered as usual."""
+"""The name that reports give to qwref's own lowering of an op."""
 
 
 @dataclass(frozen=True)
 class Wires:
-    """Where an op lies. `wires[register]` gives that register's qubits, lowest bit first."""
+    """The qubits of an op. `wires[register]` gives that register's qubits, lowest bit first."""
 
     registers: Mapping[Register, tuple[int, ...]]
     controls: tuple[Control, ...]
     ancillas: Callable[[int], tuple[int, ...]]
-    """Gives so many more qubits in state 0. They must end in 0."""
+    """`ancillas(n)` gives n more qubits in state 0. They must end in 0."""
 
     def __getitem__(self, register: Register) -> tuple[int, ...]:
         return self.registers[register]
@@ -37,18 +37,19 @@ class Implementation:
     `build(op, wires)` gives its gates. It may give a function instead, for a native call: your
     simulator then gets that as the last field of a `Gate` of the kind `call`.
 
-    By default it is sent just the plain op: unsigned registers of one width, no constant, no
-    control and no adjoint. `forms` adds to that, and `only` takes from it.
+    By default it is sent only the plain op: unsigned registers of one width, no constant, no
+    control and no adjoint. `only(op)` can restrict that further, and `forms` can add these:
 
-    - `control`: one control on 1. qwref gathers any others into it.
+    - `control`: one control on 1. qwref combines any other controls into that one.
     - `controls`: any number of them, on 0 or 1.
     - `adjoint`: the inverse.
     - `constant`: it is for ops with one constant operand, and for no others.
     - `signed`: operands of type `Int`.
     - `unequal`: operands and results of different widths.
 
-    `zeros` names the outputs that it writes, if it needs them in 0. It then writes into new
-    qubits. qwref copies those out, clears them with its own circuit, and writes any other output.
+    `zeros` names the outputs that the circuit writes, if they must start in 0. The circuit is then
+    given fresh qubits for them. qwref XORs those into the real outputs, uncomputes them with its
+    own circuit, and computes any output that `zeros` does not name.
     """
 
     kind: type[Op]
@@ -68,9 +69,9 @@ class Implementation:
             )
         if not (callable(self.build) and callable(self.only)):
             raise InputError("An implementation's `build` and `only` must be functions.")
-        slots = field_specs(self.kind).items()
+        specs = field_specs(self.kind).items()
         outputs = [
-            name for name, slot in slots if isinstance(slot, OperandSpec) and slot.role == "xor"
+            name for name, spec in specs if isinstance(spec, OperandSpec) and spec.role == "xor"
         ]
         vars(self).update(
             name=self.name or getattr(self.build, "__name__", "unnamed"),
@@ -88,7 +89,7 @@ class Implementation:
 
 @operation
 class Implemented(Container):
-    """An op, by the implementation of this name. Otherwise the first that takes it is used."""
+    """Runs `op` with the implementation named `by`. A bare op uses the first that accepts it."""
 
     by: str
     op: Op
@@ -133,22 +134,25 @@ def checked_implementations(given: Iterable[Implementation]) -> tuple[Implementa
 
 
 def _forms_of(op: Any) -> set[str] | None:
-    """None if a register has two roles, or no operand is a register. Nobody documents those."""
+    """The `FORMS` that an op needs.
+
+    None if a register has two roles or several operands are constants: no library documents those.
+    """
     wires = [
-        (getattr(op, n), slot)
-        for n, slot in field_specs(op).items()
-        if isinstance(slot, OperandSpec)
+        (getattr(op, n), spec)
+        for n, spec in field_specs(op).items()
+        if isinstance(spec, OperandSpec)
     ]
     registers = [value for value, _ in wires if isinstance(value, Register)]
     constants = len(wires) - len(registers)
     if constants > 1 or len(op.footprint.uses) < len(registers) + len(op.controls):
         return None
-    numbers = [(value, slot) for value, slot in wires if Int in slot.types and value in registers]
+    numbers = [(value, spec) for value, spec in wires if Int in spec.types and value in registers]
     has = {
         "control": bool(op.controls),
         "adjoint": getattr(op, "adjoint", False),
         "constant": bool(constants),
-        "signed": any(isinstance(value, Int) and slot.role == "read" for value, slot in numbers),
+        "signed": any(isinstance(value, Int) and spec.role == "read" for value, spec in numbers),
         "unequal": len({value.width for value, _ in numbers}) > 1,
     }
     return {form for form, present in has.items() if present}

@@ -1,18 +1,18 @@
-"""Somebody else's circuit among ours: its qubits, and the checks that it leaves them clean."""
+"""Inserts a user's circuit among qwref's gates, with checks that it leaves its qubits clean."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ...errors import CapacityError, ImplementationError, describe
-from ..lowering.flag_qubits import Witnesses
-from ..lowering.placement import Placement, template_for
-from ..lowering.primitives import operands_of
-from ..record import Control, Gate, moved
+from ..lowering.flag_qubits import FlagQubits
+from ..lowering.placement import Placement, cached_template
+from ..lowering.primitives import controls_of, operands_of
+from ..record import Gate, moved
 from .implementation import Implementation, Wires, title
 
 
 class Blame(NamedTuple):
-    """What a witness qubit shows, if it is set after an implementation has run."""
+    """The fault to report if a flag qubit is set after an implementation has run."""
 
     implementation: Implementation
     fault: str
@@ -22,9 +22,10 @@ class Blame(NamedTuple):
         return ImplementationError(f"{title(kind, name)} {self.fault}", detail, kind.__name__, name)
 
 
-def hosted(
-    implementation: Implementation, op: Any, placement: Placement, witnesses: Witnesses
+def inserted_gates(
+    implementation: Implementation, op: Any, placement: Placement, flags: FlagQubits
 ) -> list[Gate]:
+    """The implementation's gates for `op`, followed by the checks of its ancillas and outputs."""
     taken: list[int] = []
 
     def ancillas(count: int) -> tuple[int, ...]:
@@ -34,11 +35,7 @@ def hosted(
     places = {register: placement.of(register, op) for register in operands_of(op)}
     outputs = [getattr(op, name) for name in sorted(implementation.zeros)]
     fresh = {register: placement.take(register.width) for register in outputs}
-    controls: tuple[Control, ...] = tuple(
-        (qubit, bool(bits >> place & 1))
-        for register, bits in op.controls
-        for place, qubit in enumerate(places[register])
-    )
+    controls = tuple(controls_of(op, places))
     gather = []
     if "controls" not in implementation.forms and [on for _, on in controls] not in ([], [True]):
         gather = [Gate("x", ancillas(1), controls)]
@@ -47,7 +44,7 @@ def hosted(
     gates = [*gather, *_built(implementation, op, wires, taken), *gather]
 
     def check(qubits: list[int], fault: str) -> None:
-        gates.extend(witnesses.watch(qubits, frozenset([Blame(implementation, fault)])))
+        gates.extend(flags.watch(qubits, frozenset([Blame(implementation, fault)])))
         placement.free(qubits)
 
     if taken:
@@ -56,8 +53,8 @@ def hosted(
         for register, qubits in fresh.items():
             pairs = zip(qubits, places[register], strict=True)
             gates += [Gate("x", (target,), ((source, True),)) for source, target in pairs]
-        # Its own inverse would clear them too, but would take any wrong phase away with them.
-        ours = template_for(op)
+        # Uncompute with qwref's circuit: the implementation's inverse would cancel a wrong phase.
+        ours = cached_template(op)
         spare = placement.places(op, ours.ancillas)[sum(map(len, places.values())) :]
         gates += moved(ours.gates, [*_joined(wires.registers.values()), *spare])
         check(_joined(fresh.values()), "gives a wrong result")

@@ -1,14 +1,15 @@
 """Ripple-carry adders, the comparator and the shift-and-add multiplier.
 
-A number is its two's complement bits, lowest first. The last is the sign, and repeats for ever.
-Each circuit acts only where `when` holds, and only its writes depend on that.
+A number is a list of two's complement bits, lowest first. The last is the sign bit, which extends
+to any width. Each circuit acts only where `when` holds, and only the gates that write the output
+are controlled on it.
 """
 
 from collections.abc import Sequence
 from functools import partial
 
 from ..record import undone
-from .logic import Bit, Builder, negated
+from .logic import Bit, GateBuilder, negated
 
 Number = Sequence[Bit]
 Parities = list[tuple[Bit, ...]]
@@ -20,13 +21,13 @@ def constant(value: int) -> Number:
     return [bool(value >> place & 1) for place in range(length)]
 
 
-def xor_into(builder: Builder, number: Number, out: Sequence[int], when: Bit) -> None:
+def xor_into(builder: GateBuilder, number: Number, out: Sequence[int], when: Bit) -> None:
     for target, bit in zip(out, _extended(number, len(out)), strict=True):
         builder.flip(target, bit, when)
 
 
 def add(
-    builder: Builder,
+    builder: GateBuilder,
     a: Number,
     b: Number,
     out: Sequence[int],
@@ -42,7 +43,7 @@ def add(
             builder.flip_on_parity(target, parities[min(place, width - 1)], when)
 
 
-def compare(builder: Builder, a: Number, b: Number, less: int, equal: int, when: Bit) -> None:
+def compare(builder: GateBuilder, a: Number, b: Number, less: int, equal: int, when: Bit) -> None:
     width = _sum_width(a, b)
     with builder.computed(partial(_sum, builder, a, b, width, True)) as difference:
         builder.flip_on_parity(less, difference[-1], when)
@@ -51,7 +52,7 @@ def compare(builder: Builder, a: Number, b: Number, less: int, equal: int, when:
         builder.flip(equal, *map(negated, differences), when)
 
 
-def add_in_place(builder: Builder, source: Number, out: Sequence[int], when: Bit) -> None:
+def add_in_place(builder: GateBuilder, source: Number, out: Sequence[int], when: Bit) -> None:
     """out += source. From the top down, each carry is cleared while its inputs are still there."""
     bits = _extended(source, len(out))
     with builder.scratch():
@@ -67,7 +68,7 @@ def add_in_place(builder: Builder, source: Number, out: Sequence[int], when: Bit
                 builder.gates += undone(made_by[place - 1])
 
 
-def multiply(builder: Builder, a: Number, b: Number, out: Sequence[int], when: Bit) -> None:
+def multiply(builder: GateBuilder, a: Number, b: Number, out: Sequence[int], when: Bit) -> None:
     """out ^= a·b, by adding a shifted `a` for each bit of `b`. The sign bit subtracts it."""
     if _shifts(a, len(out)) and len(_shifts(a, len(out))) < len(_shifts(b, len(out))):
         a, b = b, a
@@ -108,7 +109,7 @@ def _sum_width(a: Number, b: Number) -> int:
     return max(len(a), len(b)) + 1
 
 
-def _sum(builder: Builder, a: Number, b: Number, width: int, subtract: bool) -> Parities:
+def _sum(builder: GateBuilder, a: Number, b: Number, width: int, subtract: bool) -> Parities:
     """The lowest `width` bits of a ± b. Only the carries take ancillas."""
     addend = [negated(bit) if subtract else bit for bit in _extended(b, width)]
     parities: Parities = []

@@ -12,7 +12,7 @@ from ...state.registers import Register
 from ..record import Gate
 from .counts import Counter
 from .placement import Placement, packed
-from .preparation import norm_of, preparing
+from .preparation import norm_of, preparation_gates
 from .primitives import LOWERED
 
 _MOST_GATES = 100_000_000
@@ -46,7 +46,7 @@ def lower(start: Ket | Iterable[Register], *ops: Op) -> Circuit:
         amplitudes = packed(start)
         if not norm_of(amplitudes):
             raise InputError("No circuit prepares a ket whose amplitudes are all 0.")
-        gates += preparing(amplitudes)
+        gates += preparation_gates(amplitudes)
     for op in ops:
         for primitive in primitives_of(op):
             gates += placement.gates(primitive)

@@ -13,13 +13,13 @@ from .primitives import LOWERED, template_of
 
 @dataclass(frozen=True)
 class Count:
-    """What some gates come to in Clifford gates, Toffolis and single-qubit rotations."""
+    """The cost of some gates when decomposed into Cliffords, Toffolis and one-qubit rotations."""
 
     gates: int = 0
     """As lowered: one for each gate, whatever its controls."""
     toffolis: int = 0
     rotations: int = 0
-    """By angles that are no multiple of π/4."""
+    """Rotations by angles that are not multiples of π/4."""
     t_gates: int = 0
     """Rotations by odd multiples of π/4."""
     qram_queries: int = 0
@@ -39,7 +39,7 @@ class Count:
 
 @dataclass(frozen=True)
 class Share:
-    """The part of an op's count that falls to one circuit inside it."""
+    """The part of an op's count that belongs to one circuit inside it."""
 
     count: Count = Count()
     calls: int = 0
@@ -48,11 +48,11 @@ class Share:
 
 
 Shares = dict[str | None, Share]
-"""By the innermost named circuit; under None, what lies in no named circuit."""
+"""Shares by the name of the innermost named circuit. None is the key for everything else."""
 
 
 class Counter:
-    """`name_of` picks the circuits to break a count down by. A subclass may count otherwise."""
+    """Counts gates, with a cache. `name_of` names the circuits to break counts down by."""
 
     def __init__(self, name_of: Callable[[Op], str | None] = lambda op: None) -> None:
         self._name_of = name_of
@@ -103,7 +103,7 @@ class Counter:
 
 
 def as_query(count: Count) -> Count:
-    """The same gates, as those of one query to QRAM."""
+    """The same count, marked as one QRAM query."""
     return replace(count, qram_queries=1, qram_gates=count.gates, qram_toffolis=count.toffolis)
 
 
@@ -120,7 +120,7 @@ def _merge(shares: Shares, name: str | None, new: Share) -> None:
 
 
 def _price(kind: str, controls: int, angle: float) -> Count:
-    """One gate. Several controls are gathered by a ladder of Toffolis, which is then undone."""
+    """The cost of one gate. Several controls take a ladder of Toffolis, which is then undone."""
     if kind == "x":
         return Count(toffolis=max(0, 2 * controls - 3))
     if kind == "swap":

@@ -7,8 +7,11 @@ from typing import TypeVar
 from ..record import Control, Gate, undone
 
 Bit = Control | bool
-"""A condition on one qubit, or a constant. Constants and repeated qubits are folded away, so one
-circuit serves constant operands, sign extension, and a register that is given twice."""
+"""A condition on one qubit, or a constant.
+
+Constants and repeated qubits are simplified away, so one circuit serves constant operands, sign
+extension, and a register that is given twice.
+"""
 
 _Result = TypeVar("_Result")
 
@@ -18,7 +21,7 @@ def negated(bit: Bit) -> Bit:
 
 
 def as_controls(bits: Iterable[Bit]) -> tuple[Control, ...] | None:
-    """Controls that hold where all the bits do, or None if that is nowhere."""
+    """The controls that require all the bits to hold, or None if they never can."""
     wanted: dict[int, bool] = {}
     for bit in bits:
         if bit is False or (bit is not True and wanted.setdefault(*bit) != bit[1]):
@@ -26,7 +29,7 @@ def as_controls(bits: Iterable[Bit]) -> tuple[Control, ...] | None:
     return tuple(wanted.items())
 
 
-class Builder:
+class GateBuilder:
     """Collects the gates of one op. Ancillas are stacked above the op's own qubits."""
 
     def __init__(self, qubits: int) -> None:
@@ -82,10 +85,10 @@ class Builder:
         if not qubits:
             self.flip(target, odd, when)
             return
-        host, *others = sorted(qubits)
-        gather = [Gate("x", (host,), ((other, True),)) for other in others if when is not True]
+        pivot, *others = sorted(qubits)
+        gather = [Gate("x", (pivot,), ((other, True),)) for other in others if when is not True]
         self.gates += gather
-        self.flip(target, (host, not odd), when)
+        self.flip(target, (pivot, not odd), when)
         self.gates += gather or [Gate("x", (target,), ((other, True),)) for other in others]
 
     def all_of(self, bits: Iterable[Bit]) -> Bit:
@@ -115,13 +118,13 @@ class Builder:
 
     def majority(self, a: Bit, b: Bit, c: Bit) -> Bit:
         """The carry out of three bits, with at most one Toffoli."""
-        turns = (a, b, c), (b, c, a), (c, a, b)
-        for first, second, third in turns:
+        orders = (a, b, c), (b, c, a), (c, a, b)
+        for first, second, third in orders:
             if first == second:
                 return first
             if first == negated(second):
                 return third
-        for first, second, third in turns:
+        for first, second, third in orders:
             if first is False:
                 return self.copy_of(second, third)
             if first is True:

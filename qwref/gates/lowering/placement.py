@@ -1,4 +1,4 @@
-"""Which qubits hold which register. The lowest free qubits are always taken first."""
+"""The assignment of qubits to registers. The lowest free qubits are always taken first."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import islice
@@ -11,12 +11,12 @@ from ..record import Gate, moved
 from .preparation import set_bits
 from .primitives import Template, operands_of, template_of
 
-_REMEMBERED_GATES = 1_000_000
+_MOST_CACHED_GATES = 1_000_000
 _ENTRY_WEIGHT = 20
 
 
-class _Remembered:
-    """Templates by op and qubits. Their sizes differ so much that the bound is on their gates."""
+class _TemplateCache:
+    """Templates by op and qubits. Their sizes vary widely, so the bound is on the total gates."""
 
     def __init__(self) -> None:
         self._templates: dict[tuple[Op, Hashable], Template] = {}
@@ -26,7 +26,7 @@ class _Remembered:
         template = self._templates.get((op, places))
         if template is None:
             template = make()
-            if self._weight > _REMEMBERED_GATES:
+            if self._weight > _MOST_CACHED_GATES:
                 self._templates, self._weight = {}, 0
             self._templates[op, places] = template
             held = len(op.memory.words) // _ENTRY_WEIGHT if isinstance(op, QramLoad) else 0
@@ -34,11 +34,11 @@ class _Remembered:
         return template
 
 
-_REMEMBERED = _Remembered()
+_CACHE = _TemplateCache()
 
 
-def template_for(op: Op) -> Template:
-    return _REMEMBERED.get(op, None, lambda: template_of(op))
+def cached_template(op: Op) -> Template:
+    return _CACHE.get(op, None, lambda: template_of(op))
 
 
 class Placement:
@@ -82,9 +82,9 @@ class Placement:
         if isinstance(op, Allocate | Release):
             self.update(op)
             return ()
-        template = template_for(op)
+        template = cached_template(op)
         places = self.places(op, template.ancillas)
-        return _REMEMBERED.get(
+        return _CACHE.get(
             op, places, lambda: template._replace(gates=moved(template.gates, places))
         ).gates
 
@@ -112,7 +112,7 @@ class Placement:
 
 
 def packed(ket: Ket) -> Mapping[int, complex]:
-    """The non-zero amplitudes by basis state, with the registers as a new `Placement` has them."""
+    """The non-zero amplitudes by basis state, with registers laid out as in a new `Placement`."""
     amplitudes = {}
     for branch, amplitude in ket.branches().items():
         index = 0

@@ -15,11 +15,11 @@ def norm_of(amplitudes: Mapping[int, complex]) -> float:
     return norm
 
 
-def preparing(amplitudes: Mapping[int, complex]) -> Iterator[Gate]:
+def preparation_gates(amplitudes: Mapping[int, complex]) -> Iterator[Gate]:
     """Gates that take state 0 to `amplitudes`, normalised. None of the amplitudes may be 0.
 
-    The branches are split in two on one qubit, again and again, by an RY that shares out their
-    weight. The qubits split on so far single a group out, and so control all that is done to it.
+    The branches are split recursively on one qubit, by an RY that divides their weight between the
+    two halves. The qubits split on so far identify a group of branches, so they control its gates.
     """
     groups: list[tuple[list[int], tuple[Control, ...], int]] = [(list(amplitudes), (), 0)]
     while groups:

@@ -1,7 +1,7 @@
 """The gates of each primitive, on qubits numbered from 0: its registers, then its ancillas."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -9,10 +9,10 @@ from ... import ops
 from ...errors import UnsupportedError
 from ...state.registers import Fixed, Int, Register
 from ..named import DefinedGate, Modifiable, NamedGate
-from ..record import Gate
-from ..statements import spelt
+from ..record import Control, Gate
+from ..statements import record_of
 from . import arithmetic
-from .logic import Bit, Builder, as_controls
+from .logic import Bit, GateBuilder, as_controls
 from .tables import LookUp, TreeSize, table_of
 
 LOWERED = ops.PRIMITIVES | {ops.ArccosSqrt}
@@ -24,6 +24,8 @@ _NO_TREE = TreeSize(0, 0, 0)
 
 
 class Template(NamedTuple):
+    """A primitive's gates, before they are moved to the qubits of a circuit."""
+
     gates: tuple[Gate, ...]
     ancillas: int
     tree: TreeSize = _NO_TREE
@@ -35,36 +37,41 @@ def operands_of(op: ops.Op) -> list[Register]:
     return sorted(op.footprint.uses, key=lambda register: register.name)
 
 
+def controls_of(op: ops.Controllable, qubits: Mapping[Register, Sequence[int]]) -> list[Control]:
+    """An op's controls on registers, as controls on their single qubits."""
+    return [
+        (qubit, bool(bits >> place & 1))
+        for register, bits in op.controls
+        for place, qubit in enumerate(qubits[register])
+    ]
+
+
 def template_of(op: ops.Op, *, write_tables: bool = True) -> Template:
     """Lower any op of `LOWERED` but `Allocate` and `Release`, which have no gates."""
     if not isinstance(op, ops.Controllable) or type(op) not in LOWERED | NAMED:
         raise UnsupportedError(f"{op.label} has no gates of its own: use qwref.run to expand it.")
-    writer = _Writer(op)
-    own = writer.top
+    builder = _TemplateBuilder(op)
+    own = builder.top
     tree = _NO_TREE
-    with writer.inverted(getattr(op, "adjoint", False)):
+    with builder.inverted(getattr(op, "adjoint", False)):
         if isinstance(op, LookUp):
-            tree = writer.look_up(op, write_tables)
+            tree = builder.look_up(op, write_tables)
         elif isinstance(op, _Arithmetic):
-            with writer.enabled() as when:
-                writer.calculate(op, when)
+            with builder.enabled() as when:
+                builder.calculate(op, when)
         else:
-            writer.control(writer.bare_gates(op))
-    return Template(tuple(writer.gates), writer.peak - own, tree)
+            builder.control(builder.bare_gates(op))
+    return Template(tuple(builder.gates), builder.peak - own, tree)
 
 
-class _Writer(Builder):
+class _TemplateBuilder(GateBuilder):
     def __init__(self, op: ops.Controllable) -> None:
         self.qubits: dict[Register, range] = {}
         count = 0
         for register in operands_of(op):
             self.qubits[register] = range(count, count + register.width)
             count += register.width
-        self.controls = [
-            (qubit, bool(bits >> place & 1))
-            for register, bits in op.controls
-            for place, qubit in enumerate(self.qubits[register])
-        ]
+        self.controls = controls_of(op, self.qubits)
         super().__init__(count)
 
     @contextmanager
@@ -107,9 +114,9 @@ class _Writer(Builder):
         """The forward gates of an op that needs no ancilla, without its controls."""
         match op:
             case Modifiable():
-                return [spelt(op, self.qubits)]
+                return [record_of(op, self.qubits)]
             case ops.Xor():
-                plain = Builder(self.top)
+                plain = GateBuilder(self.top)
                 source = self.number(op.source, raw=True)
                 arithmetic.xor_into(plain, source, self.qubits[op.out], True)
                 return plain.gates
@@ -121,9 +128,11 @@ class _Writer(Builder):
             case ops.Fourier():
                 return _fourier(self.qubits[op.register])
             case ops.Rotate():
-                return self._turns(Gate("ry", (self.qubits[op.target][0],)), op.angle, 2 * math.tau)
+                return self._rotations(
+                    Gate("ry", (self.qubits[op.target][0],)), op.angle, 2 * math.tau
+                )
             case ops.Phase():
-                return self._turns(Gate("phase"), op.angle, math.tau)
+                return self._rotations(Gate("phase"), op.angle, math.tau)
         raise AssertionError(f"{op.label} is in LOWERED, but has no lowering.")
 
     def control(self, gates: Sequence[Gate]) -> None:
@@ -140,11 +149,14 @@ class _Writer(Builder):
             if controls is not None:
                 self.gates.append(gate._replace(controls=controls))
 
-    def _turns(self, gate: Gate, angle: Fixed | float, radians: float) -> list[Gate]:
-        """`gate` by `radians` a turn. Whole turns do nothing, and are removed exactly."""
+    def _rotations(self, gate: Gate, angle: Fixed | float, radians: float) -> list[Gate]:
+        """Rotate by `angle`, given in turns, with `radians` of gate angle for each turn.
+
+        Whole turns do nothing, and are removed exactly.
+        """
         if not isinstance(angle, Fixed):
             return [gate._replace(angle=radians * math.remainder(angle, 1))]
-        # Large turns go first, so that a pruning simulator adds the small ones to something.
+        # Large rotations go first, or a pruning simulator would drop what the small ones create.
         return [
             gate._replace(controls=((qubit, True),), angle=radians / 2**place)
             for place, qubit in enumerate(reversed(self.qubits[angle][: angle.fraction]), 1)

@@ -10,7 +10,7 @@ from ..record import Control, Gate
 
 
 def multiplexed(gate: Gate, amounts: NDArray[Any]) -> Iterator[Gate]:
-    """`gate` on the basis states where `amounts` is True, or else turned by the angle there.
+    """A multiplexed `gate`. For each basis state, `amounts` says if it acts, or by what angle.
 
     The amounts must not depend on the gate's own targets.
     """
@@ -20,7 +20,7 @@ def multiplexed(gate: Gate, amounts: NDArray[Any]) -> Iterator[Gate]:
 
 def _terms(table: NDArray[Any], controls: tuple[Control, ...]) -> Iterator[Any]:
     """Controls and amounts that add up to the table. Truth values add by XOR."""
-    if not _variety(table):
+    if not _complexity(table):
         if table[0]:
             yield controls, table[0].item()
         return
@@ -28,21 +28,22 @@ def _terms(table: NDArray[Any], controls: tuple[Control, ...]) -> Iterator[Any]:
     qubit = len(low).bit_length() - 1
     rise, fall = (low ^ high,) * 2 if table.dtype == bool else (high - low, low - high)
     at_0, at_1 = ((qubit, False),), ((qubit, True),)
-    # Two halves apart, or one half everywhere and a correction for the other.
+    # Apply one half unconditionally and correct the other, or control each half separately.
     splits = ((low, ()), (rise, at_1)), ((high, ()), (fall, at_0)), ((low, at_0), (high, at_1))
-    for part, more in min(splits, key=lambda split: sum(_variety(part) for part, _ in split)):
+    for part, more in min(splits, key=lambda split: sum(_complexity(part) for part, _ in split)):
         yield from _terms(part, controls + more)
 
 
-def _variety(table: NDArray[Any]) -> int:
+def _complexity(table: NDArray[Any]) -> int:
+    """A guess at how many terms a table needs. It is 0 if the table is constant."""
     return int(min(np.count_nonzero(table), np.count_nonzero(table != table[0])))
 
 
-def permuting(images: NDArray[np.intp]) -> Iterator[Gate]:
+def permutation_gates(images: NDArray[np.intp]) -> Iterator[Gate]:
     """X gates that take each basis state x to images[x].
 
-    Flips of one qubit before and after leave a permutation that keeps that qubit (De Vos and
-    Van Rentergem, 2008), so n qubits take at most 2n − 1 multiplexed flips.
+    Any permutation is a multiplexed X on one qubit, a permutation that leaves that qubit alone, and
+    another such X (De Vos and Van Rentergem, 2008). So n qubits take at most 2n − 1 of them.
     """
     states, last = np.arange(len(images)), []
     for qubit in range(len(images).bit_length() - 1):
@@ -61,9 +62,9 @@ def permuting(images: NDArray[np.intp]) -> Iterator[Gate]:
 
 
 def _sides(alike: NDArray[np.intp], bit: int) -> NDArray[np.bool_]:
-    """A side for each state x: that of alike[x], and not that of x ^ bit."""
+    """A 2-colouring of states, in which x has the colour of alike[x] and differs from x ^ bit."""
     states = np.arange(len(alike))
-    # Each cycle of `alike` takes its least label. These keep a state on its own side if they can.
+    # Each cycle of `alike` takes its least label. The labels favour leaving the bit unchanged.
     labels = states + (states & bit) * len(states)
     while ((least := np.minimum(labels, labels[alike])) != labels).any():
         labels, alike = least, alike[alike]

@@ -17,7 +17,7 @@ from ...errors import UnsupportedError
 from ...ops import Arccos, ArccosSqrt, Op, QramLoad, Sqrt
 from ...state.memory import Memory
 from ..record import Control, Gate
-from .logic import Bit, Builder
+from .logic import Bit, GateBuilder
 
 Function = Sqrt | Arccos | ArccosSqrt
 LookUp = QramLoad | Function
@@ -27,7 +27,7 @@ MAX_TABLE_BITS = 17
 
 
 class TreeSize(NamedTuple):
-    """What the tree of a look-up takes. Every gate in it is an X with at most two controls."""
+    """The cost of a look-up's address tree. Every gate in it is an X with at most two controls."""
 
     gates: int
     toffolis: int
@@ -55,7 +55,7 @@ class TableLimit:
             raise UnsupportedError(f"{op} has too wide a source. {self.note}")
 
 
-class Table:
+class LookUpTable:
     """The non-zero words that a look-up can reach, cut to the width of its output."""
 
     def __init__(self, memory: Memory, address_width: int, out_width: int) -> None:
@@ -71,7 +71,7 @@ class Table:
         self._ones = int(np.bitwise_count(self.words).sum())
 
     def size(self, root: Bit) -> TreeSize:
-        """What `write` takes, from the number of nodes on each level."""
+        """The cost of `write`, computed from the number of nodes on each level."""
         if root is False:
             return TreeSize(0, 0, 0)
         levels = self.depth - (root is True and self.depth > 0)
@@ -79,7 +79,9 @@ class Table:
         forks = self._nodes[0] - self._nodes[levels]
         return TreeSize(2 * inner + forks + self._ones, 2 * inner, levels)
 
-    def root(self, builder: Builder, address: Sequence[int], controls: Sequence[Control]) -> Bit:
+    def root(
+        self, builder: GateBuilder, address: Sequence[int], controls: Sequence[Control]
+    ) -> Bit:
         """The condition under which the look-up writes anything."""
         if not self.words.size:
             return False
@@ -88,7 +90,7 @@ class Table:
         return builder.copy_of(root) if shared else root
 
     def write(
-        self, builder: Builder, address: Sequence[int], out: Sequence[int], root: Bit
+        self, builder: GateBuilder, address: Sequence[int], out: Sequence[int], root: Bit
     ) -> None:
         addresses, words = self.addresses.tolist(), self.words.tolist()
 
@@ -122,7 +124,7 @@ class Table:
             visit(0, len(addresses), self.depth, root)
 
 
-def table_of(op: LookUp) -> Table:
+def table_of(op: LookUp) -> LookUpTable:
     if isinstance(op, QramLoad):
         return _table(op.memory, op.address.width, op.out.width)
     TableLimit().require(op)
@@ -130,7 +132,7 @@ def table_of(op: LookUp) -> Table:
     return _table(values, op.source.width, op.out.width)
 
 
-_table = lru_cache(16)(Table)
+_table = lru_cache(16)(LookUpTable)
 
 
 @lru_cache(16)

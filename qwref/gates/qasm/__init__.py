@@ -1,1 +1,1 @@
-"""Writing and exporting OpenQASM 3."""
+"""OpenQASM 3: exporting circuits, and the backend for simulators that read it."""

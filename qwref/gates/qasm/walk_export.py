@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...matrices import embed
 from ...ops.circuits.layout import QramMatrix
 from ...state.registers import MAX_FIXED_WIDTH, Fixed, Register, UInt
-from ..backend.gate_writer import folded_gates
+from ..backend.gate_writer import ancilla_free_gates
 from ..lowering.counts import Counter
 from ..lowering.tables import MAX_TABLE_BITS
 from ..storage import store
@@ -32,7 +32,7 @@ MOST_STEPS = 10_000
 _MOST_WORDS = 2**18
 _MOST_IN_PLACE_SPARSITY = 256
 _MOST_GATE_LINES = 5_000_000
-_FOLDED = "Scratch is folded away: these gates have the effect of the paper's, but not their steps."
+_FOLDED_NOTE = "Ancillas are eliminated (folded): the effect is the paper's, but the gates differ."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +52,7 @@ class Export:
     """What was done to the matrix."""
 
 
-class _Choice(NamedTuple):
+class _Selection(NamedTuple):
     registers: Sequence[Register]
     program: Sequence[ops.Op]
     meaning: Sequence[str]
@@ -70,8 +70,8 @@ def export(
     """Return one of `CIRCUITS` for a NumPy or SciPy matrix, a file or a band spec.
 
     `walk` takes `steps`, 1 by default. The word length defaults to the shortest that holds the
-    matrix exactly, but at most 8 bits; the result's notes say what was rounded. With `fold`
-    the circuit has no scratch, and so is small enough for a statevector.
+    matrix exactly, but at most 8 bits; the result's notes say what was rounded. With `fold`,
+    ancillas and scratch are eliminated, so the circuit is small enough for a statevector.
     """
     if circuit not in CIRCUITS:
         raise InputError(f"There is no circuit {circuit!r}. Choose from {', '.join(CIRCUITS)}.")
@@ -90,20 +90,20 @@ def export(
     storage = store(replace(embedding, angle_length=angle_length), shorten=word_length is None)
     qram = storage.qram
     registers, program, meaning = _choose(circuit, qram, steps)
-    gates = _folded_count(program) if fold else _count(program)
+    gates = _ancilla_free_count(program) if fold else _count(program)
 
     source = os.fspath(matrix) if isinstance(matrix, str | os.PathLike) else "a given matrix"
     header = [
         f"Written by qwref {__version__}: {circuit}, for {source}.",
         f"The matrix is {'; '.join(storage.notes)}. That is A below.",
         f"N = {qram.size}, s = {qram.sparsity}, scale = {embedding.scale!r}.",
-        "Row j is stored as s sorted columns, column(j, l). Those that only fill it up hold 0.",
+        "Row j is stored as s sorted columns, column(j, l). Padding entries hold 0.",
         "",
         *meaning,
-        *[_FOLDED] * fold,
+        *[_FOLDED_NOTE] * fold,
         "",
         "Bit order: r[0] is the least significant bit of each register r.",
-        f"The register {WORK} must start in 0, and ends in 0. The global phase is meant.",
+        f"The register {WORK} must start in 0, and ends in 0. The global phase is significant.",
         "A call passes the registers in its comment, each lowest bit first, and then ancillas.",
     ]
     text, qubits = to_qasm(registers, program, header, fold)
@@ -125,10 +125,10 @@ def _count(program: Sequence[ops.Op]) -> int:
     return gates
 
 
-def _folded_count(program: Sequence[ops.Op]) -> int:
+def _ancilla_free_count(program: Sequence[ops.Op]) -> int:
     rounds = [(op.op, op.times) if isinstance(op, ops.Repeat) else (op, 1) for op in program]
     forwards = [(op.inverse() if getattr(op, "adjoint", False) else op, n) for op, n in rounds]
-    return sum(len(folded_gates(op)) * times for op, times in forwards if times)
+    return sum(len(ancilla_free_gates(op)) * times for op, times in forwards if times)
 
 
 def _require_at_most(needed: int, most: int, what: str) -> None:
@@ -139,43 +139,45 @@ def _require_at_most(needed: int, most: int, what: str) -> None:
         )
 
 
-def _choose(circuit: str, matrix: QramMatrix, steps: int) -> _Choice:
+def _choose(circuit: str, matrix: QramMatrix, steps: int) -> _Selection:
     j, _, k, _, _, k_c = walkers = matrix.registers
-    s, slot = matrix.sparsity, UInt("l", j.width)
+    s, position = matrix.sparsity, UInt("l", j.width)
     prepare = ops.StatePreparation(matrix)
     block = "Its block on j, between states in which every other register is 0, is"
     match circuit:
         case "search":
             start = UInt("start", ((matrix.size - 1) * s).bit_length())
             row = ops.Block("row", [ops.Allocate(start), ops.Multiply(j, s, start)])
-            search = ops.ComputeUncompute(row, ops.BinarySearch(matrix.columns, start, s, k, slot))
+            search = ops.ComputeUncompute(
+                row, ops.BinarySearch(matrix.columns, start, s, k, position)
+            )
             meaning = "l ^= the position of k among the columns of row j, or 0 if it is not there."
-            return _Choice([j, k, slot], [search], [meaning])
+            return _Selection([j, k, position], [search], [meaning])
         case "element-oracle":
-            return _element_oracle(matrix, slot)
+            return _element_oracle(matrix, position)
         case "sparsity-oracle":
             oracle = ops.SparsityOracle(matrix.columns, s, j, k, k_c)
             meaning = "O_s': |j, k = l, k_c = 0> goes to |j, k = column(j, l), k_c = 0>, for l < s."
-            return _Choice([j, k, k_c], [oracle], [meaning, "Other basis states are permuted."])
+            return _Selection([j, k, k_c], [oracle], [meaning, "Other basis states are permuted."])
         case "in-place-oracle":
             in_place = ops.InPlaceSparsityOracle(matrix.columns, s, j, k)
             meaning = "O_s: |j, k = l> goes to |j, k = column(j, l)>, for l < s."
-            return _Choice([j, k], [in_place], [meaning, "Higher l go to the unused columns."])
+            return _Selection([j, k], [in_place], [meaning, "Higher l go to the unused columns."])
         case "state-preparation":
             meaning = "T~: |j>, with every other register 0, goes to |j> times the sum over its"
             state = "columns k of |k> (sqrt(conj A[j, k]) |b2=0> + sqrt(1 - |A[j, k]|) |b2=1>)"
-            return _Choice(walkers, [prepare], [meaning, f"{state} / sqrt(s)."])
+            return _Selection(walkers, [prepare], [meaning, f"{state} / sqrt(s)."])
         case "block-encoding":
-            return _Choice(
+            return _Selection(
                 walkers, [ops.BlockEncoding(matrix)], ["inv(T~) S T~.", f"{block} A / s."]
             )
         case _:
             program = [prepare, ops.Repeat(ops.WalkStep(matrix), steps), prepare.inverse()]
             meaning = f"inv(T~) W**{steps} T~, where W is one step of the walk."
-            return _Choice(walkers, program, [meaning, f"{block} Chebyshev's T_{steps}(A / s)."])
+            return _Selection(walkers, program, [meaning, f"{block} Chebyshev's T_{steps}(A / s)."])
 
 
-def _element_oracle(matrix: QramMatrix, slot: UInt) -> _Choice:
+def _element_oracle(matrix: QramMatrix, position: UInt) -> _Selection:
     j, fraction = matrix.registers.j, matrix.word_length
     tables = {Fixed("magnitude", fraction + 1, fraction): matrix.magnitudes}
     meaning = [f"O_A: magnitude ^= |A[j, column(j, l)]| * 2**{fraction}, for l < s."]
@@ -187,6 +189,6 @@ def _element_oracle(matrix: QramMatrix, slot: UInt) -> _Choice:
             "above the diagonal, and of its mirror image if it lies below.",
         ]
     oracles = [
-        ops.ElementOracle(table, matrix.sparsity, j, slot, out) for out, table in tables.items()
+        ops.ElementOracle(table, matrix.sparsity, j, position, out) for out, table in tables.items()
     ]
-    return _Choice([j, slot, *tables], oracles, meaning)
+    return _Selection([j, position, *tables], oracles, meaning)

@@ -7,7 +7,7 @@ from typing import Any
 from ...ops import Allocate, Block, Composite, ComputeUncompute, Op, Pop, Push, Release, Repeat
 from ...ops.footprint import qubits_of
 from ...state.registers import Register
-from ..backend.gate_writer import folded_gates
+from ..backend.gate_writer import ancilla_free_gates
 from ..lowering.placement import Placement
 from ..lowering.primitives import LOWERED, operands_of, template_of
 from ..record import Gate
@@ -21,7 +21,7 @@ _UNNAMED = Block | ComputeUncompute | Repeat | Push | Pop
 _Call = tuple[str, Sequence[int], str]
 """A gate's name and parameters, its qubits, and a comment."""
 _Routine = tuple[Sequence[_Call], int]
-"""What to write for an op, on its registers and then on this many ancillas."""
+"""An op's calls and its number of ancillas, whose qubits follow those of its registers."""
 
 
 def to_qasm(
@@ -31,7 +31,7 @@ def to_qasm(
 
     The names of `registers` must be identifiers.
     """
-    writer, placement = _Writer(fold), Placement(registers)
+    writer, placement = _QasmWriter(fold), Placement(registers)
     calls = [call for op in program for call in writer.calls(op, placement)]
     sizes = {register.name: register.width for register in registers}
     sizes[WORK] = placement.qubits - qubits_of(registers)
@@ -49,7 +49,7 @@ def to_qasm(
     return "\n".join(lines) + "\n", placement.qubits
 
 
-class _Writer:
+class _QasmWriter:
     def __init__(self, fold: bool) -> None:
         self._fold = fold
         self.definitions: list[str] = []
@@ -76,13 +76,15 @@ class _Writer:
             forwards: Any = op.inverse() if backwards else op
             inside = Placement(operands)
             if self._fold:
-                body = [call for gate in folded_gates(forwards) for call in _spelt(gate)]
+                body = [
+                    call for gate in ancilla_free_gates(forwards) for call in _standard_calls(gate)
+                ]
             else:
                 body = [call for part in forwards.decompose() for call in self.calls(part, inside)]
             ancillas = inside.qubits - qubits_of(operands)
         else:
             gates, ancillas, _ = template_of(op)
-            backwards, body = False, [call for gate in gates for call in _spelt(gate)]
+            backwards, body = False, [call for gate in gates for call in _standard_calls(gate)]
             if len(gates) <= _MOST_GATES_INLINE:
                 return body, ancillas
         qubits = range(qubits_of(operands) + ancillas)
@@ -106,11 +108,11 @@ def _lines(calls: Sequence[_Call], names: Sequence[str]) -> Iterator[str]:
 
 
 def _comment(text: str) -> str:
-    # Only printable ASCII is left, so no reader can find the end of a line in it.
+    # Escape all but printable ASCII, so that no parser sees a line break inside the comment.
     return f"// {re.sub('[^ -~]', lambda found: ascii(found[0])[1:-1], text)}".rstrip()
 
 
-def _spelt(gate: Gate) -> list[_Call]:
+def _standard_calls(gate: Gate) -> list[_Call]:
     """One gate in the standard library's names, with modifiers where it has no name for it."""
     ones = [qubit for qubit, value in gate.controls if value]
     zeros = [qubit for qubit, value in gate.controls if not value]
@@ -120,7 +122,7 @@ def _spelt(gate: Gate) -> list[_Call]:
     if name == "phase" and not ones:
         flip: _Call = "x", zeros[-1:], ""
         controls = (*gate.controls[:-1], (zeros[-1], True))
-        return [flip, *_spelt(gate._replace(controls=controls)), flip]
+        return [flip, *_standard_calls(gate._replace(controls=controls)), flip]
     if name == "phase":
         name, targets = "p", [ones.pop()]
     if len(ones) == 1 or (name == "x" and len(ones) == 2):

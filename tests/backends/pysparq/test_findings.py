@@ -32,12 +32,12 @@ def test_the_suite_finds_and_names_the_wrong_results():
 
 
 def test_the_suite_finds_the_faults_that_corrupt_memory():
-    # A damaged heap gives a wrong result or a crash, as it happens to lie.
+    # A damaged heap gives a wrong result or a crash, depending on its layout.
     properties = {"hadamard_agrees_with_model", "a_reused_name_is_a_new_register"}
     assert failures(sorted(properties)).keys() == properties
 
 
-def test_the_shipped_file_has_live_witnesses_and_leaves_the_walk_in():
+def test_the_shipped_file_has_failing_counterexamples_and_does_not_exclude_the_walk():
     path = python("-m", "qwref.backends.pysparq").stdout.strip()
     walk = {"block_encoding_holds_every_entry", "walk_gives_chebyshev_polynomials"}
     keyword = " or ".join(sorted(walk))

@@ -1,4 +1,4 @@
-"""The bridge keeps the backend contract, and neither hides nor causes a simulator's faults."""
+"""`GateBackend` keeps the backend contract, and neither hides nor causes a simulator's faults."""
 
 import re
 from pathlib import Path
@@ -37,7 +37,7 @@ def verdict(candidate, prop):
         "search_xors_in_the_index_or_zero",
     ],
 )
-def test_the_suite_passes_through_the_bridge(prop):
+def test_the_suite_passes_on_a_gate_backend(prop):
     found = verdict(backend(), prop)
     assert (found.outcome, found.message) == ("passed", "")
 
@@ -45,13 +45,15 @@ def test_the_suite_passes_through_the_bridge(prop):
 @pytest.mark.parametrize("simulator", [Columns, Stateless])
 @pytest.mark.parametrize(("before", "after"), [(0, 0), (0, 1), (3, 4), (4, 20), (19, 70)])
 def test_a_dirty_release_is_seen_though_its_qubits_are_cleaned_later(simulator, before, after):
-    soil = ops.Block("soil", [ops.Allocate(SCRATCH), ops.Xor(A, SCRATCH), ops.Release(SCRATCH)])
-    program = ops.Repeat(CLEAN_USE, before), soil, soil, ops.Repeat(CLEAN_USE, after)
+    dirty_use = ops.Block(
+        "dirty_use", [ops.Allocate(SCRATCH), ops.Xor(A, SCRATCH), ops.Release(SCRATCH)]
+    )
+    program = ops.Repeat(CLEAN_USE, before), dirty_use, dirty_use, ops.Repeat(CLEAN_USE, after)
     with pytest.raises(qwref.DirtyAncillaError, match="'scratch' was released"):
         qwref.run(backend(simulator), TWO_BRANCHES, *program)
 
 
-def test_dirt_within_atol_is_dropped_and_dirt_above_it_is_not():
+def test_a_dirty_branch_is_dropped_only_within_atol():
     def release(amplitude):
         return qwref.run(backend(atol=1e-9), Ket([A], [[0, 1]], [1, amplitude]), ops.Release(A))
 

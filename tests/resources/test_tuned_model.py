@@ -11,7 +11,7 @@ from qwref.gates import cost
 from qwref.matrices import band_matrix
 from qwref.solver import lcu_circuit, plan_solve
 
-from .test_cost import MATRICES
+from .test_walk_cost import MATRICES
 
 
 def test_a_step_on_matrix_c_takes_what_the_papers_formulas_give():

@@ -42,7 +42,7 @@ def test_a_large_matrix_takes_it_from_the_exact_solution():
 
 
 @each_method
-def test_a_long_polynomials_likeness_has_its_scale(method, monkeypatch):
+def test_a_long_polynomials_scale_is_extrapolated_from_a_shorter_one(method, monkeypatch):
     matrix = np.diag([1, 1 / 500])
     whole = cost(matrix, method=method).success_probability
     monkeypatch.setattr(outline, "_MOST_TERMS", 1000)

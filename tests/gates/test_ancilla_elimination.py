@@ -1,4 +1,4 @@
-"""With scratch folded away, a statevector gives the same states, and faults still show."""
+"""With ancillas eliminated, a statevector gives the same states, and faults still show."""
 
 import json
 from dataclasses import replace
@@ -13,13 +13,13 @@ import qwref
 from qwref import Bool, Ket, QramMatrix, Simulation, UInt, ops
 from qwref.cli import main
 from qwref.gates import Gate, GateBackend, export
-from qwref.gates.lowering.synthesis import multiplexed, permuting
+from qwref.gates.lowering.synthesis import multiplexed, permutation_gates
 from qwref.verification.catalog import all_properties
 
 from .simulators import backend
 from .statevector import Loading, Statevector
-from .test_bridge import verdict
-from .test_export import flattened
+from .test_gate_backend import verdict
+from .test_walk_export import flattened
 
 A, B, SCRATCH = UInt("a", 2), UInt("b", 2), UInt("scratch", 9)
 SPREAD = Ket([A, B], np.indices((4, 4)).reshape(2, -1), np.exp(1j * np.arange(16)) / 4)
@@ -39,7 +39,7 @@ def outcome(gates, qubits, start):
 def test_any_permutation_and_any_angles_are_synthesised(qubits):
     generator, states = np.random.default_rng(qubits), np.arange(2**qubits)
     images, angles = generator.permutation(states), generator.choice([0, 0.3, -1.7], len(states))
-    assert outcome(permuting(images), qubits, states)[images].tolist() == states.tolist()
+    assert outcome(permutation_gates(images), qubits, states)[images].tolist() == states.tolist()
     turned = outcome(multiplexed(Gate("phase"), angles), qubits, np.ones(len(states)))
     assert turned == pytest.approx(np.exp(1j * angles), abs=1e-14)
 
@@ -60,7 +60,7 @@ def test_a_walk_on_four_rows_takes_ten_qubits(simulator):
 
 
 @pytest.mark.parametrize(("limit", "folded"), [(None, False), (15, False), (12, True)])
-def test_only_what_does_not_fit_is_folded(limit, folded):
+def test_ancillas_are_eliminated_only_if_they_do_not_fit(limit, folded):
     copy = ops.Block("copy", [ops.Allocate(SCRATCH), ops.Xor(A, SCRATCH)])
     state = Simulation(backend(max_qubits=limit), Ket([A, B], [[1], [3]], [1]))
     state.apply(ops.ComputeUncompute(copy, ops.Xor(SCRATCH, B)))
@@ -105,7 +105,7 @@ PROGRAMS = {
 
 @pytest.mark.parametrize("name", PROGRAMS)
 @pytest.mark.parametrize("ket", [SPREAD, Ket([A, B], [[0, 0], [1, 2]], [0.6, 0.8j])])
-def test_a_folded_program_follows_the_model(name, ket):
+def test_a_program_without_ancillas_agrees_with_the_reference(name, ket):
     assert_agrees_with_model(backend(max_qubits=7), ket, *PROGRAMS[name])
 
 
@@ -114,7 +114,7 @@ def test_a_refusal_gives_the_whole_need():
     with pytest.raises(qwref.UnsupportedError, match="needs 13 qubits"):
         qwref.run(backend(max_qubits=5), SPREAD, *map(ops.Allocate, registers))
     mixed = ops.Block("", [op for r in registers for op in (ops.Allocate(r), ops.Hadamard(r, 1))])
-    with pytest.raises(qwref.CapacityError, match="cannot be folded away, this circuit needs 14"):
+    with pytest.raises(qwref.CapacityError, match="cannot be eliminated, this circuit needs 14"):
         qwref.run(backend(max_qubits=5), SPREAD, ops.ComputeUncompute(mixed, ops.Phase(0.1)))
     small = qwref.load_backend("sparse-plain")
     small.capabilities = replace(small.capabilities, max_qubits=20)
@@ -133,7 +133,7 @@ def test_the_walk_and_the_solver_are_checked_at_sixteen_qubits(name):
 
 
 @pytest.mark.parametrize("lost", ["round 1", "undo round 1"])
-def test_a_fault_in_the_search_fails_a_folded_run(lost):
+def test_a_fault_in_the_search_still_shows_after_elimination(lost):
     parts = ops.BinarySearch._parts
 
     def without_a_step(search):
@@ -153,16 +153,16 @@ def test_a_fault_in_the_search_fails_a_folded_run(lost):
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
-def test_a_folded_export_fits_a_statevector():
+def test_an_export_without_ancillas_fits_a_statevector():
     result = export(RING.real, steps=2, fold=True)
-    assert (result.qubits, "folded away" in result.text) == (10, True)
+    assert (result.qubits, "Ancillas are eliminated" in result.text) == (10, True)
     loads = pytest.importorskip("qiskit.qasm3").loads
     gates = list(flattened(loads(result.text), range(10)))
     column = outcome(gates, 10, np.eye(1024)[1])[:4]
     assert column == pytest.approx((RING.real @ RING.real / 2 - np.eye(4))[:, 1], abs=1e-12)
 
 
-def test_the_commands_say_that_they_folded(tmp_path):
+def test_the_commands_report_ancilla_elimination(tmp_path):
     report, own = tmp_path / "report.json", ["--backend", f"{__name__}:Sixteen"]
     for arguments in (
         ["walk", "--steps", "1", *own],

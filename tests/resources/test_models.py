@@ -13,7 +13,7 @@ from qwref.resources.cancellation import cancelled, opened
 from qwref.resources.models import Paper, Tuned, roles
 from qwref.state.branches import superposition
 
-from .test_cost import MATRICES
+from .test_walk_cost import MATRICES
 
 A, B, C = (UInt(name, 2) for name in "abc")
 
@@ -42,8 +42,8 @@ def anywhere(matrix):
 def test_cancelling_keeps_a_drawn_programs_action(program, random):
     balanced = [op for op in program.ops if op.footprint.balanced]
     known = [op for op in balanced if op.footprint.uses <= set(program.ket.registers)]
-    echoes = [op.inverse() for op in random.sample(known, len(known))]
-    whole = [*program.ops, *echoes]
+    inverses = [op.inverse() for op in random.sample(known, len(known))]
+    whole = [*program.ops, *inverses]
     wanted = predict(Program(program.ket, tuple(whole)))
     if not wanted.dirt:
         assert_kets_close(modelled(program.ket, cancelled(opened(whole))), wanted.ket)

@@ -1,4 +1,4 @@
-"""Circuits that are brought for ops: what they are sent, what is checked, and whom reports name."""
+"""Users' circuits for ops: what they are sent, what is checked, and how reports name them."""
 
 import re
 from pathlib import Path
@@ -137,7 +137,7 @@ def test_a_native_call_reaches_the_simulator_in_its_turn():
     assert_agrees_with_model(backend, START, *program)
 
 
-def test_a_folded_op_is_not_counted_as_theirs():
+def test_an_op_whose_ancillas_are_eliminated_counts_as_qwrefs():
     add = Implementation(ops.Add, lowered)
     for qubits, whose in (30, "lowered"), (7, "qwref"):
         state = GateBackend("b", implementations=[add], max_qubits=qubits).prepare(START)

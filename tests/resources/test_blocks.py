@@ -44,7 +44,7 @@ def table(kind, words, bits, controlled, **options):
 
 def test_an_and_takes_four_t_gates_and_none_to_undo():
     gate = module("bloqs.mcmt").And()
-    assert (gate.t_complexity().t, gate.adjoint().t_complexity().t) == (blocks.T_GATES_AN_AND, 0)
+    assert (gate.t_complexity().t, gate.adjoint().t_complexity().t) == (blocks.T_GATES_PER_AND, 0)
 
 
 @each_width
