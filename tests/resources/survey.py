@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from qwref.benchmarking.published import PAPER_MATRICES
-from qwref.cli._running import duration
+from qwref.cli._formatting import duration
 from qwref.gates import cost
 
 DOCS = Path(__file__).parents[2] / "docs"
