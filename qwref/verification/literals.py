@@ -4,6 +4,7 @@ import ast
 import cmath
 import dataclasses
 import operator
+import re
 import sys
 import textwrap
 from collections.abc import Iterator, Mapping
@@ -32,7 +33,7 @@ _LONGEST_LAID_OUT = 200_000
 def full_repr(value: object) -> str:
     """The repr of a value, with any NumPy arrays in it written out in full."""
     with np.printoptions(
-        legacy="1.25", override_repr=lambda a: f"array({a.tolist()!r}, {a.dtype.name!r})"
+        threshold=sys.maxsize, linewidth=sys.maxsize, floatmode="unique", legacy="1.25"
     ):
         return repr(value)
 
@@ -86,7 +87,8 @@ def imports_of(value: object) -> set[tuple[str, str]]:
     text = full_repr(value)
     needed = {(_home(kind), kind.__name__) for kind in set(_types_in(value, set()))}
     needed = {(module, name) for module, name in needed if f"{name}(" in text or f"{name}." in text}
-    needed |= {("numpy", "array")} if "array(" in text else set()
+    if "array(" in text:
+        needed |= {("numpy", name) for name in ["array", *re.findall(r"dtype=(\w+\d)", text)]}
     if "nan" in text or "inf" in text:
         names = {node.id for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Name)}
         needed |= {("cmath", name) for name in names & _NUMBERS.keys()}
@@ -163,7 +165,9 @@ def _value(node: ast.expr, types: Mapping[str, type]) -> Any:
             return _ARITHMETIC[type(sign)](_value(operand, types))
         case ast.BinOp(left, sign, right) if type(sign) in _ARITHMETIC:
             return _ARITHMETIC[type(sign)](_value(left, types), _value(right, types))
-        case ast.Call(ast.Name("array"), [items, ast.Constant(str(dtype))]) if dtype.isalnum():
+        case ast.Call(ast.Name("array"), [items], []):
+            return np.array(_value(items, types))
+        case ast.Call(ast.Name("array"), [items], [ast.keyword("dtype", ast.Name(dtype))]):
             return np.array(_value(items, types), dtype)
         case ast.Call(ast.Name(name), given, keywords) if name in types:
             named = {str(each.arg): _value(each.value, types) for each in keywords}

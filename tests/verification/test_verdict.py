@@ -56,7 +56,8 @@ def test_the_last_line_says_what_was_left_out():
     [result] = report.results
     assert result.folded == result.examples > 0
     assert (
-        f"{result.folded} of {result.examples} cases ran with ancilla elimination" in report.conclusion()
+        f"{result.folded} of {result.examples} cases ran with ancilla elimination"
+        in report.conclusion()
     )
 
 

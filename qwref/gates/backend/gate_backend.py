@@ -34,7 +34,7 @@ class GateBackend:
     - `global_phase`: False if it returns states only up to a phase.
     - `recover_phase`: get that phase back, with one more qubit that holds a reference branch.
     - `max_qubits`: its number of qubits. If a circuit does not fit, its ancillas are eliminated.
-    - `max_branches`: the largest ket worth preparation_gates; M branches take O(M) gates per qubit.
+    - `max_branches`: the largest ket worth preparing; M branches take O(M) gates per qubit.
     - `table_bits`: the widest source of `Sqrt`, `Arccos` and `ArccosSqrt`, which are tables.
     """
 

@@ -22,7 +22,7 @@ from ..results import BAD_OUTCOMES, Result
 from ..runner.generation import disable_hypothesis_cache
 
 
-class _Run:
+class _SharedWorker:
     """The worker that all of a session's items share, and the suites collected so far."""
 
     def __init__(self, config: pytest.Config) -> None:
@@ -44,7 +44,7 @@ class _Run:
         self.worker.options = replace(options, suites=suites, known=known, known_path=known_path)
 
 
-_RUN = pytest.StashKey[_Run | None]()
+_RUN = pytest.StashKey[_SharedWorker | None]()
 
 
 class PropertyItem(pytest.Item):
@@ -97,7 +97,7 @@ def _items(parent: pytest.Collector, properties: Sequence[ListedProperty]) -> li
     if _RUN not in config.stash:
         config.stash[_RUN] = None  # So that a bad option is reported once, not once for each file.
         try:
-            config.stash[_RUN] = _Run(config)
+            config.stash[_RUN] = _SharedWorker(config)
         except (QwrefError, OSError) as error:
             raise parent.CollectError(printable(str(error))) from None
     if (run := config.stash[_RUN]) is None:
@@ -109,7 +109,7 @@ def _items(parent: pytest.Collector, properties: Sequence[ListedProperty]) -> li
 
 
 def _items_of_jobs(
-    parent: Any, run: _Run, properties: Sequence[ListedProperty]
+    parent: Any, run: _SharedWorker, properties: Sequence[ListedProperty]
 ) -> list[PropertyItem]:
     # Named by spec, which is what was typed. Two backends may give themselves one name.
     return [

@@ -29,5 +29,7 @@ def test_a_listener_that_raises_costs_no_other_the_end_of_the_run(project):
 
     events = []
     with pytest.raises(BrokenPipeError):
-        execute(["sparse"], RunOptions(suites=("mini",), keyword="xor"), [closed_pipe, events.append])
+        execute(
+            ["sparse"], RunOptions(suites=("mini",), keyword="xor"), [closed_pipe, events.append]
+        )
     assert events[-1].report.ok
