@@ -1,8 +1,8 @@
-"""The shipped suite: strategies, the op model, the properties and the benchmarks."""
+"""The shipped suite: the properties, their generators and strategies, assertions and benchmarks."""
 
 GROUPS = (
     *("gates", "implementations", "primitives", "controls", "registers", "precision", "programs"),
     *("composites", "states", "measurement", "sizes", "search", "oracles", "walk", "agreement"),
     *("solver", "matrix"),
 )
-"""The order in which the groups run: each leans on those before it."""
+"""The order in which the groups run: each relies on what the earlier ones check."""

@@ -46,10 +46,10 @@ __all__ = [
 
 __tracebackhide__ = True
 
-_CIRCUIT_AT_FAULT = "The backend follows the op model here, so the circuit itself is at fault."
+_CIRCUIT_AT_FAULT = "The backend agrees with the reference here, so the circuit itself is at fault."
 _WHOLE_SPACE_QUBITS = 12
 _SAMPLED_BRANCHES = 16
-_FORESIGHT = 3e6
+_MAX_PREDICTION_WORK = 3e6
 
 
 def assert_kets_close(
@@ -61,7 +61,7 @@ def assert_kets_close(
 
 
 def assert_agrees_with_model(backend: Backend | str, ket: Ket, *ops: Op) -> None:
-    """The backend gives the op model's state, or raises `DirtyAncillaError` where it must."""
+    """The backend gives the reference state, or raises `DirtyAncillaError` where it must."""
     check_program(_loaded(backend), Program(ket, ops))
 
 
@@ -89,7 +89,7 @@ def assert_maps(
 def assert_unitary(backend: Backend | str, op: Op, *, on: Ket | None = None) -> None:
     """The op keeps lengths and inner products, leaves no garbage, and its inverse undoes it.
 
-    It is tried on two states with the branches of `on`. By default those are the whole space of
+    It is checked on two states with the branches of `on`. By default those are the whole space of
     the op's registers, or a sample of it beyond 12 qubits.
     """
     backend = _loaded(backend)
@@ -158,9 +158,9 @@ def _outcome(backend: Backend, program: Program) -> Outcome:
     limit = backend.capabilities.max_branches
     qubits = sum(register.width for register in program.ket.registers)
     if limit is not None and 2**qubits > limit and mixed_registers(program.ops):
-        # Only the model can tell beforehand whether the state outgrows the declared limit.
+        # Only the reference can tell beforehand whether the state outgrows the declared limit.
         with suppress(TooLongError):
-            predict(program, max_branches=limit, max_work=_FORESIGHT)
+            predict(program, max_branches=limit, max_work=_MAX_PREDICTION_WORK)
     return observe(backend, program.ket, program.ops)[0]
 
 

@@ -1,4 +1,4 @@
-"""Makes pytest collect the claims in this folder's `test_<group>.py` files."""
+"""Makes pytest collect the properties in this folder's `test_<group>.py` files."""
 
 from collections.abc import Generator
 from pathlib import Path
@@ -14,7 +14,7 @@ _Found = list[pytest.Collector]
 def pytest_collect_file(
     file_path: Path, parent: pytest.Collector
 ) -> Generator[None, _Found, _Found]:
-    """By name alone: a project's own `python_files` is about its own tests."""
+    """Collect by file name alone, whatever `python_files` the user's project sets."""
     found = yield
     is_test = file_path.match("test_*.py")
     if file_path.parent.samefile(Path(__file__).parent):

@@ -1,4 +1,4 @@
-"""The backend against the built-in references, on the whole state, garbage included."""
+"""The backend gives the same whole state as the built-in backends, garbage included."""
 
 from functools import cache
 
@@ -20,7 +20,7 @@ from .examples.matrices import COMPLEX, LOPSIDED
 from .generator.batches import programs
 from .generator.case_counts import circuit_cases
 from .generator.kinds import CIRCUITS
-from .generator.swarm import ECHOES
+from .generator.swarm import REPETITIONS
 from .strategies.matrices import stored_matrices
 
 _REFERENCES = ("dense", "sparse-plain")
@@ -49,7 +49,7 @@ def _assert_agrees(backend: Backend, program: Program, slack: float = 0.0) -> No
     fit=word_lengths_for(ops.WalkStep),
 )
 def walk_agrees_with_the_references(backend: Backend, matrix: Hermitian) -> None:
-    """After a walk the whole state, garbage included, is that of the reference backends."""
+    """After a walk the whole state, garbage included, matches that of the built-in backends."""
     qram = matrix.qram
     steps = ops.StatePreparation(qram), ops.Repeat(ops.WalkStep(qram), 2)
     start = qram.embed(distinct_amplitudes(qram.size))
@@ -58,8 +58,13 @@ def walk_agrees_with_the_references(backend: Backend, matrix: Hermitian) -> None
 
 # Two backends may round an arccosine differently, and both be right.
 @qwref_property(
-    programs(40, wide=False, may=ECHOES, without=(ops.Arccos, ops.ArccosSqrt, *CIRCUITS))
+    programs(
+        count=40,
+        wide=False,
+        optional_moves=REPETITIONS,
+        excluded=(ops.Arccos, ops.ArccosSqrt, *CIRCUITS),
+    )
 )
 def random_programs_agree_with_the_references(backend: Backend, program: Program) -> None:
-    """Random nested programs give the state that the reference backends give."""
+    """Random nested programs give the same state as on the built-in backends."""
     _assert_agrees(backend, program)

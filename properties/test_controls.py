@@ -5,18 +5,20 @@ from qwref.verification import Property
 
 from .checks.reference import Case, assert_matches_reference
 from .examples.boundaries import controlled_boundaries
-from .generator import size_sweeps as axes
-from .generator.batches import along, programs
+from .generator.batches import only, programs, size_sweep
 from .generator.kinds import KINDS, snake_name
+from .generator.size_sweeps import control_count
+from .generator.swarm import Move
 
 
 def _property_of(kind: type[Op]) -> Property[Case]:
-    alone = {"about": (kind,), "others": 0, "depth": 0, "length": 5}
+    options = {**only(kind), "length": 5}
+    controlled = {**options, "optional_moves": (Move.MUTATE,), "controlled": True}
     declare = qwref_property(
-        programs(30, **alone, may=("twin",), controlled=True, wide=False),
-        programs(24, **alone, may=("twin",), controlled=True, wide=True, pristine=True),
-        along(axes.controls, 16, 1, 3, **alone),
-        along(axes.controls, 3, 4, 6, **alone),
+        programs(count=30, **controlled, wide=False),
+        programs(count=24, **controlled, wide=True, preserve_inputs=True),
+        size_sweep(control_count, count=16, min_size=2, max_size=8, **options),
+        size_sweep(control_count, count=3, min_size=16, max_size=64, **options),
         examples=lambda _: controlled_boundaries(kind),
         name=f"{snake_name(kind)}_obeys_its_controls",
         statement=f"{kind.__name__} acts where all its controls hold, and nowhere else.",

@@ -1,4 +1,4 @@
-"""The walk on the user's own matrix, against SciPy on the matrix as it was read."""
+"""The walk on the matrix given with `--matrix`, against SciPy on that matrix before rounding."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -73,7 +73,7 @@ class Entries:
 
 
 def _as_case(setting: Setting, steps: int = 1) -> Entries:
-    """The matrix in the longest words that the backend takes, or the reason that none will do."""
+    """The matrix in the longest words that the backend takes. Raises if it cannot run at all."""
     entries = scipy.sparse.coo_array(setting.matrix)
     rows, columns, values = (
         tuple(each.tolist()) for each in (entries.row, entries.col, entries.data + 0)
@@ -138,7 +138,7 @@ def sparsity_oracle_finds_the_matrix_columns(backend: Backend, case: Entries) ->
 
 @qwref_property(case=_other_start_states, examples=_the_matrix, count=2, needs_matrix=True)
 def walk_on_the_matrix_is_unitary(backend: Backend, case: Entries) -> None:
-    """The matrix's W is unitary on arbitrary states."""
+    """The walk step W of the given matrix is unitary on arbitrary states."""
     assert_unitary(
         backend,
         ops.WalkStep(case.qram),
@@ -148,7 +148,7 @@ def walk_on_the_matrix_is_unitary(backend: Backend, case: Entries) -> None:
 
 @qwref_property(case=_other_start_states, examples=_the_matrix, count=2, needs_matrix=True)
 def the_matrix_is_block_encoded(backend: Backend, case: Entries) -> None:
-    """The block of T~† S T~ is the scaled matrix over s."""
+    """The block of T~† S T~ is the scaled matrix divided by s."""
     qram, op = case.qram, ops.BlockEncoding(case.qram)
     vector = distinct_amplitudes(case.block.shape[0], case.seed)
     expected, where = qram.embed(case.block @ vector), qram.registers.in_block
@@ -160,7 +160,7 @@ def the_matrix_is_block_encoded(backend: Backend, case: Entries) -> None:
 
 @qwref_property(case=_other_start_states, examples=_orders, count=2, needs_matrix=True)
 def walk_on_the_matrix_gives_chebyshev_polynomials(backend: Backend, case: Entries) -> None:
-    """n steps give T_n(A/s)·b, as a SciPy recurrence on the matrix as read does."""
+    """n walk steps give T_n(A/s)·b, as computed by SciPy from the given matrix."""
     qram, prepare = case.qram, ops.StatePreparation(case.qram)
     vector = distinct_amplitudes(case.block.shape[0], case.seed)
     steps = prepare, ops.Repeat(ops.WalkStep(qram), case.steps), prepare.inverse()

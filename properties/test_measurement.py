@@ -7,51 +7,55 @@ from qwref.protocol.fitting import is_statevector, truncated_to_fit
 from qwref.verification import Setting
 
 from .checks.measurement import assert_born_rule, assert_collapses
-from .generator.batches import Cases, programs
+from .generator.batches import Batch, flat_programs, programs
 from .generator.case_counts import is_slow
 from .generator.choices import Choices
-from .generator.swarm import ECHOES
+from .generator.swarm import REPETITIONS, Idiom
 
-# A bias of five percentage points is then ten standard deviations, and the test rejects from 7.4.
+# A bias of five percentage points is then ten standard deviations. The test rejects at 7.4.
 _SAMPLES = 10_000
 
 
-def _then_measured(cases: Cases) -> Cases:
-    """Each program, at some norm, with a few of the registers that it ends with and a seed."""
+def _then_measured(batch: Batch) -> Batch:
+    """Extend each program with registers to measure and a seed, and vary its norm."""
 
     def build(choices: Choices, setting: Setting) -> tuple[Program, tuple[Register, ...], int]:
-        program = truncated_to_fit(cases.build(choices, setting), setting.capabilities)
+        program = truncated_to_fit(batch.build(choices, setting), setting.capabilities)
         ket, footprint = program.ket, ops.Block("program", program.ops).footprint
         live = sorted({*ket.registers} - footprint.releases | footprint.allocates, key=repr)
         measured = tuple(choices.pick(live) for _ in range(choices.pick([1, 2, 3])))
-        ket = ket.with_amplitudes(ket.amplitudes * choices.deal("norm", [1, 1, 3, 0.5]))
+        ket = ket.with_amplitudes(ket.amplitudes * choices.sample("norm", [1, 1, 3, 0.5]))
         return Program(ket, program.ops), measured, choices.bits(32)
 
-    return replace(cases, build=build)
+    return replace(batch, build=build)
 
 
 @qwref_property(
-    _then_measured(programs(40, length=1, depth=0, may=(), wide=False)),
-    _then_measured(programs(40, length=1, depth=0, may=(), wide=True)),
+    _then_measured(flat_programs(count=40, length=1, wide=False)),
+    _then_measured(flat_programs(count=40, length=1, wide=True)),
 )
 def a_measurement_projects_the_state(
     backend: Backend, program: Program, registers: tuple[Register, ...], seed: int
 ) -> None:
-    """The outcome is possible, the state is its projection with the norm kept, and it comes again.
+    """Measuring gives a possible outcome, projects the state onto it, and is repeatable.
 
-    That holds for registers of every type and width, with the other registers and the phases.
+    The projection keeps the norm and the phases, for registers of every type and width.
     """
     assert_collapses(backend, program, registers, seed)
 
 
 @qwref_property(
-    _then_measured(programs(60, may=ECHOES)),
-    _then_measured(programs(20, about=("reflection", ops.Repeat), length=3, may=ECHOES)),
+    _then_measured(programs(count=60, optional_moves=REPETITIONS)),
+    _then_measured(
+        programs(
+            count=20, focus=(Idiom.REFLECTION, ops.Repeat), length=3, optional_moves=REPETITIONS
+        )
+    ),
 )
 def a_measurement_comes_after_every_op(
     backend: Backend, program: Program, registers: tuple[Register, ...], seed: int
 ) -> None:
-    """In any program, a measurement sees all the ops before it, and later ops see its result."""
+    """A measurement sees the effect of all earlier ops, and later ops see the collapsed state."""
     assert_collapses(backend, program, registers, seed)
 
 
@@ -69,23 +73,23 @@ def _samples(setting: Setting) -> int:
     return max(20, _SAMPLES // divisor // (10 if setting.profile == "quick" else 1))
 
 
-def _then_sampled(cases: Cases) -> Cases:
-    """Each program with one register, a number of samples and a seed."""
+def _then_sampled(batch: Batch) -> Batch:
+    """Extend each program with one register to measure, a number of samples and a seed."""
 
     def build(choices: Choices, setting: Setting) -> tuple[Program, Register, int, int]:
-        program, registers, seed = _then_measured(cases).build(choices, setting)
+        program, registers, seed = _then_measured(batch).build(choices, setting)
         # The explicit example gets most of the samples.
         return program, registers[0], max(20, _samples(setting) // 30), seed
 
-    return replace(cases, build=build)
+    return replace(batch, build=build)
 
 
 @qwref_property(
-    _then_sampled(programs(3, length=2, depth=0, may=(), wide=False, branches=8)),
+    _then_sampled(flat_programs(count=3, length=2, wide=False, max_branches=8)),
     examples=lambda setting: [(_UNEVEN, _A, _samples(setting), setting.seed)],
 )
 def outcomes_follow_the_born_rule(
     backend: Backend, program: Program, register: Register, samples: int, seed: int
 ) -> None:
-    """Over many seeds each outcome comes as often as its weight says, and a seed fixes it."""
+    """Outcome frequencies follow the Born rule, and the same seed gives the same outcome."""
     assert_born_rule(backend, program, register, samples, seed)

@@ -11,10 +11,11 @@ from .assertions import assert_maps, assert_unitary
 from .cases.tables import Pattern as Pattern  # Repro scripts import it from here.
 from .checks.reference import Case, assert_matches_reference
 from .examples.boundaries import on_whole_space
-from .generator import size_sweeps as axes
-from .generator.batches import along, programs
+from .generator.batches import programs, size_sweep
 from .generator.case_counts import circuit_cases
 from .generator.kinds import ORACLES
+from .generator.size_sweeps import control_count
+from .generator.swarm import Move
 from .strategies.tables import patterns
 
 Branch = tuple[int, ...]
@@ -106,9 +107,9 @@ def both_sparsity_oracles_agree(backend: Backend, pattern: Pattern) -> None:
 
 
 @qwref_property(
-    programs(25, about=ORACLES, moves=("twin", "family"), length=3, depth=1),
-    along(axes.controls, 6, 0, 3, about=ORACLES, length=1),
+    programs(count=25, focus=ORACLES, moves=(Move.MUTATE, Move.MUTATE_MANY), length=3, depth=1),
+    size_sweep(control_count, count=6, min_size=1, max_size=8, focus=ORACLES, length=1),
 )
 def oracles_obey_controls_and_follow_their_tables(backend: Backend, case: Case) -> None:
-    """Each oracle and its adjoint act only where the controls hold, and tell twin tables apart."""
+    """Oracles and their adjoints obey their controls, and do not confuse similar tables."""
     assert_matches_reference(backend, case)

@@ -1,72 +1,78 @@
-"""Sequences of ops, with no read between them that would flush a queue or mend a cache."""
-
-from typing import Any
+"""Sequences of ops, with no read between them that could flush a queue or refresh a cache."""
 
 from qwref import Backend, ops, qwref_property
 
 from .checks.reference import Case, assert_matches_reference
-from .generator import large_states as large
-from .generator.batches import along, peepholes, programs
-from .generator.kinds import KINDS, MIXING
-from .generator.swarm import CORE, ECHOES
+from .generator.batches import flat_programs, peepholes, programs, size_sweep
+from .generator.kinds import CORE, KINDS, MIXING
+from .generator.large_states import dense_state
+from .generator.peepholes import in_place_updates, resized_op
+from .generator.swarm import REPETITIONS, Move
 
-_REVISITS: dict[str, Any] = {"moves": ("revisit",) * 9, "may": (), "length": 4, "depth": 0}
+_REREADS = (Move.REREAD,) * 9
 
 
 @qwref_property(
-    programs(126, about=KINDS, straddled=True, may=(), depth=0),
-    programs(168, about=KINDS, straddled=True, may=(), depth=0, controlled=True, controls=1),
+    flat_programs(count=126, focus=KINDS, interleaved=True),
+    flat_programs(count=168, focus=KINDS, interleaved=True, controlled=True, max_controls=1),
     programs(
-        280,
-        about=KINDS + CORE,
-        moves=("mirror", "mirror", "again"),
-        may=("twin", "riff"),
+        count=280,
+        focus=KINDS + CORE,
+        moves=(Move.UNDO, Move.UNDO, Move.REPEAT),
+        optional_moves=(Move.MUTATE, Move.SHUFFLE),
         length=12,
         wide=False,
         depth=0,
     ),
-    peepholes(60, "pile"),
+    peepholes(in_place_updates, count=60),
 )
 def ops_take_effect_in_order(backend: Backend, case: Case) -> None:
-    """An op and its inverse do not cancel, merge or change places across an op between them."""
+    """Ops are not cancelled, merged or reordered across an op that they do not commute with."""
     assert_matches_reference(backend, case)
 
 
 @qwref_property(
-    programs(
-        360,
-        about=KINDS + CORE + (ops.QramLoad, ops.Rotate),
-        others=0,
-        moves=("family",) * 3,
-        may=(),
+    flat_programs(
+        count=360,
+        focus=KINDS + CORE + (ops.QramLoad, ops.Rotate),
+        other_kinds=0,
+        moves=(Move.MUTATE_MANY,) * 3,
         length=4,
-        depth=0,
     ),
-    peepholes(70, "ladder"),
+    peepholes(resized_op, count=70),
 )
 def near_twin_ops_are_told_apart(backend: Backend, case: Case) -> None:
-    """Ops that differ in one operand, control, angle or table word are not taken for each other."""
+    """Ops that differ in one operand, control, angle or table word are not confused."""
     assert_matches_reference(backend, case)
 
 
 @qwref_property(
-    programs(200, wide=False, length=16),
-    programs(120, **_REVISITS, wide=False),
-    along(
-        large.full_space, 48, 8, 9, about=MIXING, may=ECHOES, moves=("riff", "mirror"), length=16
+    programs(count=200, wide=False, length=16),
+    flat_programs(count=120, moves=_REREADS, length=4, wide=False),
+    size_sweep(
+        dense_state,
+        count=48,
+        min_size=2**8,
+        max_size=2**9,
+        focus=MIXING,
+        optional_moves=REPETITIONS,
+        moves=(Move.SHUFFLE, Move.UNDO),
+        length=16,
     ),
-    along(large.full_space, 3, 8, 10, tour=True, moves=("riff",)),
+    size_sweep(
+        dense_state, count=3, min_size=2**8, max_size=2**10, every_kind=True, moves=(Move.SHUFFLE,)
+    ),
 )
 def random_programs_agree_with_model(backend: Backend, case: Case) -> None:
-    """Programs of nested blocks, controls, inverses, scratch and repeats give the model's state."""
+    """Random programs with composites, controls, inverses and scratch give the reference state."""
     assert_matches_reference(backend, case)
 
 
 @qwref_property(
-    programs(120, wide=True),
-    programs(160, **_REVISITS, wide=True),
-    programs(60, wide=True, moves=("allocate", "follow", "follow"), may=(), depth=0, length=8),
+    programs(count=120, wide=True),
+    flat_programs(count=160, moves=_REREADS, length=4, wide=True),
+    flat_programs(count=60, wide=True, moves=(Move.ALLOCATE, Move.CHAIN, Move.CHAIN), length=8),
 )
 def wide_random_programs_agree_with_model(backend: Backend, case: Case) -> None:
-    """Random programs on registers of up to 64 bits give the model's state."""
+    """Random programs on wide registers give the reference state."""
     assert_matches_reference(backend, case)

@@ -10,9 +10,10 @@ from qwref.reference.prediction import predict
 from .assertions import assert_maps, assert_unitary
 from .cases.tables import Lists as Lists  # Repro scripts import it from here.
 from .checks.reference import Case, assert_matches_reference
-from .generator import size_sweeps as axes
-from .generator.batches import along, programs
+from .generator.batches import programs, size_sweep
 from .generator.case_counts import circuit_cases
+from .generator.size_sweeps import control_count
+from .generator.swarm import Move
 from .strategies.tables import lists_in_tables, searches_of_any_list
 
 _LONG = tuple(range(2, 900, 3))
@@ -47,7 +48,7 @@ def search_xors_in_the_index_or_zero(backend: Backend, case: Lists) -> None:
 
 @qwref_property(whole=searches_of_any_list(), count=circuit_cases(25))
 def search_is_unitary_and_its_own_inverse(backend: Backend, whole: Program) -> None:
-    """On the whole space, and on any list, the search is a unitary that undoes itself."""
+    """The search is unitary and its own inverse, on the whole space and even for unsorted lists."""
     [search] = whole.ops
     for program in split_to_fit([whole], backend.capabilities):
         assert_unitary(backend, search, on=program.ket)
@@ -55,9 +56,15 @@ def search_is_unitary_and_its_own_inverse(backend: Backend, whole: Program) -> N
 
 
 @qwref_property(
-    programs(25, about=(ops.BinarySearch,), moves=("twin", "family"), length=3, depth=1),
-    along(axes.controls, 6, 0, 3, about=(ops.BinarySearch,), length=1),
+    programs(
+        count=25,
+        focus=(ops.BinarySearch,),
+        moves=(Move.MUTATE, Move.MUTATE_MANY),
+        length=3,
+        depth=1,
+    ),
+    size_sweep(control_count, count=6, min_size=1, max_size=8, focus=(ops.BinarySearch,), length=1),
 )
 def search_obeys_controls_and_follows_its_table(backend: Backend, case: Case) -> None:
-    """The search acts only where its controls hold, and tells near-twin tables apart."""
+    """The search acts only where its controls hold, and does not confuse similar tables."""
     assert_matches_reference(backend, case)

@@ -37,7 +37,7 @@ from .strategies.matrices import walk_matrices
 _WORD_LENGTH = 2
 # With a looser tolerance than this, a pass would say nothing.
 _LOOSEST = 0.05
-# With rounding this coarse theory alone would check little, so the model is asked as well.
+# With more slack than this, theory checks little, so the reference model is compared too.
 _COARSE = 1e-7
 
 
@@ -179,7 +179,7 @@ def solution_is_within_epsilon(backend: Backend, system: LinearSystem) -> None:
 def shortest_polynomial_solves_within_epsilon(
     backend: Backend, system: LinearSystem, method: str
 ) -> None:
-    """The polynomial of least degree gives SciPy's x too, as a sum of terms and through QSVT."""
+    """The least-degree polynomial gives x within epsilon, both as a sum of terms and by QSVT."""
     result = _solved(backend, system, method)
     plan = result.plan
     x = scipy.linalg.pinv(np.array(system.matrix)) @ _unit(system.rhs)
@@ -191,7 +191,7 @@ def shortest_polynomial_solves_within_epsilon(
 def _assert_solves(
     backend: Backend, system: LinearSystem, result: "solver.SolveResult", amplitude: float
 ) -> None:
-    """`amplitude` is the norm of x as the state holds it, beside which a backend's error counts."""
+    """`amplitude` is the norm of x in the state. The backend's error is relative to it."""
     wanted = scipy.linalg.pinv(np.array(system.matrix)) @ system.rhs
     error = np.linalg.norm(result.x - wanted) / np.linalg.norm(wanted)
     if not error <= system.epsilon + result.tolerance / amplitude:
@@ -220,7 +220,7 @@ def lcu_circuit_gives_the_summed_state(backend: Backend, system: LinearSystem) -
 
 
 def _shortest_qsvt(matrix: QramMatrix) -> ops.Op:
-    """What a backend must be able to run, from the walk's own registers."""
+    """The smallest QSVT circuit, with its ancillas allocated, to test what a backend can run."""
     circuit = solver.QsvtCircuit.from_phases(matrix, [0.1, 0.2])
     return ops.Block("QSVT", [*map(ops.Allocate, circuit.ancillas), circuit.op])
 
@@ -240,7 +240,7 @@ def _shortest_qsvt(matrix: QramMatrix) -> ops.Op:
 def qsvt_gives_the_polynomial_of_its_phases(
     backend: Backend, matrix: Hermitian, phases: Sequence[float], entries: Sequence[complex]
 ) -> None:
-    """Any phases between block encodings act on each eigenvalue as their 2×2 product says."""
+    """A QSVT circuit applies to each eigenvalue the polynomial that its phases define."""
     circuit, vector = solver.QsvtCircuit.from_phases(matrix.qram, phases), matrix.unit(entries)
     cosines, basis = np.linalg.eigh(matrix.array / matrix.qram.sparsity)
     values = np.array([_signal_processed(x, phases) for x in cosines.clip(-1, 1)])

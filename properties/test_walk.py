@@ -13,13 +13,14 @@ from .assertions import assert_agrees_with_model, assert_block_encodes, assert_m
 from .cases.matrices import Hermitian, chebyshev, word_lengths_for
 from .checks.reference import Case, assert_matches_reference
 from .examples.matrices import COMPLEX, EXTREMES, LOPSIDED, PAPER_A, SIGNED, arbitrary_state, band
-from .generator.batches import programs
+from .generator.batches import flat_programs
 from .generator.case_counts import circuit_cases
 from .generator.kinds import WALKS
+from .generator.swarm import Move
 from .strategies import vectors
 from .strategies.matrices import walk_matrices
 
-# With rounding this coarse theory alone would check little, so the model is asked as well.
+# With more slack than this, theory checks little, so the reference model is compared too.
 _COARSE = 1e-7
 
 
@@ -193,7 +194,7 @@ def walk_eigenphases_are_arccosines(backend: Backend, matrix: Hermitian) -> None
 def walk_gives_chebyshev_polynomials(
     backend: Backend, matrix: Hermitian, order: int, entries: Sequence[complex]
 ) -> None:
-    """n steps give T_n(A/s)·b in the block, for odd and even n up to 51."""
+    """n walk steps give T_n(A/s)·b in the block, for odd and even n."""
     qram, vector, prepare = matrix.qram, matrix.unit(entries), ops.StatePreparation(matrix.qram)
     walk = prepare, ops.Repeat(ops.WalkStep(qram), order), prepare.inverse()
     expected = qram.embed(chebyshev(matrix.array / qram.sparsity, vector, order))
@@ -202,8 +203,8 @@ def walk_gives_chebyshev_polynomials(
 
 
 @qwref_property(
-    programs(15, about=WALKS, moves=("twin",), may=(), length=3, depth=0, wide=False, controls=2)
+    flat_programs(count=15, focus=WALKS, moves=(Move.MUTATE,), length=3, wide=False, max_controls=2)
 )
 def walk_circuits_agree_with_model(backend: Backend, case: Case) -> None:
-    """T~, S, P and W, also as adjoints and controlled, give the model's whole state."""
+    """T~, S, P and W give the whole reference state, also as adjoints and under controls."""
     assert_matches_reference(backend, case)

@@ -1,3 +1,5 @@
+"""The benchmarks of the `scaling` suite."""
+
 from . import as_test
 
 test_speed = as_test("scaling")

@@ -1,1 +1,1 @@
-"""What a case is made of: plain data whose repr evaluates back to it."""
+"""The classes of test cases. They are plain data, and their reprs evaluate back to them."""

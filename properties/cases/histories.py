@@ -1,4 +1,7 @@
-"""Histories: prepare, apply and read, interleaved over several states, as data that replays."""
+"""The events of a stateful sequence, which prepares, changes and reads several states.
+
+States are numbered. A `History` is a whole sequence, as data that can be replayed.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -18,7 +21,7 @@ LAYOUTS: tuple[Layout, ...] = ("plain", "columns", "backwards", "spaced", "read-
 
 @dataclass(frozen=True)
 class Prepare:
-    """A new state, from arrays that lie in memory as `layout` says."""
+    """Prepares a new state, from arrays with this memory `layout`."""
 
     state: int
     ket: Ket | LargeState
@@ -46,7 +49,7 @@ class Prepare:
 
 @dataclass(frozen=True)
 class PrepareAgain:
-    """A new state, from the very ket that state `of` was prepared from."""
+    """Prepares a new state from the same `Ket` object that state `of` was prepared from."""
 
     state: int
     of: int
@@ -54,7 +57,7 @@ class PrepareAgain:
 
 @dataclass(frozen=True)
 class Fork:
-    """A new state, from the very ket that reading state `of` gives. It replaces `of` if equal."""
+    """Reads state `of`, and prepares `state` (which may be `of`) from the `Ket` returned."""
 
     state: int
     of: int
@@ -62,7 +65,7 @@ class Fork:
 
 @dataclass(frozen=True)
 class Apply:
-    """Applies a short-lived copy of the op, so that a later op may come to have its address."""
+    """Applies a temporary copy of the op, so that a later op may reuse its memory address."""
 
     state: int
     op: Op
@@ -82,12 +85,14 @@ class ReadAfter:
 
 @dataclass(frozen=True)
 class Drop:
+    """Discards a state."""
+
     state: int
 
 
 @dataclass(frozen=True)
 class Overwrite:
-    """The caller reuses every writeable array that it has passed in or been given so far."""
+    """Overwrites every writeable array that the caller has passed in or been given so far."""
 
 
 Event = Prepare | PrepareAgain | Fork | Apply | Read | ReadAfter | Drop | Overwrite

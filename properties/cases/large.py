@@ -15,7 +15,10 @@ _PHASES = np.exp(1j * np.arange(1021))
 
 @dataclass(frozen=True)
 class LargeState:
-    """`size` branches, each a branch of `rows` beside one of `labels` values of `label`."""
+    """Ops, and a start state of `size` branches.
+
+    Each branch is a branch of `rows`, with one of `labels` values in the register `label`.
+    """
 
     ops: tuple[Op, ...]
     rows: Ket
@@ -31,8 +34,8 @@ class LargeState:
         labels = (cells // count).astype(np.uint64) * SCRAMBLER & np.uint64(2**self.label.width - 1)
         amplitudes = generator.uniform(1, 2, self.size).astype(np.complex128)
         amplitudes *= _PHASES[generator.integers(len(_PHASES), size=self.size)]
-        faint = amplitudes[self.size // 3 : -1 : 97]
-        faint *= np.geomspace(1e-2, 1e-8, len(faint))
+        tiny = amplitudes[self.size // 3 : -1 : 97]
+        tiny *= np.geomspace(1e-2, 1e-8, len(tiny))
         values = np.vstack([labels, self.rows.values[:, cells % count]])
         return normalised(known_valid([self.label, *self.rows.registers], values, amplitudes))
 
@@ -51,7 +54,7 @@ def _simpler_large_states(case: LargeState) -> Iterator[LargeState]:
 class LongTables:
     """Loads from a random table of `length` words, and from one that differs in a single word.
 
-    Stored scripts and known-failures files hold these. Tables are now drawn as any other size is.
+    The generator does not make these, but stored repro scripts and known-failures files hold them.
     """
 
     length: int
@@ -60,13 +63,13 @@ class LongTables:
     def program(self) -> Program:
         words = np.random.default_rng(self.seed).integers(1, 8, self.length)
         changed = self.length // 2 + 1
-        twin = np.where(np.arange(self.length) == changed, words % 7 + 1, words)
+        mutated = np.where(np.arange(self.length) == changed, words % 7 + 1, words)
         address, out, other = UInt("a", self.length.bit_length()), UInt("out", 3), UInt("other", 3)
         places = [0, changed, self.length - 1, self.length, 2**address.width - 1]
         places += [2**bits + step for bits in range(6, address.width - 1) for step in (-1, 1)]
         ket = superposition([address, out, other], [(place, 0, 5) for place in places])
         loads = (
             ops.QramLoad(Memory(words, 3), address, out),
-            ops.QramLoad(Memory(twin, 3), address, other),
+            ops.QramLoad(Memory(mutated, 3), address, other),
         )
         return Program(ket, loads)

@@ -1,4 +1,4 @@
-"""Small Hermitian matrices as plain data, and what theory says of them."""
+"""Small Hermitian matrices as plain data, and the states that the walk should give for them."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -54,7 +54,7 @@ class Hermitian:
 
     @property
     def slack(self) -> float:
-        """How far the angle's rounding may put one T~ from the exact one."""
+        """A bound on the error of one T~ that comes from rounding its angles."""
         magnitudes = np.abs(self.array)
         gaps = 1 - magnitudes[magnitudes < 1 - 2.0**-52]
         # Near 1 the arccosine magnifies the rounding of the root, which has at most 51 bits.
@@ -71,7 +71,7 @@ class Hermitian:
         return Hermitian.of(rounded, word_length, self.sparsity, self.paired_padding)
 
     def unit(self, entries: Sequence[complex]) -> NDArray[np.complex128]:
-        """A unit vector of its size. Entries beyond that wrap round."""
+        """A unit vector of the matrix's size. Surplus entries wrap around and are added."""
         vector = np.zeros(self.qram.size, np.complex128)
         np.add.at(vector, np.arange(len(entries)) % len(self.entries), entries)
         return vector / np.linalg.norm(vector)

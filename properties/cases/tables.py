@@ -9,7 +9,7 @@ from qwref.state.branches import superposition
 
 @dataclass(frozen=True)
 class Lists:
-    """Sorted lists of one length that lie one after another in a table, after `skipped` words."""
+    """Sorted lists of equal length, stored one after another in a table after `skipped` words."""
 
     lists: tuple[tuple[int, ...], ...]
     width: int
@@ -28,7 +28,7 @@ class Lists:
         return ops.BinarySearch(Memory(words, self.width), offset, length, target, out)
 
     def start(self) -> Ket:
-        """Every word of every list as a target, its neighbours and the extremes; outputs vary."""
+        """A state whose targets are all words, some neighbours and the extremes. Outputs vary."""
         op = self.search()
         size, words = 2**op.target.width, sorted({word for each in self.lists for word in each})
         near = [
@@ -46,7 +46,7 @@ class Lists:
 
 @dataclass(frozen=True)
 class Pattern:
-    """The sorted columns of each row. There are 2**n rows, and columns have `width` bits."""
+    """A sparsity pattern: the sorted columns, of `width` bits, of each of 2**n rows."""
 
     rows: tuple[tuple[int, ...], ...]
     width: int

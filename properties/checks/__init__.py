@@ -1,1 +1,1 @@
-"""Running a program on a backend, judging the result, and explaining a wrong one."""
+"""The checks that properties share: running a case on a backend and comparing the result."""

@@ -1,4 +1,4 @@
-"""A backend's measurements against the model's projection, and against the Born rule."""
+"""Checks of a backend's measurements: the collapse of the state, and the Born rule."""
 
 import operator
 import random
@@ -15,14 +15,14 @@ from qwref.reference.prediction import predict
 from qwref.reference.tolerance import tolerance
 
 FALSE_ALARM = 1e-13
-"""The chance that one outcome's count is rejected though it follows the rule."""
+"""The probability of rejecting one outcome's count on a correct backend."""
 _SEEDS_REPEATED = 12
 
 
 def assert_collapses(
     backend: Backend, program: Program, registers: Sequence[Register], seed: int
 ) -> None:
-    """Measure each register twice, after the ops and again after their inverses."""
+    """Run the ops, measure each register twice, and then run the ops' inverses."""
     limits, ket, ops = backend.capabilities, program.ket, program.ops
     prediction = Comparator(backend).predict(program, backend_rounding=True)
     if prediction.dirt is not None:
@@ -73,7 +73,7 @@ def assert_collapses(
 def assert_born_rule(
     backend: Backend, program: Program, register: Register, samples: int, seed: int
 ) -> None:
-    """Count the outcomes over so many seeds, and test each count against its exact binomial."""
+    """Count the outcomes for `samples` seeds, and give each count an exact binomial test."""
     ket = Comparator(backend).predict(program, backend_rounding=True).ket
     chances = defaultdict[int, float](float)
     for bits, weight in zip(ket.column(register).tolist(), _weights(ket), strict=True):

@@ -5,7 +5,7 @@ from qwref import Backend, Program
 from ..assertions import assert_agrees_with_model
 from ..cases.histories import History
 from ..cases.large import LargeState, LongTables
-from .histories import assert_history_holds
+from .stateful_sequences import assert_history_holds
 
 Case = Program | History | LargeState | LongTables
 

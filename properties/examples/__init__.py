@@ -1,1 +1,1 @@
-"""The cases that are never left to chance."""
+"""Explicit examples, which run before any generated case."""

@@ -1,4 +1,4 @@
-"""Each op at the ends of what its slots allow."""
+"""Explicit examples for each kind of op, at the extremes that its field specs allow."""
 
 import random
 from collections.abc import Iterable, Iterator
@@ -21,56 +21,57 @@ _TABLES = (Memory([2**64 - 1, 2**63, 1], 64), Memory([], 1), Memory([1], 1))
 
 def boundaries(kind: type[Op]) -> Iterator[Program]:
     """The narrowest and the widest registers of each type, and each extreme constant in turn."""
-    slots = {name: slot for name, slot in field_specs(kind).items() if name != "controls"}
+    specs = {name: spec for name, spec in field_specs(kind).items() if name != "controls"}
     found: dict[Op, None] = {}
     for width, signed in (2, False), (1, False), (64, False), (64, True):
-        plain = {name: _plain(name, slot, width, signed, kind) for name, slot in slots.items()}
-        extremes = [{name: each} for name, slot in slots.items() for each in _extremes(slot)]
+        plain = {name: _plain(name, spec, width, signed, kind) for name, spec in specs.items()}
+        extremes = [{name: each} for name, spec in specs.items() for each in _extremes(spec)]
         for change in [{}, *([] if signed else extremes)]:
             with suppress(InputError):
                 op = kind(**plain | change)
                 found |= dict.fromkeys([op, op.inverse()])
     for edge in (8, 32):  # Signed registers on both sides of a machine word.
-        straddling = {
-            name: _plain(name, slot, edge + (1 if at else -1), True, kind)
-            for at, (name, slot) in enumerate(slots.items())
+        fields = {
+            name: _plain(name, spec, edge + (1 if at else -1), True, kind)
+            for at, (name, spec) in enumerate(specs.items())
         }
         with suppress(InputError):
-            found[kind(**straddling)] = None
+            found[kind(**fields)] = None
     return (on_edge_values(op) for op in found)
 
 
 def controlled_boundaries(kind: type[Op]) -> Iterator[Program]:
-    """The narrow ones under controls, which a shortcut for an extreme value may get wrong."""
+    """The narrow examples under controls, which a fast path for an extreme value may ignore."""
     both, wide = ((Bool("on"), 1), (Bool("off"), 0)), ((UInt("word", 64), 2**63 + 1),)
     for (op,) in (program.ops for program in boundaries(kind)):
         if all(register.width <= 2 for register in op.footprint.uses):
             yield from (on_edge_values(op.controlled(controls)) for controls in (both, wide))
 
 
-def _plain(name: str, slot: FieldSpec, width: int, signed: bool, kind: type[Op]) -> Any:
-    if not isinstance(slot, OperandSpec):
+def _plain(name: str, spec: FieldSpec, width: int, signed: bool, kind: type[Op]) -> Any:
+    if not isinstance(spec, OperandSpec):
         return (
-            _TABLES[0] if isinstance(slot, Instance) else False if isinstance(slot, Switch) else 1
+            _TABLES[0] if isinstance(spec, Instance) else False if isinstance(spec, Switch) else 1
         )
-    width = min(width, 5) if slot.role == "mix" and "bits" not in field_specs(kind) else width
-    if slot.types == (Fixed,):
+    width = min(width, 5) if spec.role == "mix" and "bits" not in field_specs(kind) else width
+    if spec.types == (Fixed,):
         width = min(width, 52)
         return Fixed(name, width, width - signed)
-    if width == 1 and Bool in slot.types:
+    if width == 1 and Bool in spec.types:
         return Bool(name)
-    kinds = [each for each in (Int, UInt)[not signed :] if each in slot.types]
+    kinds = [each for each in (Int, UInt)[not signed :] if each in spec.types]
     return kinds[0](name, width) if kinds else Bool(name)
 
 
-def _extremes(slot: FieldSpec) -> Iterable[Any]:
-    constant = getattr(slot, "constant", None)
+def _extremes(spec: FieldSpec) -> Iterable[Any]:
+    constant = getattr(spec, "constant", None)
     if isinstance(constant, Turns):
         return _ANGLES
-    return _CONSTANTS if constant is WORD else _TABLES if isinstance(slot, Instance) else ()
+    return _CONSTANTS if constant is WORD else _TABLES if isinstance(spec, Instance) else ()
 
 
 def on_edge_values(op: Op) -> Program:
+    """The op, on all combinations of a few edge values of its registers."""
     registers = _registers_of(op)
     read = [r for r in registers if r not in op.footprint.writes or isinstance(op, Mixing)]
     values = [
@@ -80,9 +81,9 @@ def on_edge_values(op: Op) -> Program:
     return Program(superposition(registers, product(*values)), (op,))
 
 
-def on_whole_space(*program: Op, most: int = 64, also: Iterable[Register] = ()) -> Program:
+def on_whole_space(*program: Op, most: int = 64) -> Program:
     """The ops on every basis state of their registers, or a sample, in no particular order."""
-    registers, generator = _registers_of(*program, also=also), random.Random(0)
+    registers, generator = _registers_of(*program), random.Random(0)
     if 2 ** sum(register.width for register in registers) <= most:
         branches = [*map(list, product(*(range(2**register.width) for register in registers)))]
         generator.shuffle(branches)
@@ -91,6 +92,6 @@ def on_whole_space(*program: Op, most: int = 64, also: Iterable[Register] = ()) 
     return Program(superposition(registers, branches), program)
 
 
-def _registers_of(*program: Op, also: Iterable[Register] = ()) -> list[Register]:
+def _registers_of(*program: Op) -> list[Register]:
     uses = sorted(ops.Block("program", program).footprint.uses, key=lambda each: each.name)
-    return list(dict.fromkeys([*uses, *also])) or [UInt("idle", 1)]
+    return uses or [UInt("idle", 1)]

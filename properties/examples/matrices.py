@@ -1,4 +1,4 @@
-"""Small matrices of each kind, and a state that is no valid input."""
+"""Explicit examples for the walk: small matrices, and states outside its valid inputs."""
 
 import random
 
@@ -43,13 +43,12 @@ def band(size: int, bandwidth: int, seed: int) -> Hermitian:
     return Hermitian.of(matrix + np.triu(matrix, 1).T, 8)
 
 
-_TWIST = 0.75 * turn(3 / 16)
+_OFF_DIAGONAL = 0.75 * turn(3 / 16)
 SIGNED = Hermitian.of([[-0.5, -0.75], [-0.75, 0.25]], 2)
-COMPLEX = Hermitian.of([[0.25, _TWIST], [_TWIST.conjugate(), -1]], 3)
+COMPLEX = Hermitian.of([[0.25, _OFF_DIAGONAL], [_OFF_DIAGONAL.conjugate(), -1]], 3)
 LOPSIDED = Hermitian.of(
     [[0, 0, 0, 0.5j], [0, -0.75, 0, 0], [0, 0, 0, 0], [-0.5j, 0, 0, 1]], 2, None, False
 )
-DIAGONAL = Hermitian.of([[-0.625, 0], [0, 0.25]], 3)
 PAPER_A = band(16, 3, seed=73)
 EXTREMES = (
     SIGNED,
@@ -59,4 +58,4 @@ EXTREMES = (
     Hermitian.of(np.zeros((2, 2)), 1),
     Hermitian.of(np.array([[-(5**21), 2**51], [2**51, 2**32 + 1]]) / 2**51, 51),
 )
-"""Signed, complex, lopsided, of one row, zero, and in the longest words."""
+"""Signed, complex, with unpaired padding, 1×1, zero, and with the longest words."""

@@ -1,7 +1,11 @@
-"""The batches of generated cases that a property can ask `qwref_property` for."""
+"""Batches of generated cases, which a property passes to `qwref_property`.
+
+`count` is the number of cases in a standard run, before `case_counts` scales it for the backend.
+Further `options` are fields of `GeneratorProfile`.
+"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,31 +17,31 @@ from qwref.verification.declaration import Draws, Setting
 from ..cases.histories import History
 from .case_counts import is_slow, share_of_circuits, share_of_programs
 from .choices import Choices
-from .histories import Happening, history
 from .kinds import CIRCUITS
-from .peepholes import peephole
-from .program_builder import Script
-from .size_sweeps import Axis
-from .swarm import Theme
+from .peepholes import Peephole, peephole
+from .program_builder import ProgramBuilder
+from .size_sweeps import SizedCase, Sweep
+from .stateful_sequences import Step, stateful_sequence
+from .swarm import GeneratorProfile, Move
 
 
 @dataclass(frozen=True)
-class Cases:
-    """Some of the cases on which a backend is compared with the model."""
+class Batch:
+    """A number of cases that are built in the same way."""
 
     count: int
     build: Callable[[Choices, Setting], Any]
-    theme: Theme
-    needs: type[Op] | None = None
-    """A composite without which, taken natively, these cases would show nothing new."""
+    profile: GeneratorProfile
+    if_native: type[Op] | None = None
+    """If set, only a backend that takes this composite natively gets the batch."""
 
     def __call__(self, setting: Setting) -> list[Draws[Any]]:
         limits = setting.capabilities
-        circuits = {*self.theme.about} & {*CIRCUITS}
+        circuits = {*self.profile.focus} & {*CIRCUITS}
         # A backend's own version of a circuit has more to get wrong than an expansion has.
         share = share_of_circuits(limits) if circuits else share_of_programs(limits)
         share = 4 if circuits & {*limits.native} else share
-        share *= self.needs is None or self.needs in limits.native
+        share *= self.if_native is None or self.if_native in limits.native
 
         def build(source: Source) -> Any:
             case = self.build(Choices(source), setting)
@@ -46,46 +50,87 @@ class Cases:
         return [Draws(build, math.ceil(self.count * share))]
 
 
-def programs(count: int, **options: Any) -> Cases:
-    """Small programs. The options are those of a `Theme`."""
-    theme = Theme(**options)
+def programs(*, count: int, **options: Any) -> Batch:
+    """Small random programs."""
+    profile = GeneratorProfile(**options)
 
     def build(choices: Choices, setting: Setting) -> Program:
-        return Script(choices, theme, setting.capabilities).write().program()
+        return ProgramBuilder(choices, profile, setting.capabilities).add_moves().program()
 
-    return Cases(count, build, theme)
-
-
-def peepholes(count: int, shape: str) -> Cases:
-    """Programs in one of the shapes of `strategies.peepholes`."""
-    theme = Theme(branches=12)
-    return Cases(count, lambda c, setting: peephole(c, theme, setting.capabilities, shape), theme)
+    return Batch(count, build, profile)
 
 
-def histories(
-    count: int, *always: Happening, states: int = 3, together: bool = False, **options: Any
-) -> Cases:
-    """Small histories in which these things happen between the ops, and perhaps others.
+def flat_programs(*, count: int, **options: Any) -> Batch:
+    """Small random programs with no composites, and no moves other than those in `moves`."""
+    return programs(count=count, depth=0, optional_moves=(), **options)
 
-    With `together`, two states live at once, or the case is beyond the backend.
+
+def peepholes(shape: Peephole, *, count: int) -> Batch:
+    """Programs in one of the shapes that the module `peepholes` defines."""
+    profile = GeneratorProfile(max_branches=12, wide=False, depth=0, optional_moves=())
+    return Batch(
+        count, lambda c, setting: peephole(c, profile, setting.capabilities, shape), profile
+    )
+
+
+def stateful_sequences(
+    *,
+    count: int,
+    steps: Sequence[Step] = (),
+    max_states: int = 3,
+    concurrent: bool = False,
+    **options: Any,
+) -> Batch:
+    """Short stateful sequences, with these `steps` and some random others between their ops.
+
+    With `concurrent`, two states are live at once, so a backend that holds one is unsupported.
     """
-    theme = Theme(**{"length": 5, "branches": 12, "others": 3, **options})
+    profile = GeneratorProfile(**{"length": 5, "max_branches": 12, "other_kinds": 3, **options})
 
     def build(choices: Choices, setting: Setting) -> History:
-        most = max(1 + together, min(states, setting.capabilities.max_states or states))
-        return history(choices, theme, setting.capabilities, always, states=most, together=together)
+        limits = setting.capabilities
+        most = max(1 + concurrent, min(max_states, limits.max_states or max_states))
+        return stateful_sequence(
+            choices, profile, limits, steps, states=most, concurrent=concurrent
+        )
 
-    return Cases(count, build, theme)
+    return Batch(count, build, profile)
 
 
-def along(axis: Axis, count: int, low: int, high: int, needs: Any = None, **options: Any) -> Cases:
-    """Cases whose size on one axis is about 2**low to 2**high in the standard profile."""
-    theme = Theme(**{"length": 4, "may": ("again", "twin"), "depth": 1, **options})
+def size_sweep(
+    sized_case: SizedCase,
+    *,
+    count: int,
+    min_size: int,
+    max_size: int,
+    if_native: type[Op] | None = None,
+    **options: Any,
+) -> Batch:
+    """Cases in which one size is near each power of two from `min_size` to `max_size`.
+
+    `sized_case`, from `size_sweeps` or `large_states`, decides what the size counts. A thorough
+    run goes twice as far. A quick run, or one on a slow backend, stops earlier.
+    """
+    defaults = {"length": 4, "optional_moves": (Move.REPEAT, Move.MUTATE), "depth": 1}
+    profile = GeneratorProfile(**{**defaults, **options})
+    low, high = min_size.bit_length() - 1, max_size.bit_length() - 1
 
     def build(choices: Choices, setting: Setting) -> Any:
         top = high + (setting.profile == "thorough")
         if high > 6 and (setting.profile == "quick" or is_slow(setting.capabilities)):
             top = max(6, high * 2 // 3)
-        return axis(choices, theme, setting.capabilities, choices.size(min(low, top), top))
+        return sized_case(
+            Sweep(choices, profile, setting.capabilities), choices.size(min(low, top), top)
+        )
 
-    return Cases(count, build, theme, needs)
+    return Batch(count, build, profile, if_native)
+
+
+def at_size(sized_case: SizedCase, *, count: int, size: int, **options: Any) -> Batch:
+    """A `size_sweep` over a single power of two."""
+    return size_sweep(sized_case, count=count, min_size=size, max_size=size, **options)
+
+
+def only(kind: type[Op]) -> dict[str, Any]:
+    """The options for programs whose ops are all of one kind."""
+    return {"focus": (kind,), "other_kinds": 0, "depth": 0}

@@ -13,7 +13,7 @@ _FEW_BRANCHES = 4096
 
 
 def is_slow(limits: Capabilities) -> bool:
-    """A backend that holds few branches is taken to be slow, as a gate simulator is."""
+    """Whether to assume that the backend is slow: it holds few branches, as gate simulators do."""
     return (limits.max_branches or math.inf) <= _FEW_BRANCHES
 
 
@@ -23,7 +23,7 @@ def share_of_programs(limits: Capabilities) -> float:
 
 
 def share_of_circuits(limits: Capabilities) -> float:
-    """The same, where a case runs one of the paper's circuits."""
+    """The fraction of the cases that a backend gets, where a case runs a circuit of the paper."""
     takes_whole = ops.Block in limits.native or any(kind in limits.native for kind in CIRCUITS)
     return 0.12 if is_statevector(limits) or is_slow(limits) else 1 if takes_whole else 0.4
 

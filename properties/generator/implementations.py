@@ -1,6 +1,7 @@
-"""One op in a form that an implementation takes, with a start state that shows it."""
+"""Cases for a user's circuit for an op: one op in a form that it declares, and a start state."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from qwref import Bool, Capabilities, Fixed, InputError, Int, Op, Program, Register, UInt
@@ -8,44 +9,63 @@ from qwref.gates import Implementation, Implemented
 from qwref.ops.base import field_specs
 from qwref.ops.fields import OperandSpec, Switch, Turns, Whole
 from qwref.protocol.fitting import preparable_qubits, routine_limits
+from qwref.sources import Source
+from qwref.verification.declaration import Draws, Setting
 
 from .choices import Choices
 from .kinds import MIXING, operand_specs
-from .start_states import start_state
+from .start_states import Shape, start_state
 
 _ATTEMPTS, _NEAR_ATTEMPTS = 400, 60
 _WIDE = (64, 33, 32, 0, 63, 17, 0, 53, 16, 0)
 """0 stands for any width."""
 _MOST_MIXED, _MOST_ADDRESS_BITS = 8, 7
+# The narrowest come first, so that the first failure is a small one.
+_COUNTS_BY_WIDTH = {2: 25, 4: 35, 8: 20, 64: 20}
 
 
-def implemented(
+def implementation_batches(kind: type[Op], setting: Setting) -> list[Draws[Program]]:
+    """A batch for each range of widths and each of the backend's circuits for this kind of op."""
+
+    def built(each: Implementation, widest: int, source: Source) -> Program:
+        return _program(Choices(source), each, setting.capabilities, widest)
+
+    return [
+        Draws(partial(built, each, widest), count)
+        for widest, count in _COUNTS_BY_WIDTH.items()
+        for each in setting.capabilities.implementations
+        if each.kind is kind
+    ]
+
+
+def _program(
     choices: Choices, implementation: Implementation, limits: Capabilities, widest: int
 ) -> Program:
     """Widths are up to about `widest`, unless the implementation takes none so narrow."""
-    room, bulk = preparable_qubits(routine_limits(limits), 1000), choices.in_bulk()
+    room, seeded = preparable_qubits(routine_limits(limits), 1000), choices.seeded()
     op: Any = None
-    wide = choices.deal("wide", _WIDE) if widest == 64 else 0
+    wide = choices.sample("wide", _WIDE) if widest == 64 else 0
     for attempt in range(_ATTEMPTS):
         near = attempt < _NEAR_ATTEMPTS
-        width = wide or bulk.number(1, widest)
+        width = wide or seeded.number(1, widest)
         with suppress(InputError):
-            op = _op(bulk, implementation, width if near else attempt % 64 + 1)
+            op = _op(seeded, implementation, width if near else attempt % 64 + 1)
             qubits = sum(register.width for register in op.footprint.uses)
             if implementation.takes(op) and (qubits <= room or not near):
                 break
     registers = sorted(op.footprint.uses, key=repr)
-    hints = [value for value in op.__getstate__().values() if type(value) is int]
+    interesting_values = [value for value in op.__getstate__().values() if type(value) is int]
     whole = qubits <= 7
     # A simulator may take a shortcut on operands that it knows to be classical.
-    shape = choices.deal("start", ["every", "one", "every", "neighbours", "every", "one"])
+    every: Shape = "whole" if whole else "scatter"
+    shapes: list[Shape] = [every, "one", every, "neighbours", every, "one"]
     ket = start_state(
         choices,
         registers,
         8 if implementation.kind in MIXING else 2**qubits if whole else 32,
-        hints=hints,
-        tests=[op.controls],
-        shape=shape if shape != "every" else "whole" if whole else "scatter",
+        interesting_values=interesting_values,
+        conditions=[op.controls],
+        shape=choices.sample("start", shapes),
     )
     return Program(ket, (Implemented(implementation.name, op),))
 
@@ -54,19 +74,19 @@ def _op(choices: Choices, implementation: Implementation, width: int) -> Op:
     kind, offered = implementation.kind, implementation.forms
     forms = {form for form in sorted(offered) if choices.one_in(2)}
     width = (width - 1) % _MOST_MIXED + 1 if kind in MIXING else width
-    replaceable = [name for name, wire in operand_specs(kind).items() if wire.constant]
+    replaceable = [name for name, spec in operand_specs(kind).items() if spec.constant]
     constant = choices.pick(replaceable) if "constant" in offered and replaceable else None
     fields: dict[str, Any] = {}
-    for name, slot in field_specs(kind).items():
-        if isinstance(slot, OperandSpec) and name == constant:
-            turns = isinstance(slot.constant, Turns)
+    for name, spec in field_specs(kind).items():
+        if isinstance(spec, OperandSpec) and name == constant:
+            turns = isinstance(spec.constant, Turns)
             plain = choices.bits(width) if choices.one_in(2) else choices.constant(width)
             fields[name] = choices.angle() if turns else plain
-        elif isinstance(slot, OperandSpec):
-            fields[name] = _register(choices, name, slot, width, forms)
-        elif isinstance(slot, Switch):
+        elif isinstance(spec, OperandSpec):
+            fields[name] = _register(choices, name, spec, width, forms)
+        elif isinstance(spec, Switch):
             fields[name] = "adjoint" in forms
-        elif isinstance(slot, Whole):
+        elif isinstance(spec, Whole):
             fields[name] = choices.number(1, width)
     if "memory" in field_specs(kind):
         full = 2 ** fields["address"].width
@@ -79,13 +99,13 @@ def _op(choices: Choices, implementation: Implementation, width: int) -> Op:
 
 
 def _register(
-    choices: Choices, name: str, slot: OperandSpec, width: int, forms: set[str]
+    choices: Choices, name: str, spec: OperandSpec, width: int, forms: set[str]
 ) -> Register:
-    if slot.types in ((Bool,), (Fixed,)):
-        return choices.register(name, slot.types[0], width)
-    if Int not in slot.types:
+    if spec.types in ((Bool,), (Fixed,)):
+        return choices.register(name, spec.types[0], width)
+    if Int not in spec.types:
         return UInt(name, choices.number(1, min(width + 1, _MOST_ADDRESS_BITS)))
-    if "unequal" in forms and not slot.as_wide_as:
+    if "unequal" in forms and not spec.as_wide_as:
         near = [width, width, width + 1, 2 * width, width - 1, choices.number(1, width + 2)]
         width = min(64, max(1, choices.pick(near)))
     return (Int if "signed" in forms and not choices.one_in(4) else UInt)(name, width)

@@ -1,4 +1,7 @@
-"""The axes that count branches. A large state is kept as a recipe, so that scripts stay short."""
+"""Cases for `batches.size_sweep` in which the size is the number of branches.
+
+The largest are `LargeState`s, which are described by a seed so that repro scripts stay short.
+"""
 
 import math
 from contextlib import suppress
@@ -6,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qwref import Bool, Capabilities, Ket, Op, Program, UInt, UnsupportedError, ops
+from qwref import Bool, Ket, Op, Program, UInt, UnsupportedError, ops
 from qwref.protocol.fitting import is_statevector, largest_limits, preparable_qubits
 from qwref.reference.prediction import predict
 from qwref.state.branches import distinct_amplitudes, superposition
@@ -14,70 +17,73 @@ from qwref.state.branches import distinct_amplitudes, superposition
 from ..cases import histories as events
 from ..cases.histories import History
 from ..cases.large import LargeState
-from .choices import REGISTER_TYPES, Choices
+from .choices import REGISTER_TYPES
 from .kinds import MIXING
-from .op_builder import growth
-from .program_builder import Script
-from .size_sweeps import extra_qubits
-from .swarm import Theme
+from .op_builder import total_mixed_qubits
+from .size_sweeps import Sweep, extra_qubits
 
 
-def crowd(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> Program:
-    """`size` branches on which the ops' own registers all differ."""
-    script = Script(choices, replace(theme, wide=True, depth=0, length=3), limits)
-    script.world.growth = min(script.world.growth, 2)
-    ket = script.write().start(64)
-    generator = np.random.default_rng(choices.number(0, 999))
+def random_branches(sweep: Sweep, size: int) -> Program:
+    """A few ops on `size` branches, with different random values in the ops' own registers."""
+    builder = sweep.builder(wide=True, depth=0, length=3)
+    builder.context.mixing_budget = min(builder.context.mixing_budget, 2)
+    ket = builder.add_moves().start(branches=64)
+    rng = np.random.default_rng(sweep.choices.number(0, 999))
     masks = np.array([[2**r.width - 1] for r in ket.registers], np.uint64)
-    spread = generator.integers(2**64, size=(len(masks), size), dtype=np.uint64) & masks
+    spread = rng.integers(2**64, size=(len(masks), size), dtype=np.uint64) & masks
     values = np.hstack([ket.values, spread])
-    for register, bits in (script.world.tests or [()])[0]:
+    for register, bits in (builder.context.conditions or [()])[0]:
         if register in ket.registers:
             values[ket.registers.index(register), ::2] = bits
     rows = list(dict.fromkeys(map(tuple, values.T.tolist())))[:size]
-    return Program(superposition(ket.registers, rows), tuple(script.ops))
+    return Program(superposition(ket.registers, rows), tuple(builder.ops))
 
 
-def full_space(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> Program:
-    """Every basis state of about `size`, in order: where a sparse simulator may turn dense."""
-    script = Script(choices, replace(theme, wide=False, depth=0), limits)
-    most = min(size, limits.max_branches or size).bit_length() - 1
-    world, qubits = script.world, preparable_qubits(limits, most)
-    world.qubits = qubits
-    script.write()
-    if world.qubits > 0:
-        world.adopt(UInt("idle", min(world.qubits, limits.max_width or 64)))
-    values = np.indices([2**r.width for r in world.initial]).reshape(len(world.initial), -1)
-    ket = Ket(world.initial, values, distinct_amplitudes(values.shape[1]))
-    return Program(ket, tuple(script.ops))
+def dense_state(sweep: Sweep, size: int) -> Program:
+    """All of about `size` basis states, in order. A sparse simulator may switch to dense code."""
+    builder = sweep.builder(wide=False, depth=0)
+    most = min(size, sweep.limits.max_branches or size).bit_length() - 1
+    context, qubits = builder.context, preparable_qubits(sweep.limits, most)
+    context.free_qubits = qubits
+    builder.add_moves()
+    if context.free_qubits > 0:
+        context.add_initial(UInt("idle", min(context.free_qubits, sweep.max_width)))
+    values = np.indices([2**r.width for r in context.initial]).reshape(len(context.initial), -1)
+    ket = Ket(context.initial, values, distinct_amplitudes(values.shape[1]))
+    return Program(ket, tuple(builder.ops))
 
 
-def branches(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> LargeState:
-    """A small program, beside a register that labels very many copies of its state."""
+def labelled_copies(sweep: Sweep, size: int) -> LargeState:
+    """A small program on many copies of its start state, which a label register tells apart."""
+    profile = sweep.profile
     # Mixing on all of a small space makes no new branches.
-    narrow = is_statevector(limits) or bool({*theme.about} & {*MIXING}) or theme.wide is False
-    narrow = narrow or choices.deal("large and narrow", [False, True])
-    theme = replace(theme, pristine=not narrow, wide=not narrow, without=() if narrow else MIXING)
-    script = Script(choices, theme, limits)
-    world, swarm = script.world, script.world.swarm
-    swarm.control_odds, swarm.constant_odds, swarm.reuse_odds, swarm.registers = 2, 3, 1, 4
+    narrow = (
+        is_statevector(sweep.limits) or bool({*profile.focus} & {*MIXING}) or profile.wide is False
+    )
+    narrow = narrow or sweep.choices.sample("large and narrow", [False, True])
+    excluded = () if narrow else MIXING
+    builder = sweep.builder(preserve_inputs=not narrow, wide=not narrow, excluded=excluded)
+    context, swarm = builder.context, builder.context.swarm
+    swarm.control_odds, swarm.constant_odds, swarm.new_value_odds, swarm.registers = 2, 3, 1, 4
     if narrow:
-        world.qubits = min(world.qubits, 6)
-        ket = script.write(theme.length - 1).start(48, "scatter")
-        if not script.zero:
+        context.free_qubits = min(context.free_qubits, 6)
+        ket = builder.add_moves(profile.length - 1).start(branches=48, shape="scatter")
+        if not builder.zero:
             ket = superposition(ket.registers, np.ndindex(*(2**r.width for r in ket.registers)))
     else:
         swarm.types = REGISTER_TYPES
-        swarm.widths = [min(w, limits.max_width or 64) for w in (64, 40, 3, world.width())]
-        for _ in range(theme.length):  # Such cases are few, so no op may undo another.
-            script.write(int(bool(script.ops) or not swarm.focus))
-            world.locked |= world.written
-        ket = _changed_rows(Program(script.start(48, "scatter"), tuple(script.ops)))
-    return among_copies(tuple(script.ops), ket, size, limits, choices)
+        swarm.widths = [min(w, sweep.max_width) for w in (64, 40, 3, context.width())]
+        for _ in range(profile.length):  # Such cases are few, so no op may undo another.
+            builder.add_moves(int(bool(builder.ops) or not swarm.focus))
+            context.locked |= context.written
+        ket = _changed_rows(
+            Program(builder.start(branches=48, shape="scatter"), tuple(builder.ops))
+        )
+    return _with_labels(tuple(builder.ops), ket, size, sweep)
 
 
 def _changed_rows(program: Program) -> Ket:
-    """The branches that the program does something to: on any other, a skipped op cannot show."""
+    """The branches that the program changes. On the others, a skipped op would go unnoticed."""
     ket = program.ket
     with suppress(UnsupportedError):
         after = predict(program).ket
@@ -88,56 +94,60 @@ def _changed_rows(program: Program) -> Ket:
     return ket
 
 
-def among_copies(
-    steps: tuple[Op, ...], rows: Ket, size: int, capabilities: Capabilities, choices: Choices
-) -> LargeState:
-    """As near to `size` branches as the backend declares room for."""
-    limits, count = largest_limits(capabilities), len(rows.amplitudes)
+def _with_labels(steps: tuple[Op, ...], rows: Ket, size: int, sweep: Sweep) -> LargeState:
+    """Copy the rows under different labels, up to `size` branches or the backend's limit."""
+    limits, count = largest_limits(sweep.limits), len(rows.amplitudes)
     taken = sum(register.width for register in rows.registers)
     reserved = taken + extra_qubits(Program(rows, steps)) * bool(limits.max_qubits)
     room = max(1, min(preparable_qubits(limits, reserved + 64) - reserved, limits.max_width or 64))
-    spread = sum(map(growth, steps))
+    spread = sum(map(total_mixed_qubits, steps))
     most_labels = 2**room
     if limits.max_branches is not None:
         filled = min(count << min(spread, 64), 2**reserved)
         most_labels = min(most_labels, max(1, limits.max_branches // filled))
     size = min(size, most_labels * count)
-    # Gaps give groups of unequal sizes, which no chunk of sorted branches lines up with.
+    # Spare labels give groups of unequal sizes, which a backend's chunks cannot line up with.
     labels = min(most_labels, math.ceil(size / count * (1.1 if spread else 1)))
     needed = max(1, (labels - 1).bit_length())
-    wide = not is_statevector(limits) and choices.one_in(3)
+    wide = not is_statevector(limits) and sweep.choices.one_in(3)
     label = UInt("label", room if wide else needed)
-    return LargeState(steps, rows, label, labels, size, choices.number(0, 999))
+    return LargeState(steps, rows, label, labels, size, sweep.choices.number(0, 999))
 
 
-def one_dirty_branch(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> LargeState:
+def one_dirty_branch(sweep: Sweep, size: int) -> LargeState:
     """Scratch that is dirty on the last branch, the first, or the last in sorted order."""
     rows, flag = superposition([UInt("x", 2)], [[0], [1], [2], [3]]), Bool("flag")
-    case = among_copies((ops.Allocate(flag),), rows, size, limits, choices)
+    case = _with_labels((ops.Allocate(flag),), rows, size, sweep)
     ket = case.ket()
-    at = choices.deal("dirty branch", [-1, 0, int(np.lexsort(ket.values[::-1])[-1])])
+    at = sweep.choices.sample("dirty branch", [-1, 0, int(np.lexsort(ket.values[::-1])[-1])])
     where = tuple(zip(ket.registers, ket.values[:, at].tolist(), strict=True))
     return replace(case, ops=(*case.ops, ops.Xor(1, flag, controls=where), ops.Release(flag)))
 
 
-def growing(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> LargeState:
+def growing_state(sweep: Sweep, size: int) -> LargeState:
     """A state that interference takes to `size` branches, and perhaps back."""
-    script = Script(choices, replace(theme, wide=False, depth=0, may=(), without=MIXING), limits)
-    register = script.world.adopt(UInt("x", min(choices.number(3, 5), limits.max_width or 64)))
-    script.world.qubits = 1
-    spread = choices.deal("spread", [ops.Hadamard(register, register.width), ops.Fourier(register)])
-    script.add(spread)
-    script.world.locked = frozenset([register])
-    script.write(choices.number(0, 1)).add(choices.deal("back", [None, spread.inverse()]))
-    rows, count = script.start(1, "one"), -(-size >> register.width)
-    return among_copies(tuple(script.ops), rows, count, limits, choices)
+    choices = sweep.choices
+    builder = sweep.builder(wide=False, depth=0, optional_moves=(), excluded=MIXING)
+    register = builder.context.add_initial(UInt("x", min(choices.number(3, 5), sweep.max_width)))
+    builder.context.free_qubits = 1
+    spread = choices.sample(
+        "spread", [ops.Hadamard(register, register.width), ops.Fourier(register)]
+    )
+    builder.add(spread)
+    builder.context.locked = frozenset([register])
+    builder.add_moves(choices.number(0, 1)).add(choices.sample("back", [None, spread.inverse()]))
+    rows, count = builder.start(branches=1, shape="one"), -(-size >> register.width)
+    return _with_labels(tuple(builder.ops), rows, count, sweep)
 
 
-def shared(choices: Choices, theme: Theme, limits: Capabilities, size: int) -> History:
+def shared_arrays(sweep: Sweep, size: int) -> History:
     """A large state whose arrays the caller goes on to use."""
-    case = branches(choices, replace(theme, length=2, may=(), depth=0), limits, size)
+    short = replace(sweep.profile, length=2, optional_moves=(), depth=0)
+    case = labelled_copies(replace(sweep, profile=short), size)
     first, *rest = [events.Apply(0, op) for op in case.ops or [ops.Phase(0.1)]]
-    start = events.Prepare(0, replace(case, ops=()), choices.deal("layout", ["plain", "spaced"]))
-    if choices.deal("sharing", [True, False]):
+    start = events.Prepare(
+        0, replace(case, ops=()), sweep.choices.sample("layout", ["plain", "spaced"])
+    )
+    if sweep.choices.sample("sharing", [True, False]):
         return start, first, events.Read(0), *rest
     return start, events.Overwrite(), events.Read(0), events.Overwrite(), first, events.Read(0)

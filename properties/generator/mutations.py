@@ -1,4 +1,4 @@
-"""Twins: an op again with one thing changed, in any field. They follow from the op's slots."""
+"""Single-field mutations of ops, which catch caches and optimisers that confuse similar ops."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,54 +11,57 @@ from qwref.ops.base import Container, field_specs
 from qwref.ops.fields import WORD, OperandSpec
 
 from .choices import REGISTER_TYPES, Choices
-from .context import World
+from .context import GeneratorContext
 
-# Python gives -1 and -2 one hash, and so any two numbers that are this far apart.
+# Python gives equal hashes to integers that are this far apart, as it does to -1 and -2.
 _HASH_MODULUS = 2**61 - 1
 
 
-def twin_of(op: Op, world: World, *, gently: bool = False) -> Op:
-    """It may raise `InputError`. `gently` keeps to the op's registers, so scratch stays clean."""
-    choices = world.choices
+def mutated(op: Op, context: GeneratorContext, *, same_registers: bool = False) -> Op:
+    """The op with one field changed, at any depth. Raises `InputError` if that is invalid.
+
+    With `same_registers` it uses no other registers, so that scratch is still uncomputed.
+    """
+    choices = context.choices
     if isinstance(op, Container) and not choices.one_in(4):
-        gently |= bool(op.footprint.extra_registers) and not world.theme.careless
+        same_registers |= bool(op.footprint.extra_registers) and not context.profile.dirty_releases
         inner = [each for each in _inside(op) if isinstance(each, ops.Controllable)]
         old = choices.pick(inner or [op])
         if old is not op and old.footprint.balanced:
-            new = twin_of(old, world, gently=gently)
+            new = mutated(old, context, same_registers=same_registers)
             changes = {old.inverse(): new.inverse(), old: new}
-            return rebuilt(op, lambda value: changes.get(value, value))
-    fields, slots = op.__getstate__(), field_specs(op)
+            return _rebuilt(op, lambda value: changes.get(value, value))
+    fields, specs = op.__getstate__(), field_specs(op)
     # A number, a table or a list of controls can change in more ways than a register can.
-    rich = [
+    favoured = [
         name
         for name, value in fields.items()
         if value != () and not isinstance(value, Register | bool)
     ]
-    name = choices.deal(("twin", op.label), [*fields, *rich, *rich, "kind", "order"])
+    name = choices.sample(("mutation", op.label), [*fields, *favoured, *favoured, "kind", "order"])
     if name == "kind":
         siblings = [
-            k for k in ops.OP_TYPES.values() if field_specs(k) == slots and k is not type(op)
+            k for k in ops.OP_TYPES.values() if field_specs(k) == specs and k is not type(op)
         ]
-        siblings = [kind for kind in siblings if kind not in world.theme.without]
+        siblings = [kind for kind in siblings if kind not in context.profile.excluded]
         if siblings:
             return choices.pick(siblings)(**fields)
     if name in ("kind", "order"):
         name = choices.pick(list(fields))
-        alike = [other for other in fields if other != name and slots[other] == slots[name]]
-        if alike and not gently:
+        alike = [other for other in fields if other != name and specs[other] == specs[name]]
+        if alike and not same_registers:
             return replace(op, **{name: fields[alike[0]], alike[0]: fields[name]})
-    value, slot = fields[name], slots[name]
+    value, spec = fields[name], specs[name]
     if name == "controls":
-        near: Any = _near_controls(value, op, world, gently=gently)
+        near: Any = _mutated_controls(value, op, context, same_registers=same_registers)
     elif (
-        isinstance(slot, OperandSpec)
-        and not gently
+        isinstance(spec, OperandSpec)
+        and not same_registers
         and (isinstance(value, Register) or choices.one_in(6))
     ):
-        near = world.operand(slot, fields, avoid=[value], whole="bits" not in fields)
+        near = context.operand(spec, fields, avoid=[value], whole="bits" not in fields)
     else:
-        near = near_value(value, world, bounded=getattr(slot, "constant", None) is not WORD)
+        near = _mutated_value(value, context, bounded=getattr(spec, "constant", None) is not WORD)
     return replace(op, **{name: near})
 
 
@@ -68,7 +71,7 @@ def _inside(op: Op) -> list[Op]:
     return [o for v in values for o in (v if isinstance(v, tuple) else [v]) if isinstance(o, Op)]
 
 
-def rebuilt(op: Op, change: Callable[[Any], Any]) -> Op:
+def _rebuilt(op: Op, change: Callable[[Any], Any]) -> Op:
     """The op with `change` applied to every register and every op in it."""
 
     def visit(value: Any) -> Any:
@@ -77,7 +80,7 @@ def rebuilt(op: Op, change: Callable[[Any], Any]) -> Op:
         if not isinstance(value, Register | Op):
             return value
         changed = change(value)
-        return rebuilt(value, change) if changed is value and isinstance(value, Op) else changed
+        return _rebuilt(value, change) if changed is value and isinstance(value, Op) else changed
 
     fields = {name: visit(value) for name, value in op.__getstate__().items()}
     if "controls" in fields:
@@ -85,10 +88,15 @@ def rebuilt(op: Op, change: Callable[[Any], Any]) -> Op:
     return type(op)(**fields)
 
 
-def near_register(register: Register, choices: Choices) -> Register:
-    """One of the same name, with another width, type or fraction."""
+def with_register(op: Op, old: Register, new: Register) -> Op:
+    """The op with one register replaced by another. Raises `InputError` if that is invalid."""
+    return _rebuilt(op, lambda value: new if value == old else value)
+
+
+def mutated_register(register: Register, choices: Choices) -> Register:
+    """A register of the same name, with another width, type or fraction."""
     name, width, kind = register.name, register.width, type(register)
-    change = choices.deal("register twin", ["wider", "type", "narrower", "fraction", "type"])
+    change = choices.sample("register mutation", ["wider", "type", "narrower", "fraction", "type"])
     if change == "fraction" and isinstance(register, Fixed):
         return Fixed(name, width, register.fraction + (-1 if register.fraction else 1))
     if change in ("type", "fraction"):
@@ -104,8 +112,8 @@ def near_register(register: Register, choices: Choices) -> Register:
     return (UInt if kind is Bool else kind)(name, width)
 
 
-def near_value(value: Any, world: World, *, bounded: bool) -> Any:
-    choices = world.choices
+def _mutated_value(value: Any, context: GeneratorContext, *, bounded: bool) -> Any:
+    choices = context.choices
     match value:
         case bool():
             return not value
@@ -114,14 +122,16 @@ def near_value(value: Any, world: World, *, bounded: bool) -> Any:
         case int():
             far = [2**32, 2**8, _HASH_MODULUS, -_HASH_MODULUS, 2**64, -(2**64)]
             near = [value + 1, value - 1, -value, *(value + step for step in far)]
-            return choices.deal("integer twin", near)
+            return choices.sample("integer mutation", near)
         case float():
             steps = [choices.tiny(), choices.tiny(), 1e-9, 0.5, 1.0, 0.25]
-            return choices.deal("angle twin", [-value, 1 - value, *(value + s for s in steps)])
+            return choices.sample(
+                "angle mutation", [-value, 1 - value, *(value + s for s in steps)]
+            )
         case Memory():
-            return _near_table(value, world)
+            return _mutated_table(value, context)
         case QramMatrix():
-            return _near_matrix(value, choices)
+            return _mutated_matrix(value, choices)
         case tuple() if value:
             at = choices.number(0, len(value) - 1)
             # Ops that allocate stay where they are.
@@ -132,15 +142,17 @@ def near_value(value: Any, world: World, *, bounded: bool) -> Any:
     return value
 
 
-def _near_controls(controls: Controls, op: Op, world: World, *, gently: bool) -> Controls:
-    choices = world.choices
-    change = choices.deal(
-        "controls twin", ["value", "fewer", "more", "value", "exchange", "other", "value"]
+def _mutated_controls(
+    controls: Controls, op: Op, context: GeneratorContext, *, same_registers: bool
+) -> Controls:
+    choices = context.choices
+    change = choices.sample(
+        "controls mutation", ["value", "fewer", "more", "value", "exchange", "other", "value"]
     )
     if not controls or change in ("more", "other"):
         kept = controls[:-1] if change == "other" else controls
         taken = op.footprint.writes | {register for register, _ in controls}
-        return controls if gently else (*kept, *world.controls(1, taken))
+        return controls if same_registers else (*kept, *context.controls(1, taken))
     at = choices.number(0, len(controls) - 1)
     register, bits = controls[at]
     if change == "fewer":
@@ -152,17 +164,17 @@ def _near_controls(controls: Controls, op: Op, world: World, *, gently: bool) ->
     return (*controls[:at], (register, flipped), *controls[at + 1 :])
 
 
-def _near_table(table: Memory, world: World) -> Memory:
-    choices, words, width = world.choices, table.words.copy(), table.width
+def _mutated_table(table: Memory, context: GeneratorContext) -> Memory:
+    choices, words, width = context.choices, table.words.copy(), table.width
     changes = ["word", "exchange", "word", "exchange", "shorter", "longer", "width", "top bit"]
-    change = choices.deal("table twin", changes) if len(words) else "longer"
+    change = choices.sample("table mutation", changes) if len(words) else "longer"
     if change == "longer":
         return Memory(np.append(words, np.uint64(choices.bits(width))), width)
     if change == "width":
         width += -1 if width == 64 else 1
         return Memory(words & np.uint64(2**width - 1), width)
     at, other = (choices.number(0, len(words) - 1) for _ in range(2))
-    world.hints.append(len(words) - 1 if change == "shorter" else at)
+    context.interesting_values.append(len(words) - 1 if change == "shorter" else at)
     if change == "exchange":
         other = other if words[other] != words[at] else int(np.argmax(words != words[at]))
         words[[at, other]] = words[[other, at]]
@@ -171,11 +183,11 @@ def _near_table(table: Memory, world: World) -> Memory:
     return Memory(words[:-1] if change == "shorter" else words, width)
 
 
-def _near_matrix(matrix: QramMatrix, choices: Choices) -> QramMatrix:
+def _mutated_matrix(matrix: QramMatrix, choices: Choices) -> QramMatrix:
     entries = matrix.stored().toarray().astype(complex)
     length, s, angle = matrix.word_length, matrix.sparsity, matrix.angle_length
-    change = choices.deal(
-        "matrix twin", ["sign", "size", "place", "diagonal", "conjugate", "format"]
+    change = choices.sample(
+        "matrix mutation", ["sign", "size", "place", "diagonal", "conjugate", "format"]
     )
     places = np.argwhere(np.diag(entries.diagonal()) if change == "diagonal" else entries)
     j, k = choices.pick(places.tolist() or [[0, 0]])

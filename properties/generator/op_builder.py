@@ -1,4 +1,4 @@
-"""Building one valid op of any kind from its slots, on the registers of a world."""
+"""Building one valid random op of any kind, from the kind's field specs."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,11 +13,11 @@ from qwref.ops.mixing import Mixing, mixed_qubits
 from qwref.protocol.fitting import can_run
 
 from ..cases.matrices import Hermitian, within_limits
-from .context import NoRoom, World
+from .context import GeneratorContext, NoRoom
 from .kinds import CIRCUITS, WALKS, XORING, operand_specs
 from .matrices import layout
-from .mutations import twin_of
-from .swarm import Form
+from .mutations import mutated
+from .swarm import Form, Idiom, Move
 
 _ATTEMPTS = 5
 _BLOCK_NAMES = ("block", "block", "", "search", "T~", "walk")
@@ -25,146 +25,165 @@ _TIMES = (2, 1, 3, 0, 4, 2, 5, 7, 9)
 _MOST_ROUNDS = 12
 
 
-class Builder:
-    """Every op that it gives can run where the world now stands, and on the backend."""
+class OpBuilder:
+    """Builds ops that are valid on the context's live registers, and that the backend can run.
 
-    def __init__(self, world: World) -> None:
-        self.world, self.choices = world, world.choices
+    A method returns None if it finds no such op.
+    """
+
+    def __init__(self, context: GeneratorContext) -> None:
+        self.context, self.choices = context, context.choices
         self.earlier: list[Op] = []
         self.refused: Op | None = None
-        """The last op that the backend's declarations ruled out."""
+        """The last op that the backend's capabilities ruled out."""
         self.depth = 0
         self._rounds = 1
 
-    def fresh(self, form: Form | None = None) -> Op | None:
-        """A new op: by default, of the swarm's kinds."""
+    def new_op(self, form: Form | None = None) -> Op | None:
+        """A new op of this form, or by default of one of the swarm's kinds."""
         chosen = form or self._form()
-        return self.attempt(lambda: self.controlled(self._make(chosen)), _ATTEMPTS, plainer=True)
+        return self.attempt(
+            lambda: self.controlled(self._make(chosen)), attempts=_ATTEMPTS, simplify=True
+        )
 
-    def again(self) -> Op | None:
+    def repetition(self) -> Op | None:
         """An earlier op, or its inverse."""
-        return self.attempt(lambda: self._either_way(self._earlier()), 2)
+        return self.attempt(lambda: self._maybe_inverted(self._earlier()), attempts=2)
 
-    def twin(self, of: Op | None = None) -> Op | None:
+    def mutation(self, of: Op | None = None) -> Op | None:
+        """The op, or by default an earlier one, with a single field changed."""
+
         def make() -> Op:
-            return twin_of(of or self._either_way(self._earlier()), self.world)
+            return mutated(of or self._maybe_inverted(self._earlier()), self.context)
 
-        return self.attempt(make, 3)
+        return self.attempt(make, attempts=3)
 
     def part(self) -> Op:
-        """An op for the inside of another."""
-        swarm, choices = self.world.swarm, self.choices
-        echo = self.twin if "twin" in swarm.moves and choices.one_in(2) else self.again
-        op = (echo() if choices.one_in(3) else None) or self.fresh()
+        """An op for the body of a composite."""
+        swarm, choices = self.context.swarm, self.choices
+        reuse = (
+            self.mutation if Move.MUTATE in swarm.moves and choices.one_in(2) else self.repetition
+        )
+        op = (reuse() if choices.one_in(3) else None) or self.new_op()
         return op or ops.Block("empty", [])
 
     def controlled(self, op: Op) -> Op:
-        swarm = self.world.swarm
-        most = min(swarm.most_controls, self.world.theme.controls)
-        if not (most and self.choices.every("controlled", swarm.control_odds)):
+        """The op, under random controls as often as the swarm says."""
+        swarm = self.context.swarm
+        most = min(swarm.max_controls, self.context.profile.max_controls)
+        if not (most and self.choices.once_every("controlled", swarm.control_odds)):
             return op
         taken = op.footprint.writes if self.choices.one_in(4) else op.footprint.uses
-        return op.controlled(self.world.controls(self.choices.number(1, most), taken))
+        return op.controlled(self.context.controls(self.choices.number(1, most), taken))
 
-    def attempt(self, make: Callable[[], Op], attempts: int, *, plainer: bool = False) -> Op | None:
-        world, swarm = self.world, self.world.swarm
-        usual = swarm.types, swarm.widths, swarm.most_controls, swarm.constant_odds
-        counts = len(world.initial), len(world.live), len(self.earlier)
-        room = world.qubits, world.growth
+    def attempt(
+        self, make: Callable[[], Op], *, attempts: int = 1, simplify: bool = False
+    ) -> Op | None:
+        """Call `make` until it gives a valid op, and roll the context back after each failure.
+
+        With `simplify`, later attempts use narrow unsigned registers and at most one control.
+        """
+        context, swarm = self.context, self.context.swarm
+        usual = swarm.types, swarm.widths, swarm.max_controls, swarm.constant_odds
+        initial, live, earlier = len(context.initial), len(context.live), len(self.earlier)
+        room = context.free_qubits, context.mixing_budget
         try:
             for number in range(attempts):
                 try:
                     op = make()
-                    world.growth = room[1] - (growth(op) if swarm.wide else 0)
-                    if world.growth >= 0 and self._is_valid(op):
+                    context.mixing_budget = room[1] - (total_mixed_qubits(op) if swarm.wide else 0)
+                    if context.mixing_budget >= 0 and self._is_valid(op):
                         self.earlier.append(op)
                         return op
                 except (NoRoom, InputError, UnsupportedError):
                     pass
-                del world.initial[counts[0] :], world.live[counts[1] :], self.earlier[counts[2] :]
-                world.qubits, world.growth = room
-                if plainer and number:  # The backend may take only the commonest forms.
+                del context.initial[initial:], context.live[live:], self.earlier[earlier:]
+                context.free_qubits, context.mixing_budget = room
+                if simplify and number:  # The backend may take only the commonest forms.
                     swarm.types, swarm.widths = (UInt,), [max(1, 4 - number)]
-                    swarm.most_controls, swarm.constant_odds = 1, 3
+                    swarm.max_controls, swarm.constant_odds = 1, 3
             return None
         finally:
-            swarm.types, swarm.widths, swarm.most_controls, swarm.constant_odds = usual
+            swarm.types, swarm.widths, swarm.max_controls, swarm.constant_odds = usual
 
     def _is_valid(self, op: Op) -> bool:
-        world, footprint = self.world, op.footprint
-        if not (footprint.balanced and footprint.uses.issubset(world.live) and is_specified(op)):
+        context, footprint = self.context, op.footprint
+        if not (footprint.balanced and footprint.uses.issubset(context.live) and is_specified(op)):
             return False
-        if footprint.writes & world.locked and not world.theme.careless:
+        if footprint.writes & context.locked and not context.profile.dirty_releases:
             return False
         angle = getattr(op, "angle", None)
-        if isinstance(angle, Fixed) and angle.width - angle.fraction > world.turn_bits:
+        if isinstance(angle, Fixed) and angle.width - angle.fraction > context.turn_bits:
             return False
-        if not can_run(op, world.limits):
+        if not can_run(op, context.limits):
             self.refused = op
             return False
         return True
 
     def _form(self) -> Form:
-        world, choices = self.world, self.choices
-        nested = self.depth >= world.theme.depth
-        focus = world.swarm.focus
+        context, choices = self.context, self.choices
+        nested = self.depth >= context.profile.depth
+        focus = context.swarm.focus
         if focus and not (self.depth and _nests(focus)) and choices.one_in(2):
             return focus
-        if world.swarm.nestings and not nested and choices.one_in(2 + 2 * self.depth):
-            return choices.pick(world.swarm.nestings)
-        return choices.pick(world.swarm.kinds)
+        if context.swarm.composites and not nested and choices.one_in(2 + 2 * self.depth):
+            return choices.pick(context.swarm.composites)
+        return choices.pick(context.swarm.kinds)
 
     def _earlier(self) -> Op:
-        # Inside a composite, one with scratch of its own might find its names in use.
+        # A container is not reused inside another, where its scratch names might be taken.
         usable = [op for op in self.earlier[-12:] if not (self.depth and isinstance(op, Container))]
         if not usable:
             raise NoRoom
         return usable[-1] if self.choices.one_in(2) else self.choices.pick(usable)
 
-    def _either_way(self, op: Op) -> Op:
+    def _maybe_inverted(self, op: Op) -> Op:
         return op.inverse() if self.choices.one_in(2) else op
 
     def _make(self, form: Form, **given: Any) -> Op:
-        if isinstance(form, str):
-            with self._inside(2):
-                op: Op = getattr(self, f"_{form}")()
-            return op
+        if isinstance(form, Idiom):
+            with self._inside(rounds=2):
+                if form is Idiom.REFLECTION:
+                    return self._reflection()
+                return self._scratch() if form is Idiom.SCRATCH else self._stack()
         if "matrix" in field_specs(form):
-            given["matrix"] = self.world.pooled("matrix", self._matrix)
+            given["matrix"] = self.context.pooled("matrix", self._matrix)
         elif form in CIRCUITS:
             given |= self._sorted_rows(form)
         elif form is ops.Repeat:
             given["times"] = (
-                self.choices.deal("times", _TIMES) if self._rounds < _MOST_ROUNDS else 1
+                self.choices.sample("times", _TIMES) if self._rounds < _MOST_ROUNDS else 1
             )
         with self._inside(given.get("times", 1 + (form is ops.ComputeUncompute)), _nests(form)):
-            for name, slot in field_specs(form).items():
+            for name, spec in field_specs(form).items():
                 if name not in given and name != "controls":
-                    given[name] = self._field(form, slot, given)
+                    given[name] = self._field(form, spec, given)
         return form(**given)
 
-    def _field(self, kind: type[Op], slot: FieldSpec, given: dict[str, Any]) -> Any:
+    def _field(self, kind: type[Op], spec: FieldSpec, given: dict[str, Any]) -> Any:
         choices = self.choices
-        match slot:
+        match spec:
             case OperandSpec():
-                return self.world.operand(slot, given, whole="bits" not in field_specs(kind))
+                return self.context.operand(spec, given, whole="bits" not in field_specs(kind))
             case Switch():
-                return choices.every("adjoint", 2)
+                return choices.once_every("adjoint", 2)
             case Whole():
                 most = max(
-                    slot.low, min(slot.high(SimpleNamespace(**given)) or 5, self.world.growth)
+                    spec.low,
+                    min(spec.high(SimpleNamespace(**given)) or 5, self.context.mixing_budget),
                 )
-                return most if most <= 5 and choices.one_in(2) else choices.number(slot.low, most)
+                return most if most <= 5 and choices.one_in(2) else choices.number(spec.low, most)
             case Several():
                 return [self.part() for _ in range(choices.pick([2, 1, 3, 0, 4, 2, 3]))]
-            case Instance() if slot.kind is Op:
+            case Instance() if spec.kind is Op:
                 return self._block() if choices.one_in(2) else self.part()
-            case Instance() if slot.kind is Memory:
-                return self.world.table()
+            case Instance() if spec.kind is Memory:
+                return self.context.table()
         return choices.pick(_BLOCK_NAMES)
 
     @contextmanager
     def _inside(self, rounds: int, nests: bool = True) -> Iterator[None]:
+        """Track the nesting depth, and how many times the ops that are being built will run."""
         outer = self.depth, self._rounds
         self.depth, self._rounds = self.depth + nests, self._rounds * max(1, rounds)
         try:
@@ -176,16 +195,16 @@ class Builder:
         return ops.Block("block", [self.part() for _ in range(self.choices.number(1, 3))])
 
     def _reflection(self) -> Op:
-        """V†, phases on where V's registers have some values, and V."""
+        """V†, then a phase that is controlled on the registers that V writes, then V."""
         choices, inner = self.choices, self._block()
-        mixing = self.fresh(choices.pick([ops.Hadamard, ops.Rotate, ops.Fourier]))
+        mixing = self.new_op(choices.pick([ops.Hadamard, ops.Rotate, ops.Fourier]))
         inner = ops.Block("prepare", [mixing, inner]) if mixing else inner
-        written = [r for r in self.world.live if r in inner.footprint.writes]
-        pinned = tuple((r, choices.bits(r.width) * choices.one_in(4)) for r in written)
-        extra = self.world.controls(choices.one_in(4), written)
+        written = [r for r in self.context.live if r in inner.footprint.writes]
+        values = tuple((r, choices.bits(r.width) * choices.one_in(4)) for r in written)
+        extra = self.context.controls(choices.one_in(4), written)
         flip = ops.Phase(
-            self.world.pooled("angle", self.world.angle) if choices.one_in(3) else 0.5,
-            controls=(*pinned[choices.one_in(6) :], *extra),
+            self.context.pooled("angle", self.context.angle) if choices.one_in(3) else 0.5,
+            controls=(*values[choices.one_in(6) :], *extra),
         )
         flips = [flip, ops.Phase(0.5)][: choices.number(1, 2)]
         action = ops.Block("flip", flips) if flips[1:] or choices.one_in(2) else flip
@@ -193,35 +212,36 @@ class Builder:
 
     def _scratch(self) -> Op:
         """Compute into new registers, use them, and clear them again."""
-        world = self.world
-        kinds = [k for k in XORING if k not in world.theme.without]
-        kind = self.choices.pick([k for k in kinds if k in world.swarm.kinds] or kinds)
+        context = self.context
+        kinds = [k for k in XORING if k not in context.profile.excluded]
+        kind = self.choices.pick([k for k in kinds if k in context.swarm.kinds] or kinds)
         outputs = {
-            name: world.new(wire.types, name=f"{name}{self.depth}")
-            for name, wire in operand_specs(kind).items()
-            if wire.role == "xor"
+            name: context.new_register(spec.types, name=f"{name}{self.depth}")
+            for name, spec in operand_specs(kind).items()
+            if spec.role == "xor"
         }
         fill = self.controlled(self._make(kind, **outputs))
-        return self._around(ops.Block("fill", [*map(ops.Allocate, outputs.values()), fill]))
+        return self._with_action(ops.Block("fill", [*map(ops.Allocate, outputs.values()), fill]))
 
     def _stack(self) -> Op:
-        register = self.world.register(ANY, self.world.locked)
+        register = self.context.register(ANY, self.context.locked)
         widths = range(register.width, register.width + 1)
-        push = ops.Push(register, self.world.new(ANY, widths, f"slot{self.depth}"))
+        push = ops.Push(register, self.context.new_register(ANY, widths, f"slot{self.depth}"))
         if self.choices.one_in(3):
-            push = ops.Push(register, push.slot, controls=self.world.controls(1, [register]))
-        return self._around(push)
+            push = ops.Push(register, push.slot, controls=self.context.controls(1, [register]))
+        return self._with_action(push)
 
-    def _around(self, compute: Op) -> Op:
-        world, footprint = self.world, compute.footprint
-        locked, scratch = world.locked, sorted(footprint.allocates, key=repr)
-        reckless = world.theme.careless and self.choices.one_in(2)
-        world.locked = locked if reckless else locked | footprint.uses | footprint.allocates
-        world.live += scratch * 2  # Twice, so that the action is likely to use them.
+    def _with_action(self, compute: Op) -> Op:
+        """`compute`, then random ops that leave its registers unchanged, then its inverse."""
+        context, footprint = self.context, compute.footprint
+        locked, scratch = context.locked, sorted(footprint.allocates, key=repr)
+        may_be_dirty = context.profile.dirty_releases and self.choices.one_in(2)
+        context.locked = locked if may_be_dirty else locked | footprint.uses | footprint.allocates
+        context.live += scratch * 2  # Twice, so that the action is likely to use them.
         try:
             action = self._block()
         finally:
-            world.locked, world.live[:] = locked, [r for r in world.live if r not in scratch]
+            context.locked, context.live[:] = locked, [r for r in context.live if r not in scratch]
         return self._conjugated(compute, action)
 
     def _conjugated(self, compute: Op, action: Op) -> Op:
@@ -230,11 +250,11 @@ class Builder:
         return ops.ComputeUncompute(compute, action)
 
     def _sorted_rows(self, kind: type[Op]) -> dict[str, Any]:
-        """The one thing that slots cannot say: the search and the oracles need sorted rows."""
-        world, choices = self.world, self.choices
-        index = world.register(UNSIGNED, widths=range(1, 3))
-        key = world.register(UNSIGNED, [index, *world.locked])
-        length = min(world.table_length or choices.number(1, 5), 2**key.width)
+        """Fields for the search or an oracle. Field specs cannot say that rows must be sorted."""
+        context, choices = self.context, self.choices
+        index = context.register(UNSIGNED, widths=range(1, 3))
+        key = context.register(UNSIGNED, [index, *context.locked])
+        length = min(context.table_length or choices.number(1, 5), 2**key.width)
         if kind is ops.BinarySearch:
             width = max(key.width, (length + 3).bit_length())
             words = choices.increasing(length + 3, width)
@@ -244,40 +264,40 @@ class Builder:
             width = max(key.width - choices.one_in(3), 1, (length - 1).bit_length())
             words = [w for _ in range(2**index.width) for w in choices.increasing(length, width)]
             given = {"row": index, "sparsity": length, "slot": key}
-        world.hints += [*words[:8], words[-1], choices.pick(words), length - 1]
+        context.interesting_values += [*words[:8], words[-1], choices.pick(words), length - 1]
         return {"memory": Memory(words, width), **given}
 
     def _matrix(self) -> QramMatrix:
         """All of a program's matrices have one size, since they name the same registers."""
-        world = self.world
-        rows = next((2**r.width for r in world.live if r.name == "j"), None)
+        context = self.context
+        rows = next((2**r.width for r in context.live if r.name == "j"), None)
         size = rows or self.choices.pick([2, 2, 2, 4])
         drawn = Hermitian.of(*layout(self.choices, size // 2 + 1, size, 51))
-        matrix = within_limits(drawn, world.limits, ops.WalkStep).qram
+        matrix = within_limits(drawn, context.limits, ops.WalkStep).qram
         for register in () if rows else matrix.registers:
-            world.adopt(register)
-        world.qubits = max(world.qubits, 1)
-        world.tests.append(matrix.registers.in_block)
+            context.add_initial(register)
+        context.free_qubits = max(context.free_qubits, 1)
+        context.conditions.append(matrix.registers.in_block)
         return matrix
 
 
 def _nests(form: Form) -> bool:
-    return isinstance(form, str) or issubclass(form, Container)
+    return isinstance(form, Idiom) or issubclass(form, Container)
 
 
-def growth(op: Op) -> int:
-    """The qubits that an op mixes, counted each time."""
+def total_mixed_qubits(op: Op) -> int:
+    """How many qubits an op mixes. A qubit that is mixed twice counts twice."""
     if isinstance(op, Mixing):
         return mixed_qubits(op)[1]
     if isinstance(op, ops.Repeat):
-        return op.times * growth(op.op)
+        return op.times * total_mixed_qubits(op.op)
     if isinstance(op, ops.Composite) and (isinstance(op, Container) or type(op) in WALKS):
-        return sum(map(growth, op.decompose()))
+        return sum(map(total_mixed_qubits, op.decompose()))
     return 0
 
 
 def is_specified(op: Op) -> bool:
-    """Whether the contract says what the op does, whatever its registers hold."""
+    """Whether the protocol defines the op's result for all values of its registers."""
     if isinstance(op, Container):
         return all(map(is_specified, (op.op,) if isinstance(op, ops.Repeat) else op.decompose()))
     if isinstance(op, ops.BinarySearch):

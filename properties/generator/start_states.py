@@ -1,10 +1,10 @@
-"""Start states that show what a program does."""
+"""Random start states, chosen so that a wrong op is likely to change the result."""
 
 import math
 import random
 from collections.abc import Collection, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,11 +14,22 @@ from qwref.state.branches import distinct_amplitudes
 from .choices import Choices, edge_values
 
 Row = list[int]
+"""One branch: a value for each register."""
+Shape = Literal["one", "neighbours", "product", "whole", "scatter"]
+"""How the branches of a start state relate to each other.
 
-_SHAPES = ("one", "neighbours", *["product", "scatter"] * 3, "product")
-_AMPLITUDES = ("equal", "distinct", "distinct", "distinct", "signs", "real", "holes")
-_FAINT = ("decades", "nearly equal", "decades", "nearly real")
-_TESTS_MET = 3
+- one: a single basis state.
+- neighbours: each branch differs from another in one register.
+- product: combinations of a few values of each register, so that branches interfere.
+- whole: the same, with as many branches as are allowed, and all amplitudes distinct.
+- scatter: each register goes through its values independently of the others.
+"""
+
+_COMMON: tuple[Shape, ...] = ("product", "scatter")
+_SHAPES: tuple[Shape, ...] = ("one", "neighbours", *_COMMON * 3, "product")
+_AMPLITUDES = ("equal", "distinct", "distinct", "distinct", "signs", "real", "zeros")
+_TINY = ("decades", "nearly equal", "decades", "nearly real")
+_CONDITIONS_MET = 3
 
 
 def start_state(
@@ -26,46 +37,52 @@ def start_state(
     registers: Sequence[Register],
     most: int,
     *,
-    hints: Sequence[int] = (),
-    tests: Sequence[Controls] = (),
+    interesting_values: Sequence[int] = (),
+    conditions: Sequence[Controls] = (),
     zero: Collection[Register] = (),
-    faint: bool = False,
-    shape: str | None = None,
+    tiny_amplitudes: bool = False,
+    shape: Shape | None = None,
 ) -> Ket:
-    """A unit ket of up to `most` branches, on which the controls in `tests` hold and just fail."""
-    shape = shape or choices.deal("shape", _SHAPES)
-    generator = choices.generator()
+    """A unit ket of up to `most` branches.
+
+    Wide registers hold edge values, and values near `interesting_values`. The registers in `zero`
+    hold 0. Usually the longest `conditions` hold on some branches, and fail by one bit on others.
+    """
+    shape = shape or choices.sample("shape", _SHAPES)
+    rng = choices.rng()
     count = {"one": 1, "whole": most}.get(shape) or choices.pick(
         [min(2, most), -(-most // 3), *[most] * 5]
     )
-    shared = [generator.getrandbits(64) for _ in range(2)]
-    near = [hint + step for hint in hints[-12:] for step in (0, -1, 1)]
-    values = [[0] if r in zero else _telling(r, near, shared, generator) for r in registers]
-    rows = _rows(shape, values, count - count // 4 * (shape == "scatter" and count > 4), generator)
+    shared = [rng.getrandbits(64) for _ in range(2)]
+    near = [value + step for value in interesting_values[-12:] for step in (0, -1, 1)]
+    values = [[0] if r in zero else _candidate_values(r, near, shared, rng) for r in registers]
+    rows = _rows(shape, values, count - count // 4 * (shape == "scatter" and count > 4), rng)
     if shape == "scatter" and count > 4:  # Operands that are equal, or differ by one.
-        commons = _dealt([*shared * 3, *max(values, key=len)], count // 4, generator)
-        rows[:0] = [[common + generator.getrandbits(1) for _ in values] for common in commons]
-    meeting = choices.deal("tests", ["some", "some", "all", "some", "some", "chance"])
-    if meeting != "chance" or shape == "whole":
-        rows = _meeting(
-            rows, registers, tests, generator, everywhere=meeting == "all" or count == 1
+        commons = _without_replacement([*shared * 3, *max(values, key=len)], count // 4, rng)
+        rows[:0] = [[common + rng.getrandbits(1) for _ in values] for common in commons]
+    satisfied = choices.sample("conditions", ["some", "some", "all", "some", "some", "chance"])
+    if satisfied != "chance" or shape == "whole":
+        rows = _satisfying(
+            rows, registers, conditions, rng, everywhere=satisfied == "all" or count == 1
         )
     masks = [0 if register in zero else 2**register.width - 1 for register in registers]
     distinct = list({tuple(map(int.__and__, row, masks)): None for row in rows})[:most]
-    order = choices.deal("order", ["as made", "sorted", "shuffled", "shuffled", "backwards"])
+    order = choices.sample("order", ["as made", "sorted", "shuffled", "shuffled", "backwards"])
     if order == "shuffled":
-        generator.shuffle(distinct)
+        rng.shuffle(distinct)
     elif order != "as made":
         distinct.sort(reverse=order == "backwards")
-    style = choices.deal(("amplitudes", faint), _FAINT if faint else _AMPLITUDES * 2 + _FAINT)
-    style = "distinct" if shape == "whole" else style  # Its few branches are dear, so all count.
-    amplitudes = _amplitudes(style, len(distinct), generator)
+    style = choices.sample(
+        ("amplitudes", tiny_amplitudes), _TINY if tiny_amplitudes else _AMPLITUDES * 2 + _TINY
+    )
+    style = "distinct" if shape == "whole" else style  # So that every branch matters.
+    amplitudes = _amplitudes(style, len(distinct), rng)
     columns = np.array(distinct, np.uint64).T.copy()
     return Ket(registers, columns, amplitudes / np.linalg.norm(amplitudes))
 
 
-def _telling(
-    register: Register, near: list[int], shared: list[int], generator: random.Random
+def _candidate_values(
+    register: Register, near: list[int], shared: list[int], rng: random.Random
 ) -> Sequence[int]:
     width = register.width
     if width <= 4:
@@ -76,88 +93,83 @@ def _telling(
         *edges,
         *near,
         *shared,
-        generator.getrandbits(generator.randint(1, width)),
+        rng.getrandbits(rng.randint(1, width)),
     ]
     if isinstance(register, Fixed):
-        one, root = 2**register.fraction, generator.getrandbits(-(-width // 2)) | 1
+        one, root = 2**register.fraction, rng.getrandbits(-(-width // 2)) | 1
         special = [one, one // 2, one // 4, one * 3 // 4, root**2, 2 * root**2, root]
         values += [value + step for value in special for step in (0, -1, 1)]
-        values += [generator.getrandbits(max(1, register.fraction)) for _ in range(8)]
+        values += [rng.getrandbits(max(1, register.fraction)) for _ in range(8)]
     return values
 
 
-def _rows(
-    shape: str, values: list[Sequence[int]], count: int, generator: random.Random
-) -> list[Row]:
+def _rows(shape: Shape, values: list[Sequence[int]], count: int, rng: random.Random) -> list[Row]:
     if shape in ("product", "whole"):  # Every branch has partners to interfere with.
-        few = [
-            v if len(v) <= 16 else [x := generator.choice(v), x ^ 1, generator.choice(v)]
-            for v in values
-        ]
+        few = [v if len(v) <= 16 else [x := rng.choice(v), x ^ 1, rng.choice(v)] for v in values]
         if math.prod(map(len, few)) <= 8 * count:
             rows = [*map(list, product(*few))]
-            return rows if len(rows) <= count else generator.sample(rows, count)
+            return rows if len(rows) <= count else rng.sample(rows, count)
     if shape == "scatter":
-        return [*map(list, zip(*(_dealt(v, count, generator) for v in values), strict=True))]
-    zero = shape == "one" and generator.random() < 0.3
-    rows = [[0 if zero else generator.choice(each) for each in values]]
+        return [
+            *map(list, zip(*(_without_replacement(v, count, rng) for v in values), strict=True))
+        ]
+    zero = shape == "one" and rng.random() < 0.3
+    rows = [[0 if zero else rng.choice(each) for each in values]]
     for _ in range(count - 1):
-        row, at = generator.choice(rows).copy(), generator.randrange(len(values))
-        row[at] = row[at] ^ 1 if generator.random() < 0.3 else generator.choice(values[at])
+        row, at = rng.choice(rows).copy(), rng.randrange(len(values))
+        row[at] = row[at] ^ 1 if rng.random() < 0.3 else rng.choice(values[at])
         rows.append(row)
     return rows
 
 
-def _dealt(values: Sequence[int], count: int, generator: random.Random) -> list[int]:
-    """Each of the values once before any comes again."""
-    deck = list(values) * -(-count // len(values))
-    return generator.sample(deck, count)
+def _without_replacement(values: Sequence[int], count: int, rng: random.Random) -> list[int]:
+    """`count` of the values, each used about equally often."""
+    pool = list(values) * -(-count // len(values))
+    return rng.sample(pool, count)
 
 
-def _meeting(
+def _satisfying(
     rows: list[Row],
     registers: Sequence[Register],
-    tests: Sequence[Controls],
-    generator: random.Random,
+    conditions: Sequence[Controls],
+    rng: random.Random,
     *,
     everywhere: bool,
 ) -> list[Row]:
-    """Rows on which each test holds, and rows on which each of its controls alone fails."""
+    """Make each condition hold on some rows, and add rows on which just one control fails."""
     places = {register: at for at, register in enumerate(registers)}
     added: list[Row] = []
-    for test in sorted(dict.fromkeys(tests), key=len)[-_TESTS_MET:]:
-        wanted = [(places[r], bits, r.width) for r, bits in test if r in places]
+    for condition in sorted(dict.fromkeys(conditions), key=len)[-_CONDITIONS_MET:]:
+        wanted = [(places[r], bits, r.width) for r, bits in condition if r in places]
         if sum(width for _, _, width in wanted) <= 2 and len(rows) >= 8 and not everywhere:
-            continue  # Chance sees to that.
-        holding = rows if everywhere else generator.sample(rows, -(-len(rows) // 2))
+            continue  # So few bits take every value by chance.
+        holding = rows if everywhere else rng.sample(rows, -(-len(rows) // 2))
         for row, (at, bits, _) in product(holding, wanted):
             row[at] = bits
         for at, bits, width in () if everywhere else wanted:
-            added.append(generator.choice(holding).copy())
-            added[-1][at] = bits ^ 1 << generator.choice([0, width - 1, generator.randrange(width)])
+            added.append(rng.choice(holding).copy())
+            added[-1][at] = bits ^ 1 << rng.choice([0, width - 1, rng.randrange(width)])
     return [*rows[::2], *added, *rows[1::2]]
 
 
-def _amplitudes(style: str, count: int, generator: random.Random) -> Any:
-    amplitudes = distinct_amplitudes(count, generator.randrange(10))
+def _amplitudes(style: str, count: int, rng: random.Random) -> Any:
+    amplitudes = distinct_amplitudes(count, rng.randrange(10))
     decades = np.array(
-        [10 ** -generator.uniform(at % 3 * 4, 11.5) for at in range(count * (style in _FAINT))]
+        [10 ** -rng.uniform(at % 3 * 4, 11.5) for at in range(count * (style in _TINY))]
     )
     match style:
         case "equal":
             return np.ones(count, complex)
         case "signs":
-            return np.array(
-                generator.choices([1, -1, 1j, -1j][: generator.choice([2, 4])], k=count), complex
-            )
+            return np.array(rng.choices([1, -1, 1j, -1j][: rng.choice([2, 4])], k=count), complex)
         case "real":
             return amplitudes.real + 0j
-        case "holes":
+        case "zeros":
             amplitudes[1::3] = 0
         case "decades":
             amplitudes[1:] *= decades[1:] * count**0.5 / 5
-            return np.roll(amplitudes, generator.randrange(count))
-        case "nearly equal":  # Faint amplitudes then come out of large ones that nearly cancel.
+            return np.roll(amplitudes, rng.randrange(count))
+        case "nearly equal":  # Interference then leaves tiny amplitudes.
             return 1 + amplitudes * count * decades[0]
         case "nearly real":
             return amplitudes.real + 1j * amplitudes.imag * decades[0] ** 0.5 * 1e-5

@@ -1,4 +1,4 @@
-"""Strategies for single ops, programs and histories, within what a backend declares."""
+"""Strategies for single ops, programs and stateful sequences, within a backend's capabilities."""
 
 from hypothesis import strategies as st
 
@@ -8,10 +8,10 @@ from qwref.sources import SeededSource
 
 from ..cases.histories import History
 from ..generator.choices import Choices
-from ..generator.histories import history
 from ..generator.kinds import CIRCUITS, KINDS
-from ..generator.program_builder import Script
-from ..generator.swarm import ECHOES, NESTINGS, Theme
+from ..generator.program_builder import ProgramBuilder
+from ..generator.stateful_sequences import stateful_sequence
+from ..generator.swarm import COMPOSITES, REPETITIONS, GeneratorProfile
 from .states import registers
 
 UNLIMITED = Capabilities()
@@ -29,7 +29,7 @@ def primitives(
     kind = kind or draw(st.sampled_from(sorted(ops.PRIMITIVES, key=lambda each: each.__name__)))
     if kind is ops.Allocate or kind is ops.Release:
         return kind(draw(registers(max_width=capabilities.max_width or 64)))
-    return _one_op(Choices.drawn(draw), kind, max_controls, capabilities).ops[0]
+    return _one_op(Choices.from_hypothesis(draw), kind, max_controls, capabilities).ops[0]
 
 
 @st.composite
@@ -42,8 +42,8 @@ def primitive_programs(
     capabilities: Capabilities = UNLIMITED,
 ) -> Program:
     """One op of this kind and a ket for it. What cannot be prepared is loaded from tables."""
-    script = _one_op(Choices.drawn(draw), kind, max_controls, capabilities)
-    return truncated_to_fit(script.program(max_branches), capabilities)
+    builder = _one_op(Choices.from_hypothesis(draw), kind, max_controls, capabilities)
+    return truncated_to_fit(builder.program(branches=max_branches), capabilities)
 
 
 @st.composite
@@ -58,15 +58,17 @@ def programs(
 ) -> Program:
     """A ket and ops with nested blocks, controls, inverses, repeats and cleanly released scratch.
 
-    Ops share a few registers, and come again as they were, inverted or with one field changed.
+    Ops share a few registers, and are repeated unchanged, inverted or with one field changed.
     The registers hold up to nine qubits in all, or with `wide` up to 64 bits each.
     """
-    theme = Theme(may=ECHOES, length=max_ops, depth=max_depth, wide=wide, without=CIRCUITS)
-    script = Script(choices := Choices.drawn(draw), theme, capabilities)
+    profile = GeneratorProfile(
+        optional_moves=REPETITIONS, length=max_ops, depth=max_depth, wide=wide, excluded=CIRCUITS
+    )
+    builder = ProgramBuilder(choices := Choices.from_hypothesis(draw), profile, capabilities)
     if max_depth and choices.one_in(2):
-        script.world.swarm.nestings = list(NESTINGS)
-    del script.write(choices.number(1, max_ops)).ops[max_ops:]
-    return truncated_to_fit(script.program(max_branches), capabilities)
+        builder.context.swarm.composites = list(COMPOSITES)
+    del builder.add_moves(choices.number(1, max_ops)).ops[max_ops:]
+    return truncated_to_fit(builder.program(branches=max_branches), capabilities)
 
 
 @st.composite
@@ -76,24 +78,31 @@ def histories(
     max_events: int = 25,
     capabilities: Capabilities = UNLIMITED,
 ) -> History:
-    """Prepare, apply, read, fork and drop, in any order that the backend's limits allow."""
-    theme = Theme(may=ECHOES, length=5, depth=1, wide=False, without=CIRCUITS, branches=6)
+    """Stateful sequences of prepare, apply, read, fork and drop, within the backend's limits."""
+    profile = GeneratorProfile(
+        optional_moves=REPETITIONS, length=5, depth=1, wide=False, excluded=CIRCUITS, max_branches=6
+    )
     states = min(3, capabilities.max_states or 3)
-    return history(Choices.drawn(draw), theme, capabilities, most_events=max_events, states=states)
+    choices = Choices.from_hypothesis(draw)
+    return stateful_sequence(choices, profile, capabilities, max_events=max_events, states=states)
 
 
 def _one_op(
     choices: Choices, kind: type[Op], max_controls: int, capabilities: Capabilities
-) -> Script:
+) -> ProgramBuilder:
     if kind not in KINDS:
         names = ", ".join(each.__name__ for each in KINDS)
         raise InputError(f"There is no strategy for single ops of kind {kind!r}; choose {names}.")
     for number in range(20):
-        theme = Theme(about=(kind,), others=0, may=(), controls=max_controls, depth=0)
+        profile = GeneratorProfile(
+            focus=(kind,), other_kinds=0, optional_moves=(), max_controls=max_controls, depth=0
+        )
         # Hypothesis would repeat its simplest choices, which the backend has refused.
-        script = Script(Choices(SeededSource(number)) if number else choices, theme, capabilities)
-        script.world.swarm.registers += max_controls
-        script.world.qubits += max_controls * (capabilities.max_qubits is None)
-        if script.write(0).ops and can_run(script.ops[0], capabilities):
-            return script
+        builder = ProgramBuilder(
+            Choices(SeededSource(number)) if number else choices, profile, capabilities
+        )
+        builder.context.swarm.registers += max_controls
+        builder.context.free_qubits += max_controls * (capabilities.max_qubits is None)
+        if builder.add_moves(0).ops and can_run(builder.ops[0], capabilities):
+            return builder
     raise UnsupportedError(f"The backend does not declare support for any {kind.__name__}.")

@@ -26,7 +26,7 @@ def hermitian_matrices(
     They are zero, diagonal, banded, ragged, arrow-shaped or full; and non-negative, signed (on
     the diagonal too) or complex.
     """
-    choices = Choices.drawn(draw)
+    choices = Choices.from_hypothesis(draw)
     return hermitian(choices, choices.number(min_size, max_size), word_length)
 
 
@@ -34,7 +34,7 @@ def hermitian_matrices(
 def band_matrices(
     draw: st.DrawFn, *, min_size: int = 2, max_size: int = 16, word_length: int = 8
 ) -> NDArray[np.float64]:
-    """The paper's kind: symmetric and banded, with non-negative words below 1."""
+    """Matrices like the paper's: symmetric and banded, with non-negative words below 1."""
     size = draw(st.integers(min_size, max_size))
     matrix = np.zeros((size, size))
     for offset in range(draw(st.integers(1, math.ceil(size / 2)))):
@@ -46,8 +46,8 @@ def band_matrices(
 
 @st.composite
 def stored_matrices(draw: st.DrawFn, max_size: int = 8) -> Hermitian:
-    """Matrices with their layouts, as the suite's cases hold them. Small ones are commonest."""
-    choices = Choices.drawn(draw)
+    """Hermitian matrices with their QRAM layouts, as `Hermitian` cases. Most are small."""
+    choices = Choices.from_hypothesis(draw)
     most = choices.pick([2, 4, 4, max_size])
     return Hermitian.of(*layout(choices, 1 if most <= 4 else 5, min(most, max_size), 51))
 
@@ -60,15 +60,15 @@ def walk_matrices(setting: Setting) -> st.SearchStrategy[Hermitian]:
 
 @st.composite
 def qram_matrices(draw: st.DrawFn, *, max_size: int = 8, max_word_length: int = 51) -> QramMatrix:
-    """Such matrices laid out in QRAM: word lengths from 1 up, s from 1 to N, either padding."""
-    matrix, length, s, paired = layout(Choices.drawn(draw), 1, max_size, max_word_length)
+    """Hermitian matrices in QRAM, with word lengths from 1 up, s from 1 to N and either padding."""
+    matrix, length, s, paired = layout(Choices.from_hypothesis(draw), 1, max_size, max_word_length)
     return QramMatrix.from_matrix(matrix, length, sparsity=s, paired_padding=paired)
 
 
 @st.composite
 def vectors(draw: st.DrawFn, size: int, *, real: bool = False) -> NDArray[Any]:
     """Unit vectors: basis vectors, equal superpositions and ones with every entry different."""
-    choices = Choices.drawn(draw)
+    choices = Choices.from_hypothesis(draw)
     style = choices.pick(["basis", "equal", "distinct", "distinct"])
     vector: NDArray[Any] = np.ones(size)
     if style == "basis":

@@ -19,7 +19,7 @@ def registers(
     max_width: int = 64,
 ) -> Register:
     """Registers, with widths that favour the edges of machine words."""
-    choices = Choices.drawn(draw)
+    choices = Choices.from_hypothesis(draw)
     kind = choices.pick(types)
     return choices.register(name, kind, 1 if kind is Bool else choices.width(max_width))
 
@@ -27,7 +27,7 @@ def registers(
 @st.composite
 def bit_patterns(draw: st.DrawFn, width: int) -> int:
     """The raw bits of a register of this width, extreme ones often."""
-    return Choices.drawn(draw).bits(width)
+    return Choices.from_hypothesis(draw).bits(width)
 
 
 @st.composite
@@ -44,13 +44,13 @@ def kets(
         over = [draw(registers(name=name, max_width=max_width)) for name in names]
     if not over or max_branches < 1:
         raise InputError("A ket needs at least one register and room for one branch.")
-    return start_state(Choices.drawn(draw), over, max_branches)
+    return start_state(Choices.from_hypothesis(draw), over, max_branches)
 
 
 @st.composite
 def memories(draw: st.DrawFn, *, max_size: int = 8, max_width: int = 64) -> Memory:
     """QRAM tables, the empty one included."""
-    choices = Choices.drawn(draw)
+    choices = Choices.from_hypothesis(draw)
     return choices.memory(choices.width(max_width), choices.number(0, max_size))
 
 
@@ -62,4 +62,4 @@ def sorted_lists(
     if min_size > min(max_size, 2**width):
         raise InputError(f"No list of {min_size} to {max_size} distinct {width}-bit words exists.")
     size = draw(st.integers(min_size, min(max_size, 2**width)))
-    return Choices.drawn(draw).increasing(size, width)
+    return Choices.from_hypothesis(draw).increasing(size, width)

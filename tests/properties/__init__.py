@@ -1,1 +1,1 @@
-"""Tests of the model, the strategies, the assertions and the explanations."""
+"""Tests of the reference model, the generator, the strategies and the assertions."""

@@ -15,7 +15,7 @@ _MATRIX = sp.csr_array(np.array([[1, 2j], [-2j, 0]]))
 
 
 def samples(capabilities, without=()):
-    """For each property, its first pinned case, and the first that it builds from a seed."""
+    """For each property, its first explicit example and the first case from its generator."""
     setting = Setting(capabilities, "quick", matrix=_MATRIX)
     for prop in (each.prop for each in all_properties() if each.group not in without):
         if not prop.applies(capabilities.gates, ()):

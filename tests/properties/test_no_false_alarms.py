@@ -1,4 +1,4 @@
-"""Correct backends with odd habits pass a sample of every property, as far as they declare."""
+"""Unusual but correct backends pass a sample of every property, within their capabilities."""
 
 import dataclasses
 import re
@@ -52,7 +52,9 @@ def test_words_and_angles_are_shortened_to_what_a_backend_takes():
 
 def test_the_docs_name_every_property():
     page = (Path(__file__).parents[2] / "docs/reference/properties.md").read_text(encoding="utf-8")
-    named = set(re.findall(r"^\| `([\w<>]+)` \|", page.partition("## The claims")[2], re.MULTILINE))
+    named = set(
+        re.findall(r"^\| `([\w<>]+)` \|", page.partition("## The properties")[2], re.MULTILINE)
+    )
     expanded = {name.replace("<op>", snake_name(kind)) for name in named for kind in KINDS}
     expanded ^= {"gate_<kind>_has_its_matrix", *(prop.name for prop in each_kind)}
     assert expanded == {listed.prop.name for listed in all_properties()}

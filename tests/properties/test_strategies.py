@@ -1,4 +1,4 @@
-"""The strategies reach what they promise, stay valid, and shrink to plain values."""
+"""The strategies cover what they promise, stay valid, and shrink to plain values."""
 
 import numpy as np
 import pytest
@@ -10,8 +10,8 @@ from qwref.properties.cases import histories
 from qwref.properties.examples.boundaries import on_whole_space
 from qwref.properties.generator.choices import Choices
 from qwref.properties.generator.kinds import CIRCUITS, KINDS
-from qwref.properties.generator.program_builder import Script
-from qwref.properties.generator.swarm import NESTINGS, Theme
+from qwref.properties.generator.program_builder import ProgramBuilder
+from qwref.properties.generator.swarm import COMPOSITES, GeneratorProfile, Idiom, Move
 
 import qwref
 from qwref import Bool, Fixed, InputError, Int, UInt, ops
@@ -25,13 +25,16 @@ from .unusual import FewBranches, Picky, Tiny
 SEEDED = settings(
     derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
-REACHING = settings(SEEDED, max_examples=600, phases=[Phase.generate])
+SEARCHING = settings(SEEDED, max_examples=600, phases=[Phase.generate])
 FEW = settings(SEEDED, max_examples=20)
 
 
-def programs(count, limits=qwref.Capabilities(), **theme):  # noqa: B008
+def programs(count, limits=qwref.Capabilities(), **profile):  # noqa: B008
     choices = Choices(SeededSource(0))
-    return [Script(choices, Theme(**theme), limits).write().program() for _ in range(count)]
+    return [
+        ProgramBuilder(choices, GeneratorProfile(**profile), limits).add_moves().program()
+        for _ in range(count)
+    ]
 
 
 def nested(op):
@@ -43,23 +46,34 @@ def nested(op):
 @pytest.mark.parametrize("kind", OP_TYPES.values())
 def test_every_op_has_a_model_and_a_strategy(kind):
     if kind in KINDS:
-        op = find(strategies.primitives(kind), lambda op: True, settings=REACHING)
+        op = find(strategies.primitives(kind), lambda op: True, settings=SEARCHING)
         assert type(op) is kind
         assert np.linalg.norm(predict(on_whole_space(op)).ket.amplitudes) == pytest.approx(1)
     elif kind in (ops.Allocate, ops.Release):
-        assert type(find(strategies.primitives(kind), lambda op: True, settings=REACHING)) is kind
+        assert type(find(strategies.primitives(kind), lambda op: True, settings=SEARCHING)) is kind
     else:
-        program = programs(1, about=(kind if kind in CIRCUITS else "stack",), length=1)[0]
-        drawn = [program, *programs(8, about=NESTINGS, length=1)]
+        program = programs(count=1, focus=(kind if kind in CIRCUITS else Idiom.STACK,), length=1)[0]
+        drawn = [program, *programs(count=8, focus=COMPOSITES, length=1)]
         assert kind in {type(inner) for each in drawn for op in each.ops for inner in nested(op)}
 
 
-def test_programs_release_cleanly_unless_they_are_careless():
-    def dirt(program):
+def test_programs_release_cleanly_unless_dirty_releases_are_allowed():
+    def dirty_amplitude(program):
         return (predict(program).dirt or [0])[0]
 
-    assert max(map(dirt, programs(60, about=NESTINGS, length=6, wide=False))) < 1e-12
-    assert max(map(dirt, programs(20, moves=("soil",), careless=True, wide=False))) > 0.01
+    assert (
+        max(map(dirty_amplitude, programs(count=60, focus=COMPOSITES, length=6, wide=False)))
+        < 1e-12
+    )
+    assert (
+        max(
+            map(
+                dirty_amplitude,
+                programs(count=20, moves=(Move.DIRTY_ANCILLA,), dirty_releases=True, wide=False),
+            )
+        )
+        > 0.01
+    )
 
 
 def padding_is_lopsided(matrix):
@@ -68,12 +82,12 @@ def padding_is_lopsided(matrix):
 
 
 MATRICES, LAYOUTS = strategies.hermitian_matrices(max_size=5), strategies.qram_matrices(max_size=4)
-REACHES = {
+COVERED = {
     "a signed 64-bit register": (strategies.registers(), lambda r: r == Int("r", 64)),
     "a 52-bit fraction": (strategies.registers(), lambda r: r == Fixed("r", 52, 52)),
     "all ones": (strategies.bit_patterns(64), lambda bits: bits == 2**64 - 1),
     "just past a double": (strategies.bit_patterns(64), lambda bits: bits == 2**53 + 1),
-    "faint amplitudes": (strategies.kets(), lambda k: np.abs(k.amplitudes).min() < 1e-8),
+    "tiny amplitudes": (strategies.kets(), lambda k: np.abs(k.amplitudes).min() < 1e-8),
     "an empty table": (strategies.memories(), lambda memory: not len(memory.words)),
     "a full list": (strategies.sorted_lists(width=2), lambda words: words == [0, 1, 2, 3]),
     "six controls": (strategies.primitives(ops.Xor), lambda op: len(op.controls) == 6),
@@ -95,10 +109,10 @@ REACHES = {
 }
 
 
-@pytest.mark.parametrize("name", REACHES)
-def test_reach(name):
-    strategy, condition = REACHES[name]
-    assert condition(find(strategy, condition, settings=REACHING))
+@pytest.mark.parametrize("name", COVERED)
+def test_coverage(name):
+    strategy, condition = COVERED[name]
+    assert condition(find(strategy, condition, settings=SEARCHING))
 
 
 def test_shrinking_ends_at_plain_values():
@@ -138,13 +152,15 @@ def test_programs_keep_within_what_is_declared(backend):
 
 
 def test_lazy_scratch_in_the_dense_backend_equals_promoting_it_at_once():
-    for each in programs(20, about=("scratch", "stack"), length=4, wide=False, may=()):
+    for each in programs(
+        count=20, focus=(Idiom.SCRATCH, Idiom.STACK), length=4, wide=False, optional_moves=()
+    ):
         lazy, eager = (qwref.run(Dense(lazy=lazy), each.ket, *each.ops) for lazy in (True, False))
         assert_kets_close(lazy, eager)
 
 
 def test_impossible_requests_say_why():
     with pytest.raises(InputError, match="distinct 2-bit words"):
-        find(strategies.sorted_lists(min_size=5, width=2), bool, settings=REACHING)
+        find(strategies.sorted_lists(min_size=5, width=2), bool, settings=SEARCHING)
     with pytest.raises(InputError, match="no strategy"):
-        find(strategies.primitives(ops.WalkStep), bool, settings=REACHING)
+        find(strategies.primitives(ops.WalkStep), bool, settings=SEARCHING)

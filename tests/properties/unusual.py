@@ -1,4 +1,4 @@
-"""Correct backends with habits that are odd but legal. None may get a false alarm."""
+"""Correct backends whose behaviour is unusual but legal. None may get a false alarm."""
 
 import cmath
 import math
@@ -31,7 +31,7 @@ class Eager(Sparse):
 class Naive:
     """A dictionary of branches, as a newcomer would write it.
 
-    It keeps zeros, rounds arccosines down, reports dirt late and reads in any order.
+    It keeps zeros, rounds arccosines down, reports dirty releases late and reads in any order.
     """
 
     name = "naive"

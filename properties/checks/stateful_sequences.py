@@ -1,4 +1,7 @@
-"""Replaying a history on a backend, with the caller's own arrays, and judging every read."""
+"""Replaying a stateful sequence on a backend, and comparing every read with the reference.
+
+The backend gets the caller's own arrays, not copies, so that any aliasing shows.
+"""
 
 from copy import copy
 from dataclasses import dataclass, replace
@@ -32,7 +35,7 @@ _RECENT_KETS = 6
 
 
 @dataclass(frozen=True)
-class _Sighting:
+class _RecordedRead:
     """What a read gave at event `at`, and the program that should give the same."""
 
     at: int
@@ -49,14 +52,14 @@ class _Failure:
 
 
 def assert_history_holds(backend: Backend, history: History) -> None:
-    """Every read agrees with the model, and no ket that the caller holds is changed."""
+    """Every read agrees with the reference, and no ket that the caller holds is modified."""
     failure = _first_failure(backend, history)
     if failure is None:
         return
     if EXPLAIN.get() and failure.program is not None:
-        check_program(backend, failure.program)  # If it fails alone, the history is not needed.
+        check_program(backend, failure.program)  # If it fails alone, the sequence is not needed.
     shown = [f"  {_show(event)}" for event in history[: failure.at + 1]]
-    heading = "This history goes wrong at its last event:"
+    heading = "This stateful sequence fails at its last step:"
     raise Discrepancy("\n".join([heading, *shown[-_EVENTS_SHOWN:], *failure.lines]))
 
 
@@ -69,27 +72,27 @@ def _show(event: Event) -> str:
 def _first_failure(backend: Backend, history: History) -> _Failure | None:
     replay = _Replay(backend)
     changed = replay.run(history)
-    # Judging may prepare states of its own, so it waits until the history is over.
-    judge = Comparator(backend)
+    # Comparing may prepare states of its own, so it waits until the sequence is over.
+    comparator = Comparator(backend)
     known: dict[int, tuple[tuple[Op, ...], Prediction | None]] = {}
-    for seen in replay.sightings:
-        allowed = tolerance(backend.capabilities, *seen.program.ops, *replay.detours)
-        # The model goes on from the last read of this state.
-        done, prediction = known.get(id(seen.program.ket), ((), None))
-        if prediction is not None and seen.program.ops[: len(done)] == done:
-            rest = judge.predict(Program(prediction.ket, seen.program.ops[len(done) :]))
+    for read in replay.reads:
+        allowed = tolerance(backend.capabilities, *read.program.ops, *replay.extra_ops)
+        # The reference continues from the last read of this state.
+        done, prediction = known.get(id(read.program.ket), ((), None))
+        if prediction is not None and read.program.ops[: len(done)] == done:
+            rest = comparator.predict(Program(prediction.ket, read.program.ops[len(done) :]))
             prediction = replace(
                 rest, took_arccosine=rest.took_arccosine | prediction.took_arccosine
             )
         else:
             prediction = None
-        lines, prediction = judge.compare(
-            seen.program, seen.outcome, allowed, prediction, seen.where
+        lines, prediction = comparator.compare(
+            read.program, read.outcome, allowed, prediction, read.where
         )
         if prediction.dirt is None:
-            known[id(seen.program.ket)] = seen.program.ops, prediction
+            known[id(read.program.ket)] = read.program.ops, prediction
         if lines:
-            return _Failure(seen.at, lines, seen.program)
+            return _Failure(read.at, lines, read.program)
     return changed
 
 
@@ -100,17 +103,17 @@ class _Replay:
         self._programs: dict[int, Program] = {}
         self._given: dict[int, tuple[Ket, Ket]] = {}
         self._held: list[tuple[str, Ket, Ket]] = []
-        self._spoilt: set[int] = set()
+        self._unusable: set[int] = set()
         self._last_copy: object = None
-        self.sightings: list[_Sighting] = []
-        self.detours: list[Op] = []
-        """Ops that stand for the error which forks and looks ahead may add."""
+        self.reads: list[_RecordedRead] = []
+        self.extra_ops: list[Op] = []
+        """Ops that widen the tolerance by the error that `Fork` and `ReadAfter` may add."""
 
     def run(self, history: History) -> _Failure | None:
-        """Collect the sightings. Returns the first change to a ket that the caller holds."""
+        """Record every read. Returns a failure if a ket that the caller holds is modified."""
         try:
             for at, event in enumerate(history):
-                if self._is_spoilt(event):
+                if self._needs_unusable_state(event):
                     continue
                 try:
                     self._perform(at, event)
@@ -120,9 +123,9 @@ class _Replay:
                     program = self._programs[state]
                     if isinstance(event, events.ReadAfter):
                         program = _extended(program, event.op)
-                    self.sightings.append(_Sighting(at, program, raised.with_traceback(None)))
-                    self._spoil(state, event.state)
-                # Old kets are looked at once more at the end, and before they are overwritten.
+                    self.reads.append(_RecordedRead(at, program, raised.with_traceback(None)))
+                    self._mark_unusable(state, event.state)
+                # Older kets are checked only at the end, and before they are overwritten.
                 last = at + 1 == len(history) or history[at + 1] == events.Overwrite()
                 for what, ket, snapshot in self._held if last else self._held[-_RECENT_KETS:]:
                     if not _identical(ket, snapshot):
@@ -131,16 +134,16 @@ class _Replay:
         finally:
             self._states.clear()
 
-    def _is_spoilt(self, event: Event) -> bool:
+    def _needs_unusable_state(self, event: Event) -> bool:
         """Whether the event needs a state that has raised, and so is unusable."""
-        if isinstance(event, events.Fork | events.PrepareAgain) and event.of in self._spoilt:
-            self._spoil(event.state)
+        if isinstance(event, events.Fork | events.PrepareAgain) and event.of in self._unusable:
+            self._mark_unusable(event.state)
             return True
         uses_a_state = isinstance(event, events.Apply | events.Read | events.ReadAfter)
-        return uses_a_state and getattr(event, "state", None) in self._spoilt
+        return uses_a_state and getattr(event, "state", None) in self._unusable
 
-    def _spoil(self, *states: int) -> None:
-        self._spoilt.update(states)
+    def _mark_unusable(self, *states: int) -> None:
+        self._unusable.update(states)
         for state in states:
             self._states.pop(state, None)
 
@@ -152,20 +155,20 @@ class _Replay:
                 ket = self._refilled(*self._given[event.of])
                 self._prepare(event.state, ket, Program(copied(ket), ()))
             case events.Fork():
-                self.detours.append(ops.Phase(0))
+                self.extra_ops.append(ops.Phase(0))
                 program = self._programs[event.of]
-                ket = self._see(at, program, self._states[event.of].read())
+                ket = self._record(at, program, self._states[event.of].read())
                 self._prepare(event.state, ket, program)
             case events.Apply():
                 self._programs[event.state] = _extended(self._programs[event.state], event.op)
                 self._states[event.state].apply(self._short_lived(event.op))
             case events.Read():
-                self._see(at, self._programs[event.state], self._states[event.state].read())
+                self._record(at, self._programs[event.state], self._states[event.state].read())
             case events.ReadAfter():
                 program = self._programs[event.state]
                 ket = self._states[event.state].read_after(self._short_lived(event.op), event.where)
-                self._see(at, _extended(program, event.op), ket, event.where)
-                self.detours += [event.op, event.op.inverse()]
+                self._record(at, _extended(program, event.op), ket, event.where)
+                self.extra_ops += [event.op, event.op.inverse()]
             case events.Drop():
                 self._states.pop(event.state, None)
                 self._programs.pop(event.state, None)
@@ -177,7 +180,7 @@ class _Replay:
                 self._held.clear()
 
     def _refilled(self, ket: Ket, snapshot: Ket) -> Ket:
-        """The same object if possible: as it was or, once overwritten, with a new phase."""
+        """The ket to prepare again: the same object if possible, refilled if it was overwritten."""
         if _identical(ket, snapshot):
             return ket
         writeable = ket.values.flags.writeable and ket.amplitudes.flags.writeable
@@ -187,7 +190,7 @@ class _Replay:
         return ket
 
     def _short_lived(self, op: Op) -> Op:
-        """A copy of the op. It or its table lies, if possible, where the last one did."""
+        """A copy of the op. If possible, it or its table has the address of the previous copy."""
         original, freed = getattr(op, "memory", op), id(self._last_copy)
         self._last_copy = None
         tried = [copy(original)]
@@ -198,7 +201,7 @@ class _Replay:
 
     def _prepare(self, state: int, ket: Ket, program: Program) -> None:
         self._states.pop(state, None)
-        self._spoilt.discard(state)
+        self._unusable.discard(state)
         limit = self._backend.capabilities.max_states
         if limit is not None and len(self._states) >= limit:
             raise UnsupportedError(
@@ -209,9 +212,9 @@ class _Replay:
         self._held.append((f"the ket given to prepare() for state {state}", *self._given[state]))
         self._states[state] = Simulation(self._backend, ket)
 
-    def _see(self, at: int, program: Program, ket: Ket, where: Controls = ()) -> Ket:
+    def _record(self, at: int, program: Program, ket: Ket, where: Controls = ()) -> Ket:
         snapshot = copied(ket)
-        self.sightings.append(_Sighting(at, program, snapshot, where))
+        self.reads.append(_RecordedRead(at, program, snapshot, where))
         self._held.append(("the ket that an earlier read returned", ket, snapshot))
         return ket
 
