@@ -1,7 +1,8 @@
 """Batches of generated cases, which a property passes to `qwref_property`.
 
 `count` is the number of cases in a standard run, before `case_counts` scales it for the backend.
-Further `options` are fields of `GeneratorProfile`.
+Further `options` are fields of `GeneratorProfile`. That is unrelated to `Setting.profile`, which
+says whether the run is quick, standard or thorough.
 """
 
 import math
@@ -119,9 +120,8 @@ def size_sweep(
         top = high + (setting.profile == "thorough")
         if high > 6 and (setting.profile == "quick" or is_slow(setting.capabilities)):
             top = max(6, high * 2 // 3)
-        return sized_case(
-            Sweep(choices, profile, setting.capabilities), choices.size(min(low, top), top)
-        )
+        size = choices.size(min(low, top), top)
+        return sized_case(Sweep(choices, profile, setting.capabilities), size)
 
     return Batch(count, build, profile, if_native)
 

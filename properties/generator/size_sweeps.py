@@ -72,10 +72,8 @@ def register_widths(sweep: Sweep, size: int) -> Program:
         context.mixing_budget = 1
     for _ in range(size):
         context.swarm.widths = [sweep.choices.sample("every width", range(1, sweep.max_width + 1))]
-        context.live, context.free_qubits = (
-            [],
-            context.free_qubits if sweep.limits.max_qubits else 600,
-        )
+        context.live = []
+        context.free_qubits = context.free_qubits if sweep.limits.max_qubits else 600
         builder.move()
     return builder.program(shape="scatter")
 
@@ -167,9 +165,8 @@ def mixed_amplitudes(sweep: Sweep, size: int) -> Program:
     builder.add(op)
     if bits <= 12:
         builder.add_moves(choices.number(0, 1)).add(op.inverse() if choices.one_in(3) else None)
-    return Program(
-        builder.start(branches=3 if bits <= 14 else 2, shape="whole"), tuple(builder.ops)
-    )
+    ket = builder.start(branches=3 if bits <= 14 else 2, shape="whole")
+    return Program(ket, tuple(builder.ops))
 
 
 def table_length(sweep: Sweep, size: int) -> Program:
@@ -178,9 +175,8 @@ def table_length(sweep: Sweep, size: int) -> Program:
     context = builder.context
     context.table_length, context.swarm.new_value_odds, context.swarm.registers = size, 4, 3
     context.swarm.types, context.swarm.constant_odds = (UInt,), 4
-    context.swarm.widths = [
-        min(size.bit_length() + sweep.choices.pick([0, 0, 1, 20]), sweep.max_width)
-    ]
+    spare = sweep.choices.pick([0, 0, 1, 20])
+    context.swarm.widths = [min(size.bit_length() + spare, sweep.max_width)]
     builder.add_moves()
     power = 2 ** sweep.choices.number(1, size.bit_length())
     context.interesting_values = [*dict.fromkeys(context.interesting_values), power, size - 1]
@@ -190,12 +186,10 @@ def table_length(sweep: Sweep, size: int) -> Program:
 def large_angles(sweep: Sweep, size: int) -> Program:
     """Ops with angles of about `size` turns."""
     builder = sweep.builder(wide=True)
-    context = builder.context
+    context, choices = builder.context, sweep.choices
     context.turn_bits = size.bit_length()
     context.swarm.widths = [min(size.bit_length() + 3, sweep.max_width), 1]
-    context.angle = lambda: (
-        sweep.choices.pick([size, -size]) + sweep.choices.pick([0.25, 0.5, 0.375, 0.1, 0.0])
-    )
+    context.angle = lambda: choices.pick([size, -size]) + choices.pick([0.25, 0.5, 0.375, 0.1, 0.0])
     return builder.add_moves().program()
 
 
@@ -243,9 +237,7 @@ def program_length(sweep: Sweep, size: int) -> Program:
     """`size` ops with no read between them: first new ones, and then repetitions."""
     choices, profile = sweep.choices, sweep.profile
     focus = profile.focus and (choices.sample("long", profile.focus),)
-    builder = replace(sweep, choices=sweep.choices.seeded()).builder(
-        focus=focus, wide=False, depth=0
-    )
+    builder = replace(sweep, choices=choices.seeded()).builder(focus=focus, wide=False, depth=0)
     context = builder.context
     context.free_qubits, context.swarm.new_value_odds = min(context.free_qubits, 5), 1
     context.swarm.moves = [Move.MUTATE] if choices.one_in(2) else []
@@ -255,9 +247,8 @@ def program_length(sweep: Sweep, size: int) -> Program:
     repetitions = rng.choices(made, k=size + size // 8 - len(made)) if made else ()
     steps = (*made, *made[:8], *repetitions)
     as_block = ops.Block in sweep.limits.native and size <= 2**11 and choices.one_in(2)
-    return Program(
-        builder.start(branches=4, shape="whole"), (ops.Block("long", steps),) if as_block else steps
-    )
+    ket = builder.start(branches=4, shape="whole")
+    return Program(ket, (ops.Block("long", steps),) if as_block else steps)
 
 
 def distinct_values(sweep: Sweep, size: int) -> Program:

@@ -54,10 +54,8 @@ def stateful_sequence(
         sequence.prepare(state)
     for _ in range(choices.number(max_events // 3, max_events)):
         sequence.advance()
-    return (
-        *sequence.events,
-        *(events.Read(state) for state in sequence.progress if sequence.live(state)),
-    )
+    final_reads = [events.Read(state) for state in sequence.progress if sequence.live(state)]
+    return (*sequence.events, *final_reads)
 
 
 class _SequenceBuilder:
@@ -102,7 +100,7 @@ class _SequenceBuilder:
             case Step.PREPARE:
                 self.prepare()
             case Step.PREPARE_AGAIN | Step.FORK:
-                new, forks = self._state_number(state), step == Step.FORK
+                new, forks = self._state_number(state), step is Step.FORK
                 self.events.append((events.Fork if forks else events.PrepareAgain)(new, state))
                 place = self.progress[state] if forks else self._origins[state]
                 self._origins[new] = self.progress[new] = place

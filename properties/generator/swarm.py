@@ -63,6 +63,7 @@ Form = type[Op] | Idiom
 
 COMPOSITES: tuple[Form, ...] = (*CONTAINERS, *Idiom)
 REPETITIONS: tuple[Move, ...] = (Move.REPEAT, Move.MUTATE, Move.UNDO, Move.CHAIN)
+"""The moves that build on earlier ops, and leave the set of live registers as it is."""
 ALLOCATIONS: tuple[Move, ...] = (Move.ALLOCATE, Move.RELEASE)
 
 _TYPES = (
