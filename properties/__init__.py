@@ -1,4 +1,4 @@
-"""The shipped suite: strategies, the op model, the properties and the benchmarks."""
+"""The shipped suite: the properties, their generators and strategies, assertions and benchmarks."""
 
 import qwref.reference.tolerance
 from qwref._moved import keep_importable
@@ -10,4 +10,4 @@ GROUPS = (
     *("composites", "states", "measurement", "sizes", "search", "oracles", "walk", "agreement"),
     *("solver", "matrix"),
 )
-"""The order in which the groups run: each leans on those before it."""
+"""The order in which the groups run: each relies on what the earlier ones check."""
