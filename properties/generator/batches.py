@@ -21,7 +21,7 @@ from .choices import Choices
 from .kinds import CIRCUITS
 from .peepholes import Peephole, peephole
 from .program_builder import ProgramBuilder
-from .size_sweeps import SizedCase, Sweep
+from .size_sweeps import SizedCase, SweepContext
 from .stateful_sequences import Step, stateful_sequence
 from .swarm import GeneratorProfile, Move
 
@@ -121,7 +121,7 @@ def size_sweep(
         if high > 6 and (setting.profile == "quick" or is_slow(setting.capabilities)):
             top = max(6, high * 2 // 3)
         size = choices.size(min(low, top), top)
-        return sized_case(Sweep(choices, profile, setting.capabilities), size)
+        return sized_case(SweepContext(choices, profile, setting.capabilities), size)
 
     return Batch(count, build, profile, if_native)
 

@@ -21,7 +21,7 @@ def single_gates(kind: str, *, count: int, real_start: bool) -> Generator:
 
     def build(choices: Choices, setting: Setting) -> Program:
         qubits = max(1, SHAPES[kind].targets + choices.sample("more qubits", [1, 2, 0, 3, 4, 5]))
-        builder = GateBuilder(choices, setting.capabilities, qubits, kinds=[kind])
+        builder = GateSequenceBuilder(choices, setting.capabilities, qubits, kinds=[kind])
         gates = [*builder.start(real=real_start), *builder.sequence(choices.pick([1, 2]))]
         return from_zero(builder.qubits, gates)
 
@@ -33,7 +33,7 @@ def gate_sequences(*, count: int, language: Sequence[str] = ()) -> Generator:
 
     def build(choices: Choices, setting: Setting) -> Program:
         qubits = choices.sample("qubits", [2, 3, 1, 4, 3, 6])
-        builder = GateBuilder(choices, setting.capabilities, qubits, language=language)
+        builder = GateSequenceBuilder(choices, setting.capabilities, qubits, language=language)
         size = choices.number(1, 3) if language else choices.sample("gates", [4, 8, 16, 8, 40, 150])
         return from_zero(builder.qubits, [*builder.start(), *builder.sequence(size)])
 
@@ -52,7 +52,7 @@ def gates_among_idle_qubits(*, count: int, at_qubit_limit: bool) -> Generator:
         totals = [most, most - 1, most] if at_qubit_limit else usual
         total = choices.sample(("width", at_qubit_limit), totals)
         busy = min(total, choices.sample("busy", [3, 2, 4, 5]))
-        builder = GateBuilder(choices, setting.capabilities, busy)
+        builder = GateSequenceBuilder(choices, setting.capabilities, busy)
         gates = builder.sequence(choices.sample("gates", [12, 24, 6, 48]))
         return _among_idle(builder, gates, max(total, 1))
 
@@ -79,7 +79,7 @@ def generic_state(qubits: Sequence[Bool]) -> list[NamedGate]:
     return [NamedGate("ry", [q], [1.1 + 0.13 * (place % 8)]) for place, q in enumerate(qubits)]
 
 
-class GateBuilder:
+class GateSequenceBuilder:
     """Builds the gates of one circuit."""
 
     def __init__(
@@ -192,7 +192,7 @@ class GateBuilder:
         return self.choices.one_in(2)
 
 
-def _among_idle(builder: GateBuilder, gates: Sequence[Op], total: int) -> Program:
+def _among_idle(builder: GateSequenceBuilder, gates: Sequence[Op], total: int) -> Program:
     """The gates among other qubits, which are entangled so that no simulator can set them aside."""
     idle = qubits_named(total)[len(builder.qubits) :]
     chain = [

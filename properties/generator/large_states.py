@@ -20,10 +20,10 @@ from ..cases.large import LargeState
 from .choices import REGISTER_TYPES
 from .kinds import MIXING
 from .op_builder import total_mixed_qubits
-from .size_sweeps import Sweep, extra_qubits
+from .size_sweeps import SweepContext, extra_qubits
 
 
-def random_branches(sweep: Sweep, size: int) -> Program:
+def random_branches(sweep: SweepContext, size: int) -> Program:
     """A few ops on `size` branches, with different random values in the ops' own registers."""
     builder = sweep.builder(wide=True, depth=0, length=3)
     builder.context.mixing_budget = min(builder.context.mixing_budget, 2)
@@ -39,7 +39,7 @@ def random_branches(sweep: Sweep, size: int) -> Program:
     return Program(superposition(ket.registers, rows), tuple(builder.ops))
 
 
-def dense_state(sweep: Sweep, size: int) -> Program:
+def dense_state(sweep: SweepContext, size: int) -> Program:
     """All of about `size` basis states, in order. A sparse simulator may switch to dense code."""
     builder = sweep.builder(wide=False, depth=0)
     most = min(size, sweep.limits.max_branches or size).bit_length() - 1
@@ -53,7 +53,7 @@ def dense_state(sweep: Sweep, size: int) -> Program:
     return Program(ket, tuple(builder.ops))
 
 
-def labelled_copies(sweep: Sweep, size: int) -> LargeState:
+def labelled_copies(sweep: SweepContext, size: int) -> LargeState:
     """A small program on many copies of its start state, which a label register tells apart."""
     profile = sweep.profile
     # Mixing on all of a small space makes no new branches.
@@ -94,7 +94,7 @@ def _changed_rows(program: Program) -> Ket:
     return ket
 
 
-def _with_labels(steps: tuple[Op, ...], rows: Ket, size: int, sweep: Sweep) -> LargeState:
+def _with_labels(steps: tuple[Op, ...], rows: Ket, size: int, sweep: SweepContext) -> LargeState:
     """Copy the rows under different labels, up to `size` branches or the backend's limit."""
     limits, count = largest_limits(sweep.limits), len(rows.amplitudes)
     taken = sum(register.width for register in rows.registers)
@@ -114,7 +114,7 @@ def _with_labels(steps: tuple[Op, ...], rows: Ket, size: int, sweep: Sweep) -> L
     return LargeState(steps, rows, label, labels, size, sweep.choices.number(0, 999))
 
 
-def one_dirty_branch(sweep: Sweep, size: int) -> LargeState:
+def one_dirty_branch(sweep: SweepContext, size: int) -> LargeState:
     """Scratch that is dirty on the last branch, the first, or the last in sorted order."""
     rows, flag = superposition([UInt("x", 2)], [[0], [1], [2], [3]]), Bool("flag")
     case = _with_labels((ops.Allocate(flag),), rows, size, sweep)
@@ -124,7 +124,7 @@ def one_dirty_branch(sweep: Sweep, size: int) -> LargeState:
     return replace(case, ops=(*case.ops, ops.Xor(1, flag, controls=where), ops.Release(flag)))
 
 
-def growing_state(sweep: Sweep, size: int) -> LargeState:
+def growing_state(sweep: SweepContext, size: int) -> LargeState:
     """A state that interference takes to `size` branches, and perhaps back."""
     choices = sweep.choices
     builder = sweep.builder(wide=False, depth=0, optional_moves=(), excluded=MIXING)
@@ -140,7 +140,7 @@ def growing_state(sweep: Sweep, size: int) -> LargeState:
     return _with_labels(tuple(builder.ops), rows, count, sweep)
 
 
-def shared_arrays(sweep: Sweep, size: int) -> History:
+def shared_arrays(sweep: SweepContext, size: int) -> History:
     """A large state whose arrays the caller goes on to use."""
     short = replace(sweep.profile, length=2, optional_moves=(), depth=0)
     case = labelled_copies(replace(sweep, profile=short), size)

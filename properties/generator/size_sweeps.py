@@ -25,7 +25,7 @@ from .swarm import ALLOCATIONS, GeneratorProfile, Idiom, Move
 
 
 @dataclass(frozen=True)
-class Sweep:
+class SweepContext:
     """What a case of a size sweep is built from, apart from its size."""
 
     choices: Choices
@@ -41,7 +41,7 @@ class Sweep:
         return ProgramBuilder(self.choices, replace(self.profile, **overrides), self.limits)
 
 
-SizedCase = Callable[[Sweep, int], Program | History | LargeState]
+SizedCase = Callable[[SweepContext, int], Program | History | LargeState]
 """Builds a case of the given size."""
 
 
@@ -54,7 +54,7 @@ class _Wrapper(Enum):
     COMPUTE = auto()
 
 
-def prepared_registers(sweep: Sweep, size: int) -> Program:
+def prepared_registers(sweep: SweepContext, size: int) -> Program:
     """A start state of `size` registers, and no ops."""
     builder = sweep.builder()
     with suppress(NoRoom):
@@ -63,7 +63,7 @@ def prepared_registers(sweep: Sweep, size: int) -> Program:
     return builder.program()
 
 
-def register_widths(sweep: Sweep, size: int) -> Program:
+def register_widths(sweep: SweepContext, size: int) -> Program:
     """`size` ops, each on its own registers. Widths are sampled without replacement."""
     builder = sweep.builder(wide=True, optional_moves=(), max_controls=0)
     context = builder.context
@@ -78,7 +78,7 @@ def register_widths(sweep: Sweep, size: int) -> Program:
     return builder.program(shape="scatter")
 
 
-def idle_registers(sweep: Sweep, size: int) -> Program:
+def idle_registers(sweep: SweepContext, size: int) -> Program:
     """A small program, beside `size` registers that it does not use."""
     choices = sweep.choices
     kinds = choices.sample("idle", [(Bool,), REGISTER_TYPES, (UInt,)])
@@ -91,7 +91,7 @@ def idle_registers(sweep: Sweep, size: int) -> Program:
     return _among(choices, sweep.builder().add_moves().program(branches=6), idle)
 
 
-def idle_qubits(sweep: Sweep, size: int) -> Program:
+def idle_qubits(sweep: SweepContext, size: int) -> Program:
     """A small program, beside `size` qubits that it does not use."""
     limits = sweep.limits
     program = sweep.builder().add_moves().program(branches=6)
@@ -122,7 +122,7 @@ def _among(choices: Choices, program: Program, idle: Sequence[Register]) -> Prog
     return Program(superposition([*idle[:at], *ket.registers, *idle[at:]], branches), program.ops)
 
 
-def control_count(sweep: Sweep, size: int) -> Program:
+def control_count(sweep: SweepContext, size: int) -> Program:
     """Ops under `size` controls, on branches where all of them hold or just one fails."""
     choices = sweep.choices
     builder = sweep.builder(optional_moves=(Move.MUTATE,), max_controls=0).add_moves()
@@ -146,7 +146,7 @@ def control_count(sweep: Sweep, size: int) -> Program:
     return Program(superposition([*ket.registers, *added], branches), steps)
 
 
-def mixed_amplitudes(sweep: Sweep, size: int) -> Program:
+def mixed_amplitudes(sweep: SweepContext, size: int) -> Program:
     """One op that mixes `size` amplitudes at once, between a few others."""
     choices, limits = sweep.choices, sweep.limits
     size = (size + 1).bit_length() - 1
@@ -169,7 +169,7 @@ def mixed_amplitudes(sweep: Sweep, size: int) -> Program:
     return Program(ket, tuple(builder.ops))
 
 
-def table_length(sweep: Sweep, size: int) -> Program:
+def table_length(sweep: SweepContext, size: int) -> Program:
     """Ops that read tables of `size` words."""
     builder = sweep.builder(wide=True, preserve_inputs=True, max_controls=0)
     context = builder.context
@@ -183,7 +183,7 @@ def table_length(sweep: Sweep, size: int) -> Program:
     return Program(builder.start(branches=120, shape="scatter"), tuple(builder.ops))
 
 
-def large_angles(sweep: Sweep, size: int) -> Program:
+def large_angles(sweep: SweepContext, size: int) -> Program:
     """Ops with angles of about `size` turns."""
     builder = sweep.builder(wide=True)
     context, choices = builder.context, sweep.choices
@@ -193,7 +193,7 @@ def large_angles(sweep: Sweep, size: int) -> Program:
     return builder.add_moves().program()
 
 
-def tiny_angles(sweep: Sweep, size: int) -> Program:
+def tiny_angles(sweep: SweepContext, size: int) -> Program:
     """`size` rounds of rotations or phases that are each barely above the tolerance."""
     builder = sweep.builder(wide=False, optional_moves=(), max_branches=4)
     angle = max(sweep.limits.atol, 1e-15) * sweep.choices.sample("tiny angle", [1, 1, 10, 1e3, 1e5])
@@ -207,7 +207,7 @@ def tiny_angles(sweep: Sweep, size: int) -> Program:
     return Program(ket, (ops.Repeat(ops.Block("round", steps), size),))
 
 
-def repeat_rounds(sweep: Sweep, size: int) -> Program:
+def repeat_rounds(sweep: SweepContext, size: int) -> Program:
     """A `Repeat` of a few ops for `size` rounds. A small phase may count the rounds."""
     choices, profile = sweep.choices, sweep.profile
     length = max(1, min(profile.length, 4000 // size))
@@ -223,7 +223,7 @@ def repeat_rounds(sweep: Sweep, size: int) -> Program:
     return Program(builder.start(branches=2 if size > 500 else 6), (ops.Repeat(body, size), *after))
 
 
-def repeated_op(sweep: Sweep, size: int) -> Program:
+def repeated_op(sweep: SweepContext, size: int) -> Program:
     """One op `size` times, which may trigger its compilation, and then on other values."""
     builder = sweep.builder(optional_moves=(), preserve_inputs=True)
     builder.context.swarm.constant_odds = 4
@@ -233,7 +233,7 @@ def repeated_op(sweep: Sweep, size: int) -> Program:
     return Program(builder.start(branches=12), (ops.Repeat(op, size), *flips[:1], op))
 
 
-def program_length(sweep: Sweep, size: int) -> Program:
+def program_length(sweep: SweepContext, size: int) -> Program:
     """`size` ops with no read between them: first new ones, and then repetitions."""
     choices, profile = sweep.choices, sweep.profile
     focus = profile.focus and (choices.sample("long", profile.focus),)
@@ -251,7 +251,7 @@ def program_length(sweep: Sweep, size: int) -> Program:
     return Program(ket, (ops.Block("long", steps),) if as_block else steps)
 
 
-def distinct_values(sweep: Sweep, size: int) -> Program:
+def distinct_values(sweep: SweepContext, size: int) -> Program:
     """`size` constants, angles or tables that all differ, and then the first ones again."""
     seeded = sweep.choices.seeded()
     focus = (sweep.choices.sample("varied", sweep.profile.focus),)
@@ -268,14 +268,14 @@ def distinct_values(sweep: Sweep, size: int) -> Program:
     return Program(builder.start(branches=4, shape="whole"), (*made, *made[:8]))
 
 
-def block_length(sweep: Sweep, size: int) -> Program:
+def block_length(sweep: SweepContext, size: int) -> Program:
     """A program of `size` moves as one block, so that a backend can optimise it as a whole."""
     builder = sweep.builder(wide=False, depth=0, optional_moves=ALLOCATIONS)
     program = builder.add_moves(size).program()
     return Program(program.ket, (ops.Block("program", program.ops),))
 
 
-def late_dirty_release(sweep: Sweep, size: int) -> Program:
+def late_dirty_release(sweep: SweepContext, size: int) -> Program:
     """`size` rounds, with a release that is dirty once a counter or a control has some value."""
     choices = sweep.choices
     builder = sweep.builder(wide=False, depth=0, optional_moves=())
@@ -294,7 +294,7 @@ def late_dirty_release(sweep: Sweep, size: int) -> Program:
     return Program(builder.start(branches=2), steps)
 
 
-def nesting_depth(sweep: Sweep, size: int) -> Program:
+def nesting_depth(sweep: SweepContext, size: int) -> Program:
     """A few ops inside `size` levels of composites."""
     choices = sweep.choices
     builder = sweep.builder(wide=False, depth=0, optional_moves=()).add_moves(3)
@@ -320,7 +320,7 @@ def nesting_depth(sweep: Sweep, size: int) -> Program:
     return Program(builder.start(branches=8), (op.inverse() if choices.one_in(3) else op,))
 
 
-def allocation_count(sweep: Sweep, size: int) -> Program:
+def allocation_count(sweep: SweepContext, size: int) -> Program:
     """`size` allocations and releases. The scratch is really used near each power of two."""
     builder = sweep.builder(focus=(Idiom.SCRATCH,), wide=False, optional_moves=())
     builder.context.free_qubits = min(builder.context.free_qubits, 6)
@@ -336,7 +336,7 @@ def allocation_count(sweep: Sweep, size: int) -> Program:
     return Program(builder.start(branches=4, shape="product"), tuple(steps))
 
 
-def stack_depth(sweep: Sweep, size: int) -> Program:
+def stack_depth(sweep: SweepContext, size: int) -> Program:
     """`size` registers pushed, with ops between, and perhaps popped again."""
     builder = sweep.builder(wide=False, depth=0, optional_moves=(), excluded=MIXING)
     pool, seeded = builder.add_moves(3).ops, sweep.choices.seeded()
@@ -349,7 +349,7 @@ def stack_depth(sweep: Sweep, size: int) -> Program:
     return Program(builder.start(branches=4), (*steps, *undone))
 
 
-def live_states(sweep: Sweep, size: int) -> History:
+def live_states(sweep: SweepContext, size: int) -> History:
     """`size` states that are all live at once."""
     builder = sweep.builder(wide=False, optional_moves=(Move.MUTATE,), depth=0).add_moves(3)
     seeded, ket = sweep.choices.seeded(), builder.start(branches=3)
@@ -365,7 +365,7 @@ def live_states(sweep: Sweep, size: int) -> History:
     return *history, *map(events.Read, states)
 
 
-def ops_between_reads(sweep: Sweep, size: int) -> History:
+def ops_between_reads(sweep: SweepContext, size: int) -> History:
     """Two reads with a power of two of ops between them, at which a version counter may wrap."""
     builder = sweep.builder(wide=False, optional_moves=(), depth=0).add_moves(3)
     count, phase = 2 ** (size.bit_length() - 1), ops.Phase(0.01)
@@ -376,7 +376,7 @@ def ops_between_reads(sweep: Sweep, size: int) -> History:
     return events.Prepare(0, builder.start(branches=3)), events.Read(0), *between, events.Read(0)
 
 
-def read_count(sweep: Sweep, size: int) -> History:
+def read_count(sweep: SweepContext, size: int) -> History:
     """`size` ops, each followed by a read."""
     builder = sweep.builder(wide=False, optional_moves=(Move.MUTATE,), depth=0).add_moves(5)
     seeded, pool = sweep.choices.seeded(), builder.ops or [ops.Phase(0.1)]

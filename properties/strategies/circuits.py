@@ -1,9 +1,10 @@
 """Strategies for single ops, programs and stateful sequences, within a backend's capabilities."""
 
+from hypothesis import assume
 from hypothesis import strategies as st
 
 from qwref import Capabilities, InputError, Op, Program, UnsupportedError, ops
-from qwref.protocol.fitting import can_run, truncated_to_fit
+from qwref.protocol.fitting import can_run, refusal_reason, truncated_to_fit
 from qwref.sources import SeededSource
 
 from ..cases.histories import History
@@ -68,7 +69,9 @@ def programs(
     if max_depth and choices.one_in(2):
         builder.context.swarm.composites = list(COMPOSITES)
     del builder.add_moves(choices.number(1, max_ops)).ops[max_ops:]
-    return truncated_to_fit(builder.program(branches=max_branches), capabilities)
+    program = truncated_to_fit(builder.program(branches=max_branches), capabilities)
+    assume(refusal_reason(program, capabilities) is None)  # Rarely, not even its first op fits.
+    return program
 
 
 @st.composite

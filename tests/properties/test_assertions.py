@@ -81,7 +81,8 @@ def test_a_fault_that_reading_hides_gives_the_fewest_ops():
     program = on_whole_space(*noise, ops.Xor(1, X), ops.Xor(X, OUT), ops.Xor(1, X), *noise)
     error = failure(caches.CancelsAcrossAReader(), program.ket, *program.ops)
     assert "not if the state is read between the ops" in str(error)
-    assert error.witness.ops == program.ops[3:6]
+    x, out = UInt("x", 1), UInt("out", 1)
+    assert error.witness.ops == (ops.Xor(1, x), ops.Xor(x, out), ops.Xor(1, x))
 
 
 def test_an_error_in_the_backend_is_traced_too():
