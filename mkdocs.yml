@@ -23,6 +23,7 @@ nav:
   - Tutorials:
       - A backend: tutorials/backend.md
       - Gate-level simulators: tutorials/gate-simulators.md
+      - Block encodings: tutorials/block-encodings.md
   - Guides:
       - Verifying: guides/verifying.md
       - Your own circuits: guides/own-circuits.md
@@ -38,6 +39,7 @@ nav:
       - Protocol: reference/protocol.md
       - Properties: reference/properties.md
       - Faults: reference/faults.md
+      - Encodings: reference/encodings.md
       - Matrices: reference/matrices.md
       - Gates: reference/gates.md
       - Adapters: reference/adapters.md

@@ -1,25 +1,13 @@
 """Helpers shared by the adapters of circuit libraries."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
-
-import numpy as np
 
 from qwref import Register
 from qwref.gates import Gate, Wires
 
-Control = tuple[int, bool]
-
 # A circuit that goes through the Fourier basis has 2**width times the branches.
 FOURIER_WIDTH = 5
-
-
-def unitary(matrix: Any, targets: Sequence[int], controls: Iterable[Control] = ()) -> Gate:
-    """A gate by the library's own matrix for it. Bit q of an index is target q."""
-    rows = tuple(map(tuple, np.asarray(matrix).tolist()))
-    if rows == ((0, 1), (1, 0)):
-        return Gate("x", tuple(targets), tuple(controls))
-    return Gate("unitary", tuple(targets), tuple(controls), rows)
 
 
 def copied(source: Sequence[int], target: Sequence[int], wires: Wires) -> list[Gate]:

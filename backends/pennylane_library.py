@@ -8,39 +8,18 @@ import pennylane as qml
 
 from qwref import Register, ops
 from qwref.gates import Gate, GateBackend, Implementation, Wires
+from qwref.gates.libraries.pennylane import gates_of
 
 from ._library import (
     FOURIER_WIDTH,
     control_qubits,
     copied,
     register_and_constant,
-    unitary,
     up_to,
     words_of,
 )
 
 __all__ = ["PennylaneLibrary", "gates_of"]
-
-_Controlled, _Adjoint = qml.ops.op_math.Controlled, qml.ops.op_math.Adjoint
-_ELEMENTARY = ("pennylane.ops.qubit", "pennylane.ops.identity")
-
-
-def gates_of(operation: Any) -> list[Gate]:
-    """A PennyLane operator on integer wires, as gates for qwref's own simulator."""
-    base, controls = operation, []
-    if isinstance(operation, _Controlled):
-        values = map(bool, operation.control_values)
-        base, controls = operation.base, list(zip(operation.control_wires, values, strict=True))
-    if not _is_elementary(base):
-        return [gate for part in operation.decomposition() for gate in gates_of(part)]
-    return [unitary(base.matrix(), list(base.wires)[::-1], controls)]
-
-
-def _is_elementary(operation: Any) -> bool:
-    if isinstance(operation, _Adjoint):
-        return _is_elementary(operation.base)
-    basic = type(operation).__module__.startswith(_ELEMENTARY) and len(operation.wires) <= 2
-    return isinstance(operation, qml.TemporaryAND) or (basic and "Compar" not in operation.name)
 
 
 def _by_rule(operation: Any) -> list[Any] | None:

@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
-from qiskit.circuit import ControlledGate, library
+from qiskit.circuit import library
 from qiskit.transpiler.passes import HighLevelSynthesis
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPluginManager
 
 from qwref import Register, ops
 from qwref.gates import Gate, GateBackend, Implementation, Wires, moved
+from qwref.gates.libraries.qiskit import gates_of
 
-from ._library import FOURIER_WIDTH, control_qubits, copied, register_and_constant, unitary, up_to
+from ._library import FOURIER_WIDTH, control_qubits, copied, register_and_constant, up_to
 
 __all__ = ["QiskitLibrary", "gates_of"]
 
@@ -28,25 +29,6 @@ _CONTROLLED_WIDTH = 6
 
 Put = Callable[..., Sequence[Gate]]
 """`put(qubits, gate_class, *arguments)` builds a Qiskit gate with the op's controls and adjoint."""
-
-
-def gates_of(circuit: Any, qubits: Sequence[int]) -> list[Gate]:
-    """A Qiskit circuit as gates for qwref's own simulator, with its qubit q on `qubits[q]`."""
-    places = dict(zip(circuit.qubits, qubits, strict=True))
-    gates = [Gate("phase", angle=float(circuit.global_phase))] if circuit.global_phase else []
-    for instruction in circuit.data:
-        gate, on = instruction.operation, [places[qubit] for qubit in instruction.qubits]
-        controlled = isinstance(gate, ControlledGate) and gate.num_ctrl_qubits == len(on) - 1
-        if controlled and gate.base_gate.name in ("x", "p"):
-            controls = [(q, bool(gate.ctrl_state >> at & 1)) for at, q in enumerate(on[:-1])]
-            gates.append(unitary(gate.base_gate.to_matrix(), on[-1:], controls))
-        elif len(on) <= 3 and hasattr(gate, "__array__") and instruction.is_standard_gate():
-            gates.append(unitary(gate.to_matrix(), on))
-        elif gate.name != "barrier":
-            if getattr(gate, "definition", None) is None:
-                raise ValueError(f"{gate.name} is no gate with a definition.")
-            gates += gates_of(gate.definition, on)
-    return gates
 
 
 @lru_cache(512)

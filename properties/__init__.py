@@ -8,6 +8,6 @@ keep_importable(__name__, "checking checking.tolerance", home=qwref.reference.to
 GROUPS = (
     *("gates", "implementations", "primitives", "controls", "registers", "precision", "programs"),
     *("composites", "states", "measurement", "sizes", "search", "oracles", "walk", "agreement"),
-    *("solver", "matrix"),
+    *("solver", "encodings", "matrix"),
 )
 """The order in which the groups run: each relies on what the earlier ones check."""

@@ -1,3 +1,4 @@
+from . import encodings as encodings
 from . import noise as noise
 from . import ops as ops
 from .benchmarking import bench as bench

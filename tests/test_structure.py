@@ -9,7 +9,9 @@ import pytest
 import qwref
 
 ROOT = Path(__file__).parents[1]
-PUBLIC_MODULES = {"qwref", "qwref.ops", "qwref.gates", "qwref.state.hashing"}
+PUBLIC_MODULES = re.compile(
+    r"qwref(\.(ops|gates|encodings|state\.hashing|(backends|gates\.libraries|encodings\.strategies).*))?"
+)
 
 
 def imports(folder):
@@ -40,7 +42,7 @@ def test_imports_run_one_way(folder, forbidden):
 
 def test_backends_use_only_the_public_contract():
     used = {module for _, module in imports("backends") if module.startswith("qwref")}
-    assert {module for module in used if not module.startswith("qwref.backends")} <= PUBLIC_MODULES
+    assert [module for module in used if not PUBLIC_MODULES.fullmatch(module)] == []
 
 
 def test_every_exported_name_loads():

@@ -16,7 +16,6 @@ from ..errors import CapacityError
 from .named import checked_kinds
 from .record import Gate
 
-_MOST_BRANCHES = 2**17
 # An entry or a sum this small, relative to its terms, is rounding error.
 _ROUNDING = 64 * np.finfo(float).eps
 _PAULIS = {"x": [[0, 1], [1, 0]], "y": [[0, -1j], [1j, 0]], "z": [[1, 0], [0, -1]]}
@@ -29,7 +28,8 @@ class SparseGates:
     Bit q of that matrix's indices is the gate's target q.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, max_branches: int = 2**17) -> None:
+        self._max_branches = max_branches
         self._columns: list[int] = []
         self._amplitudes = np.ones(1, complex)
 
@@ -39,6 +39,19 @@ class SparseGates:
 
     def resume(self, qubits: int, gates: Sequence[Gate]) -> dict[int, complex]:
         self._columns += [0] * (qubits - len(self._columns))
+        self._apply_all(gates)
+        indices = _integers(self._bits(self._columns).T)
+        return dict(zip(indices, self._amplitudes.tolist(), strict=True))
+
+    def evolve(
+        self, bits: NDArray[np.uint8], amplitudes: NDArray[np.complex128], gates: Sequence[Gate]
+    ) -> tuple[NDArray[np.uint8], NDArray[np.complex128]]:
+        """Run gates on any state. `bits` has a row for each qubit and a column for each branch."""
+        self._columns, self._amplitudes = _integers(bits), amplitudes.copy()
+        self._apply_all(gates)
+        return self._bits(self._columns), self._amplitudes
+
+    def _apply_all(self, gates: Sequence[Gate]) -> None:
         for gate in gates:
             kind, targets, controls, angle = gate.plain() if gate.kind[0] in "cC" else gate
             columns, where = self._columns, (1 << len(self._amplitudes)) - 1
@@ -48,8 +61,6 @@ class SparseGates:
                 columns[targets[0]] ^= where
             elif where:
                 self._apply(*_analysed(kind, angle), targets, where)
-        indices = _integers(self._bits(self._columns).T)
-        return dict(zip(indices, self._amplitudes.tolist(), strict=True))
 
     def _apply(self, matrix: Any, images: Any, targets: Sequence[int], where: int) -> None:
         if images is None:
@@ -81,8 +92,8 @@ class SparseGates:
         mixed = matrix @ block
         images, kept = np.nonzero(np.abs(mixed) > _ROUNDING * (np.abs(matrix) @ np.abs(block)))
         self._amplitudes = np.concatenate([mixed[images, kept], self._amplitudes[~active]])
-        if len(self._amplitudes) > _MOST_BRANCHES:
-            raise CapacityError(f"The circuit makes over {_MOST_BRANCHES:,} branches.")
+        if len(self._amplitudes) > self._max_branches:
+            raise CapacityError(f"The circuit makes over {self._max_branches:,} branches.")
         made = np.vstack([(images >> places & 1).astype(np.uint8), rest[:, members[kept]]])
         ones = (1 << len(self._amplitudes)) - 1
         self._columns = [ones if column else 0 for column in self._columns]
@@ -101,10 +112,15 @@ def _integers(rows: NDArray[np.uint8]) -> list[int]:
     return [int.from_bytes(row.tobytes(), "little") for row in packed]
 
 
+def matrix_of(kind: str, angle: Any) -> NDArray[np.complex128]:
+    """The matrix of a gate under its plainest name. Bit q of an index is the gate's target q."""
+    return np.array(angle if kind == "unitary" else _matrix(Gate(kind, angle=angle)), complex)
+
+
 @lru_cache(4096)
 def _analysed(kind: str, angle: Any) -> tuple[NDArray[np.complex128], list[int] | None]:
     """A gate's matrix and, if it creates no superposition, the image of each basis state."""
-    matrix = np.array(angle if kind == "unitary" else _matrix(Gate(kind, angle=angle)), complex)
+    matrix = matrix_of(kind, angle)
     present = np.abs(matrix) > (_ROUNDING if kind == "unitary" else 0)
     return matrix, present.argmax(axis=0).tolist() if present.sum() == len(matrix) else None
 

@@ -1,7 +1,7 @@
 """The contract between qwref and a simulator."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
@@ -43,10 +43,13 @@ class Capabilities:
     """The gate kinds that it accepts, by their OpenQASM names. `GateBackend` sets it."""
     implementations: Sequence[Any] = ()
     """Its own circuits for ops, as `qwref.gates.Implementation`. `GateBackend` sets it."""
+    encoders: Sequence[Any] = ()
+    """Its builders of block encodings, as `qwref.encodings.Encoder`."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "native", frozenset(self.native))
         object.__setattr__(self, "gates", frozenset(self.gates))
+        object.__setattr__(self, "encoders", _checked_encoders(self.encoders))
         for kind in self.native:
             if not (isinstance(kind, type) and issubclass(kind, Op)):
                 raise InputError(f"`native` lists op types, and {kind!r} is not one.")
@@ -61,6 +64,18 @@ class Capabilities:
     def accepts(self, op: Op) -> bool:
         """Whether `apply` accepts this op without expansion."""
         return type(op) in self.native and (self.supports is None or bool(self.supports(op)))
+
+
+def _checked_encoders(given: Any) -> tuple[Any, ...]:
+    encoders = tuple(given) if isinstance(given, Iterable) else (given,)
+    names = set()
+    for each in encoders:
+        if not all(hasattr(each, member) for member in ("name", "of", "build", "inputs")):
+            raise InputError(f"`encoders` lists Encoders, and {each!r} is not one.")
+        if (each.of, each.name) in names:
+            raise InputError(f"Two encoders of {each.of} are named {each.name!r}.")
+        names.add((each.of, each.name))
+    return encoders
 
 
 @runtime_checkable

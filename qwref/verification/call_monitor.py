@@ -1,6 +1,7 @@
 """A thin wrapper around a backend that records its calls, for coverage and to place a crash."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -41,13 +42,15 @@ class CallMonitor:
         self.calls, self.coverage = 0, Coverage()
         self.folded = False
         self.implemented: set[tuple[str, str]] = set()
+        self.encoder: tuple[str, str] | None = None
+        """The label and the name of the encoder that the case has called, if any."""
         self.case_coverage = CaseCoverage(self.coverage)
         self.raised: tuple[BaseException, int, Op | str] | None = None
         """The backend's latest exception, the number of that call, and its op or method."""
 
     def begin(self, case: CaseStarted) -> None:
         self.calls, self.raised, self.folded = 0, None, False
-        self.implemented = set()
+        self.implemented, self.encoder = set(), None
         self.case_coverage = CaseCoverage(self.coverage)
         doing("")
         self.notify(case)
@@ -81,6 +84,14 @@ class MonitoredBackend:
     def __init__(self, backend: Backend, monitor: CallMonitor) -> None:
         self._backend, self._monitor = backend, monitor
         self.name, self.capabilities = backend.name, backend.capabilities
+        if encoders := backend.capabilities.encoders:
+            monitored = [each._with_build(partial(self._build, each)) for each in encoders]
+            self.capabilities = replace(backend.capabilities, encoders=monitored)
+
+    def _build(self, encoder: Any, *inputs: Any) -> Any:
+        self._monitor.encoder = encoder.label, encoder.name
+        self._monitor.implemented.add(self._monitor.encoder)
+        return self._monitor.call(f"the encoder {encoder.name}", encoder.build, *inputs)
 
     def prepare(self, ket: Ket) -> State:
         self._monitor.case_coverage.prepared(ket)

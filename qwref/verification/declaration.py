@@ -130,9 +130,14 @@ def qwref_property(
             batches = [batch for generator in generators for batch in generator(setting)]
             if strategies:
                 each = [_resolved(strategies[argument], setting) for argument in arguments]
-                cases = (st.tuples(*each) if several else each[0]).map(lambda c: fitted(c, setting))
+                cases = st.tuples(*each) if several else each[0]
                 batches.append(Draws(cases, _resolved(count, setting)))
-            return batches
+            return [
+                replace(batch, cases=batch.cases.map(lambda case: fitted(case, setting)))
+                if isinstance(batch.cases, st.SearchStrategy)
+                else batch
+                for batch in batches
+            ]
 
         first_paragraph = (inspect.getdoc(function) or "").partition("\n\n")[0]
         return Property(

@@ -14,7 +14,7 @@ import numpy as np
 
 import qwref
 
-from .. import gates, ops
+from .. import encodings, gates, ops
 from ..errors import InputError
 from ..limits import too_deep
 from .catalog import SUITE, Suites, import_suite, suite_names
@@ -113,7 +113,7 @@ def _types_in(value: object, seen: set[int]) -> Iterator[type]:
 
 
 def _home(kind: type) -> str:
-    for module in (qwref, ops, gates):
+    for module in (qwref, ops, gates, encodings):
         if getattr(module, kind.__name__, None) is kind:
             return module.__name__
     return kind.__module__
@@ -124,6 +124,7 @@ def vocabulary(suites: Suites) -> dict[str, type]:
     roots = (SUITE, *(import_suite(suite).__name__ for suite in suite_names(suites)))
     modules = [module for name, module in sys.modules.copy().items() if name.startswith(roots)]
     members = [value for module in (*modules, ops) for value in vars(module).values()]
+    members += [encodings.Sum, encodings.Product, encodings.TensorProduct]
     members += [
         getattr(qwref, name) for name in ("Bool", "Fixed", "Int", "Ket", "Program", "QramMatrix")
     ]

@@ -19,7 +19,10 @@ PAGES = [
     *sorted(ROOT.glob("docs/**/*.md")),
     ROOT / "tests/faults/README.md",
 ]
-_PACKAGES = "verification reference gates solver noise matrices benchmarking properties.assertions"
+_PACKAGES = (
+    "encodings encodings.strategies verification reference gates solver noise matrices "
+    "benchmarking properties.assertions"
+)
 DOCUMENTED = ["qwref", *(f"qwref.{each}" for each in _PACKAGES.split())]
 DOCUMENTED.append("qwref.properties.strategies")
 

@@ -13,6 +13,7 @@ from . import (  # noqa: F401
     caches,
     circuits,
     combinations,
+    encoders,
     gates,
     implementations,
     measurements,

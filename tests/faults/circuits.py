@@ -221,7 +221,7 @@ class NoReflection(_Native):
         return [ops.WalkSwap(op.matrix, controls=op.controls)]
 
 
-@fault("Circuits", "swap_exchanges_rows_and_columns", _ENTRIES)
+@fault("Circuits", "swap_exchanges_rows_and_columns", _ENTRIES, "the_papers_encoders_are_right")
 class SwapWithoutSigns(_Native):
     """S is a plain swap, so a negative diagonal comes out positive."""
 

@@ -31,7 +31,8 @@ def verdict_on(backend, prop, seed=0, profile="standard"):
 def first_catch(backend, seed, *, examples=True, first=(), only=False, profile="standard"):
     """The property that fails first, trying those named `first` before the others."""
     limits = backend.capabilities
-    has = limits.gates, [each.kind.__name__ for each in limits.implementations]
+    own = [each.kind.__name__ for each in limits.implementations]
+    has = limits.gates, own + [each.label for each in limits.encoders]
     properties = [each.prop for each in all_properties() if each.prop.applies(*has)]
     named = [prop for prop in properties if prop.name in first]
     others = [prop for prop in properties if not only and prop not in named]

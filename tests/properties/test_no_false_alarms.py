@@ -9,6 +9,7 @@ import pytest
 from qwref.properties.cases.matrices import within_limits
 from qwref.properties.examples.matrices import SIGNED
 from qwref.properties.generator.kinds import KINDS, snake_name
+from qwref.properties.test_encodings import each_construction
 from qwref.properties.test_gates import each_kind
 
 from qwref import CapacityError, UnsupportedError, ops
@@ -57,4 +58,5 @@ def test_the_docs_name_every_property():
     )
     expanded = {name.replace("<op>", snake_name(kind)) for name in named for kind in KINDS}
     expanded ^= {"gate_<kind>_has_its_matrix", *(prop.name for prop in each_kind)}
+    expanded ^= {"<construction>_encoders_are_right", *(prop.name for prop in each_construction)}
     assert expanded == {listed.prop.name for listed in all_properties()}

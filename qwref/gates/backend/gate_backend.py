@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ..._checks import whole_number
 from ...errors import BackendError
@@ -29,6 +30,7 @@ class GateBackend:
     the gates. The options declare the simulator's limits:
 
     - `implementations`: your own circuits for some ops. Every other op keeps qwref's.
+    - `encoders`: your builders of block encodings, as `qwref.encodings.Encoder`.
     - `kinds`: the gates that it takes beyond x, h, ry, phase and swap, by their OpenQASM names.
     - `atol`: the error that one op may put into an amplitude, pruning included.
     - `global_phase`: False if it returns states only up to a phase.
@@ -47,6 +49,7 @@ class GateBackend:
         simulator: Callable[[], GateSimulator] | None = None,
         *,
         implementations: Iterable[Implementation] = (),
+        encoders: Iterable[Any] = (),
         kinds: Iterable[str] = (),
         atol: float = 1e-12,
         global_phase: bool = True,
@@ -78,6 +81,7 @@ class GateBackend:
             folds_scratch=max_qubits is not None,
             gates=gates,
             implementations=offered,
+            encoders=encoders,  # type: ignore[arg-type]
         )
 
     def prepare(self, ket: Ket) -> State:

@@ -50,7 +50,7 @@ class QsvtEvaluation(Evaluation):
         reader = BlockReader(backend, matrix, with_zeros(matrix.embed(self._start), (SIGN,)))
         self.simulation = reader.simulation
         phases = phase_factors(odd_series(self._weights) / self._scale)
-        sequence, theory = PhaseSequence(matrix, phases), _Theory(matrix, self._start)
+        sequence, theory = PhaseSequence.of(matrix, phases), _Theory(matrix, self._start)
         success = (*matrix.registers.in_block, (SIGN, 0))
         due = set(np.linspace(0, last, _MOST_READS).round().astype(int).tolist())
         for k, phase in enumerate(phases.tolist()):

@@ -29,7 +29,7 @@ def message_of(verdict: Verdict) -> str:
         details += [("Earlier", repr(recorded.case())) for recorded in earlier[-3:]]
     if counterexample is None:
         details += [("Op", repr(verdict.culprit))] if verdict.method and verdict.culprit else []
-        details += [("Input", repr(case)) for case in verdict.case]
+        details += [("Input", " ".join(repr(case).split())) for case in verdict.case]
     elif verdict.method:
         details += [
             ("Ket", repr(counterexample.ket)),

@@ -26,7 +26,10 @@ def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
     ]
     if verdict.outcome == "timed-out":
         lines.append(f"timeout = {HANG_SECONDS}")
-    if verdict.implementation is not None:
+    if verdict.encoder:
+        lines.append(f"scope.encoder = {_quoted(glob.escape(verdict.encoder))}")
+        lines.append(f"scope.properties = {_quoted(name)}")
+    elif verdict.implementation is not None:
         kind, by = verdict.implementation
         lines += [
             f"scope.op = {_quoted(kind)}",

@@ -28,6 +28,9 @@ class WithExclusions:
         if circuits := any(entry.scope.implementation for entry in entries):
             offered = tuple(map(self._narrowed, self.capabilities.implementations))
             self.capabilities = replace(self.capabilities, implementations=offered)
+        if any(entry.scope.encoder for entry in entries):
+            encoders = [*map(self._unless_listed, self.capabilities.encoders)]
+            self.capabilities = replace(self.capabilities, encoders=encoders)
         gates = any(entry.scope.gate for entry in entries)
         if isinstance(backend, GateBackend) and (gates or circuits or declared):
             self._backend = backend = copy(backend)
@@ -47,6 +50,14 @@ class WithExclusions:
         return not self._note_applied(
             [entry for entry in self.entries if entry.scope.covers_op(op)]
         )
+
+    def _unless_listed(self, encoder: Any) -> Any:
+        listed = [entry for entry in self.entries if entry.scope.covers_encoder(encoder.name)]
+
+        def refuse(*inputs: Any) -> None:
+            raise CapacityError(reasons(self._note_applied(listed)))
+
+        return encoder._with_build(refuse) if listed else encoder
 
     def _narrowed(self, implementation: Implementation) -> Implementation:
         def only(op: Op) -> bool:

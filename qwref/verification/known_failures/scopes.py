@@ -64,6 +64,15 @@ class Scope:
     adjoint: bool | None = None
     partial: bool | None = None
     gate: GateScope | None = None
+    encoder: tuple[str, ...] = ()
+    """Patterns for the names of encoders."""
+
+    @property
+    def is_whole_property(self) -> bool:
+        return not (self.op or self.gate or self.encoder)
+
+    def covers_encoder(self, name: str) -> bool:
+        return _matches(name, self.encoder)
 
     def covers_property(self, name: str) -> bool:
         included = self.properties is None or _matches(name, self.properties)
@@ -120,14 +129,14 @@ def read_scope(table: Mapping[str, Any], property_names: Collection[str]) -> Sco
         **dict.fromkeys(("properties", "except_properties", "op", "operands", "types"), names_in),
         **dict.fromkeys(("widths", "controls"), _span),
         **dict.fromkeys(("equal_widths", "constant", "adjoint", "partial"), _switch),
-        "implementation": names_in,
+        **dict.fromkeys(("implementation", "encoder"), names_in),
         "gate": _gate_scope,
     }
     require_among("a key of `scope`", table, readers)
     scope = Scope(**{key: readers[key](key, value) for key, value in table.items()})
     alone = table.keys() - {"except_properties"}
-    if scope.op is None and not (alone and alone <= {"properties", "gate"}):
-        raise InputError("`scope` needs `op`, or else `properties` alone, or `gate`.")
+    if scope.op is None and not (alone and alone <= {"properties", "gate", "encoder"}):
+        raise InputError("`scope` needs `op`, or else `properties` alone, or `gate` or `encoder`.")
     require_among("an op", scope.op or (), OP_TYPES)
     require_among("a register type", scope.types or (), _REGISTER_TYPES)
     operands = {name for kind in scope.op or () for name in _operand_names(OP_TYPES[kind])}

@@ -68,6 +68,9 @@ def _declared(capabilities: Capabilities) -> dict[str, Any]:
     implementations: dict[str, list[str]] = {}
     for each in capabilities.implementations:
         implementations.setdefault(each.kind.__name__, []).append(each.name)
+    for each in capabilities.encoders:
+        implementations.setdefault(each.label, []).append(each.name)
+    del values["encoders"]
     return {
         **values,
         **limits,

@@ -42,7 +42,7 @@ class Runner:
 
     def run(self, name: str, round: Round, notify: Notify) -> Verdict:
         backend = self._with_exclusions(name)
-        if whole := [each for each in backend.entries if not (each.scope.op or each.scope.gate)]:
+        if whole := [each for each in backend.entries if each.scope.is_whole_property]:
             return Verdict(outcome="known-failure", message=reasons(whole))
         prop = find_property(name, suite=self._options.suites)
         run_it = partial(run_property, prop, setting=self._setting, round=round)

@@ -18,6 +18,18 @@ from .verdict import Verdict
 def failure_verdict(
     error: BaseException, case: object, monitor: CallMonitor, capabilities: Capabilities
 ) -> Verdict:
+    verdict = _verdict_of(error, case, monitor, capabilities)
+    if monitor.encoder is None:
+        return verdict
+    label, name = monitor.encoder
+    wrong = "is wrong" if isinstance(error, Discrepancy) else f"raises {type(error).__name__}"
+    cause = f"The {label[0].lower()}{label[1:]} {name!r} {wrong}"
+    return replace(verdict, cause=cause, encoder=name)
+
+
+def _verdict_of(
+    error: BaseException, case: object, monitor: CallMonitor, capabilities: Capabilities
+) -> Verdict:
     verdict = Verdict(outcome="failed", message=str(error), case=(case,), error=error)
     if isinstance(error, Discrepancy):
         return _wrong_result(verdict, error, monitor, capabilities)

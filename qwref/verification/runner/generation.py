@@ -11,10 +11,12 @@ from hypothesis import HealthCheck, Phase, Verbosity
 from hypothesis import strategies as st
 from hypothesis.errors import Flaky, Unsatisfiable
 
-from ... import gates, matrices, solver
+from ... import encodings, gates, matrices, solver
 from ...protocol.discovery import load_backend
 from ...sources import SeededSource
 from ..declaration import Draws
+
+_FEW_CASES = 10
 
 
 class StopGenerating(BaseException):
@@ -47,10 +49,12 @@ def run_batch(
     """Call `holds` on `count` cases, up to the first for which it returns False.
 
     Hypothesis then goes on to call it on simpler cases. It always begins with the simplest case
-    of a strategy, which is left out if the batch is `repeated` with a new seed.
+    of a strategy. That is left out if the batch is small, or `repeated` with a new seed.
     """
     if isinstance(batch.cases, st.SearchStrategy):
-        return _run_hypothesis(batch.cases, holds, count, seed, skip_first=repeated)
+        return _run_hypothesis(
+            batch.cases, holds, count, seed, skip_first=repeated or count < _FEW_CASES
+        )
     source = SeededSource(seed)
     for _ in range(count):
         if not holds(batch.cases(source)):
@@ -69,6 +73,7 @@ def _run_hypothesis(
     if not count:
         return
     _import_lazy_modules()
+    calls, simplest = 0, None
 
     @hypothesis.seed(seed)
     @hypothesis.settings(
@@ -83,15 +88,18 @@ def _run_hypothesis(
     )
     @hypothesis.given(strategy.map(_Opaque))
     def test(generated: _Opaque) -> None:
-        nonlocal skip_first
-        if skip_first:
-            skip_first = False
+        nonlocal calls, simplest
+        calls += 1
+        if skip_first and calls == 1:
+            simplest = generated.case
         elif not holds(generated.case):
             raise _Falsified
 
     # `holds` has kept any failure, even one that does not recur, and has counted the cases.
     with suppress(_Falsified, Flaky, Unsatisfiable):
         test()
+    if skip_first and calls == 1:  # The strategy has no other case.
+        holds(simplest)
 
 
 @cache
@@ -100,7 +108,7 @@ def _import_lazy_modules() -> None:
 
     In a checkout, those of qwref must not depend on which properties a worker happened to run.
     """
-    for package in (gates, matrices, solver):
+    for package in (encodings, gates, matrices, solver):
         for name in package.__all__:
             getattr(package, name)
     for reference in ("dense", "sparse-plain"):

@@ -26,6 +26,7 @@ _COUNT_SCALE = {"quick": 0.15, "standard": 1.0, "thorough": 4.0}
 _SHRINK_SECONDS = {"quick": 1.0, "standard": 2.0, "thorough": 20.0}
 # Usually this bound comes first, and unlike a time it gives the same result on every machine.
 _SHRINK_ATTEMPTS = {"quick": 100, "standard": 300, "thorough": 1500}
+_EFFORT_ON_ENCODERS = 10
 _NOT_THE_BACKEND = "This is a fault in the property, and says nothing about the backend."
 
 
@@ -161,7 +162,11 @@ class _PropertyRun:
 
     def _spend_shrink_attempt(self) -> None:
         now = time.monotonic()
-        self._shrink_until = self._shrink_until or now + _SHRINK_SECONDS[self._setting.profile]
+        if self._shrink_until is None:
+            # No program can explain an encoder's failure, so its shrunk input is all there is.
+            effort = _EFFORT_ON_ENCODERS if self._monitor.encoder else 1
+            self._shrink_until = now + effort * _SHRINK_SECONDS[self._setting.profile]
+            self._attempts_left *= effort
         self._attempts_left -= 1
         if self._attempts_left < 0 or now > self._shrink_until:
             raise StopGenerating

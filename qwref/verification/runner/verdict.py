@@ -52,6 +52,8 @@ class Verdict:
     culprit: Op | None = None
     implementation: tuple[str, str] | None = None
     """The op type and the name of the backend's own circuit that is at fault, if one is."""
+    encoder: str = ""
+    """The name of the encoder that is at fault, if one is."""
     path: tuple[str, ...] = ()
     method: str = ""
     """The op type or method in which the backend raised, died or hung."""

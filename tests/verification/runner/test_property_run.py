@@ -79,6 +79,7 @@ def test_hypothesis_generates_the_cases_and_begins_with_the_simplest_once():
     assert sorted(seen) == [False, True]  # Only its own engine knows that there are no more.
 
 
+@pytest.mark.filterwarnings("ignore:Using `assume` outside")
 def test_a_check_may_reject_a_case():
     def check(_backend, number):
         assume(number % 2)

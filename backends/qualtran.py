@@ -11,9 +11,9 @@ from qualtran.bloqs.arithmetic import comparison
 
 from qwref import Int, Register, ops
 from qwref.gates import Gate, GateBackend, Implementation, Wires, moved
+from qwref.gates.libraries.qualtran import flattened
 
-from .._library import copied, register_and_constant, up_to, words_of
-from .flattening import flattened
+from ._library import copied, register_and_constant, up_to, words_of
 
 __all__ = ["Qualtran", "gates_of"]
 

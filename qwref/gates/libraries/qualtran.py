@@ -17,9 +17,9 @@ from qualtran import (
 from qualtran.bloqs import basic_gates, bookkeeping
 from qualtran.bloqs.mcmt import And
 
-from qwref.gates import Gate
-
-from .._library import unitary
+from ...errors import InputError
+from ..record import Gate
+from . import Converted, unitary
 
 Qubits = dict[str, Any]
 """For each register an array of qubits, of the register's shape and one more axis for its bits."""
@@ -35,6 +35,31 @@ class FlatCircuit(NamedTuple):
     qubits: int
     before: Qubits
     after: Qubits
+
+
+def convert(bloq: Any) -> Converted:
+    """Qubits are named by the register of the bloq's signature that holds them."""
+    if any(register.side != Side.THRU for register in bloq.signature):
+        raise InputError(f"{bloq} allocates or frees one of its registers, so it is not unitary.")
+    flat = flattened(bloq)
+    before, after = (
+        [qubit for register in bloq.signature for qubit in side[register.name].ravel().tolist()]
+        for side in (flat.before, flat.after)
+    )
+    # A decomposition may hand its qubits back in another order, which amounts to swaps.
+    gates = list(flat.gates)
+    for at, home in enumerate(before):
+        if (now := after[at]) != home:
+            gates.append(Gate("swap", (now, home)))
+            after = [{now: home, home: now}.get(qubit, qubit) for qubit in after]
+
+    def qubits_of(name: Any) -> list[int]:
+        if name not in flat.before:
+            raise InputError(f"{name!r} is not one of the bloq's registers, {list(flat.before)}.")
+        qubits: list[int] = flat.before[name].ravel().tolist()[::-1]
+        return qubits
+
+    return Converted(gates, qubits_of, range(len(before), flat.qubits))
 
 
 @lru_cache(512)
