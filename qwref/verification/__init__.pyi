@@ -13,3 +13,4 @@ from .reports.scripts import write_scripts as write_scripts
 from .reports.suggestions import write_suggestions as write_suggestions
 from .results import Report as Report
 from .results import Result as Result
+from .sizes import note_size as note_size
