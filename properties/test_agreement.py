@@ -18,7 +18,7 @@ from .assertions import assert_maps, tolerance
 from .cases.matrices import Hermitian, word_lengths_for
 from .examples.matrices import COMPLEX, LOPSIDED
 from .generator.batches import programs
-from .generator.case_counts import circuit_cases
+from .generator.case_counts import core_cases
 from .generator.kinds import CIRCUITS
 from .generator.swarm import REPETITIONS
 from .strategies.matrices import stored_matrices
@@ -43,13 +43,14 @@ def _assert_agrees(backend: Backend, program: Program, slack: float = 0.0) -> No
 
 
 @qwref_property(
-    matrix=stored_matrices(4),
+    matrix=stored_matrices(max_size=4),
     examples=[COMPLEX, LOPSIDED],
-    count=circuit_cases(3),
+    count=lambda setting: min(25, core_cases(setting)),
     fit=word_lengths_for(ops.WalkStep),
 )
 def walk_agrees_with_the_references(backend: Backend, matrix: Hermitian) -> None:
     """After a walk the whole state, garbage included, matches that of the built-in backends."""
+    matrix.note_sizes()
     qram = matrix.qram
     steps = ops.StatePreparation(qram), ops.Repeat(ops.WalkStep(qram), 2)
     start = qram.embed(distinct_amplitudes(qram.size))

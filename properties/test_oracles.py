@@ -11,8 +11,9 @@ from .assertions import assert_maps, assert_unitary
 from .cases.tables import Pattern as Pattern  # Repro scripts import it from here.
 from .checks.reference import Case, assert_matches_reference
 from .examples.boundaries import on_whole_space
+from .examples.patterns import every_symmetric_pattern
 from .generator.batches import programs, size_sweep
-from .generator.case_counts import circuit_cases
+from .generator.case_counts import circuit_cases, core_cases
 from .generator.kinds import ORACLES
 from .generator.size_sweeps import control_count
 from .generator.swarm import Move
@@ -20,15 +21,11 @@ from .strategies.tables import patterns
 
 Branch = tuple[int, ...]
 
-_on_patterns = qwref_property(
-    pattern=patterns(),
-    count=circuit_cases(25),
-    examples=[
-        Pattern(((1,), (0,)), 1),
-        Pattern(((2, 5, 8, 10), (0, 1, 14, 15)), 4),  # The paper's example is the first row.
-        Pattern(((0, 1, 2, 3),) * 4, 2),
-    ],
-)
+_EXAMPLES = [
+    Pattern(((1,), (0,)), 1),
+    Pattern(((2, 5, 8, 10), (0, 1, 14, 15)), 4),  # The paper's example is the first row.
+    Pattern(((0, 1, 2, 3),) * 4, 2),
+]
 
 
 def _assert_permutes(
@@ -44,7 +41,7 @@ def _assert_permutes(
         assert_maps(backend, program.ket, *steps, to=Ket.from_branches(registers, images))
 
 
-@_on_patterns
+@qwref_property(pattern=patterns(), examples=_EXAMPLES, count=circuit_cases(25))
 def element_oracle_loads_the_entry(backend: Backend, pattern: Pattern) -> None:
     """O_A' takes |j, l, z> to |j, l, z ^ a[j, l]>."""
     (j, slot, _), s = pattern.registers, pattern.s
@@ -57,7 +54,7 @@ def element_oracle_loads_the_entry(backend: Backend, pattern: Pattern) -> None:
     )
 
 
-@_on_patterns
+@qwref_property(pattern=patterns(), examples=_EXAMPLES, count=core_cases)
 def sparsity_oracle_finds_the_column(backend: Backend, pattern: Pattern) -> None:
     """O_s' takes |j, l, 0> to |j, k[j, l], 0>, and its adjoint takes that back."""
     oracle, registers, rows = pattern.with_spare(), pattern.registers, pattern.rows
@@ -69,9 +66,21 @@ def sparsity_oracle_finds_the_column(backend: Backend, pattern: Pattern) -> None
     )
 
 
-@_on_patterns
+@qwref_property(pattern=patterns(), examples=_EXAMPLES, count=core_cases)
 def sparsity_oracle_is_a_bijection(backend: Backend, pattern: Pattern) -> None:
     """O_s' permutes all (j, l, z), invalid ones included, by the paper's three steps."""
+    _assert_is_bijection(backend, pattern, most_branches=256)
+
+
+@qwref_property(examples=[4])
+def sparsity_oracle_is_right_on_every_small_pattern(backend: Backend, size: int) -> None:
+    """O_s' permutes all (j, l, z) as it should, for every symmetric 4×4 sparsity pattern."""
+    most_branches = backend.capabilities.max_branches or 2**16
+    for pattern in every_symmetric_pattern(size, most_rows=most_branches // size**2):
+        _assert_is_bijection(backend, pattern, most_branches=len(pattern.rows) * size**2)
+
+
+def _assert_is_bijection(backend: Backend, pattern: Pattern, *, most_branches: int) -> None:
     oracle, words = pattern.with_spare(), pattern.columns().words.tolist()
 
     def by_the_paper(j: int, slot: int, z: int) -> Branch:
@@ -79,14 +88,14 @@ def sparsity_oracle_is_a_bijection(backend: Backend, pattern: Pattern) -> None:
         z ^= words[address] if address < len(words) else 0
         return j, z, slot ^ (pattern.rows[j].index(z) if z in pattern.rows[j] else 0)
 
-    space = on_whole_space(oracle, most=256).ket
+    space = on_whole_space(oracle, most=most_branches).ket
     inputs = list(space.branches(pattern.registers))
     _assert_permutes(backend, pattern.registers, inputs, (oracle,), by_the_paper)
     for program in list(split_to_fit([Program(space, (oracle,))], backend.capabilities))[:1]:
         assert_unitary(backend, oracle, on=program.ket)
 
 
-@_on_patterns
+@qwref_property(pattern=patterns(), examples=_EXAMPLES, count=circuit_cases(25))
 def in_place_oracle_fills_with_unused_columns(backend: Backend, pattern: Pattern) -> None:
     """O_s sends the first s slots to the row's columns, and the rest to the others in order."""
     oracle, every = pattern.in_place(), range(2**pattern.width)
@@ -98,7 +107,7 @@ def in_place_oracle_fills_with_unused_columns(backend: Backend, pattern: Pattern
     )
 
 
-@_on_patterns
+@qwref_property(pattern=patterns(), examples=_EXAMPLES, count=circuit_cases(25))
 def both_sparsity_oracles_agree(backend: Backend, pattern: Pattern) -> None:
     """On valid input, the adjoint of the in-place O_s undoes O_s'."""
     steps = pattern.with_spare(), pattern.in_place().inverse()

@@ -1,17 +1,22 @@
 """The quantum binary search, against `bisect`."""
 
+import math
 from bisect import bisect_left
 from dataclasses import replace
+from itertools import combinations, product
+from typing import Any
 
 from qwref import Backend, Ket, Program, ops, qwref_property
 from qwref.protocol.fitting import fit_programs, split_to_fit
 from qwref.reference.prediction import predict
+from qwref.state.branches import superposition
+from qwref.verification import note_size
 
 from .assertions import assert_maps, assert_unitary
 from .cases.tables import Lists as Lists  # Repro scripts import it from here.
 from .checks.reference import Case, assert_matches_reference
 from .generator.batches import programs, size_sweep
-from .generator.case_counts import circuit_cases
+from .generator.case_counts import core_cases, is_slow
 from .generator.size_sweeps import control_count
 from .generator.swarm import Move
 from .strategies.tables import lists_in_tables, searches_of_any_list
@@ -26,11 +31,8 @@ _BOUNDARIES = [
 ]
 
 
-@qwref_property(case=lists_in_tables(), examples=_BOUNDARIES, count=circuit_cases(40))
-def search_xors_in_the_index_or_zero(backend: Backend, case: Lists) -> None:
-    """The search XORs in the target's index, or 0 if absent, and leaves no garbage."""
-    op = case.search()
-    for program in fit_programs([Program(case.start(), (op,))], backend.capabilities):
+def _assert_searches(backend: Backend, op: ops.BinarySearch, start: Ket) -> None:
+    for program in fit_programs([Program(start, (op,))], backend.capabilities):
         # The ops before the search only load its inputs, from tables or constants.
         loaded = predict(replace(program, ops=program.ops[:-1])).ket
         expected = {}
@@ -46,7 +48,31 @@ def search_xors_in_the_index_or_zero(backend: Backend, case: Lists) -> None:
         )
 
 
-@qwref_property(whole=searches_of_any_list(), count=circuit_cases(25))
+@qwref_property(case=lists_in_tables(), examples=_BOUNDARIES, count=core_cases)
+def search_xors_in_the_index_or_zero(backend: Backend, case: Lists) -> None:
+    """The search XORs in the target's index, or 0 if absent, and leaves no garbage."""
+    note_size("list length", len(case.lists[0]))
+    _assert_searches(backend, case.search(), case.start())
+
+
+@qwref_property(examples=lambda setting: [2 if is_slow(setting.capabilities) else 3])
+def search_is_right_on_every_short_list(backend: Backend, width: int) -> None:
+    """The search is right for every strictly increasing list of short words, on every input."""
+    note_size("bits of the enumerated words", width)
+    most_branches = backend.capabilities.max_branches or math.inf
+    for length in range(1, 2**width + 1):
+        # The offset is in superposition, so one run searches many lists.
+        lists = tuple(combinations(range(2**width), length))
+        per_run = int(max(1, min(len(lists), most_branches / 4**width)))
+        for first in range(0, len(lists), per_run):
+            op = Lists(lists[first : first + per_run], width, offset_in_register=True).search()
+            offsets = range(0, len(op.memory.words), length)
+            inputs = product(range(2**width), range(2**op.out.width), offsets)
+            registers: list[Any] = [op.target, op.out, op.offset]
+            _assert_searches(backend, op, superposition(registers, inputs))
+
+
+@qwref_property(whole=searches_of_any_list(), count=core_cases)
 def search_is_unitary_and_its_own_inverse(backend: Backend, whole: Program) -> None:
     """The search is unitary and its own inverse, on the whole space and even for unsorted lists."""
     [search] = whole.ops

@@ -23,8 +23,11 @@ from qwref import (
     qwref_property,
     solver,
 )
+from qwref.encodings.strategies import invertible_matrices, linear_systems
 from qwref.reference.observation import Guarded, Raised
+from qwref.reference.semantics import turn
 from qwref.solver.plan.precision import angle_rounding, precision_for
+from qwref.verification import Setting, note_size
 from qwref.verification.minimize.explanation import explained
 
 from .assertions import assert_agrees_with_model, assert_maps
@@ -34,7 +37,6 @@ from .generator.case_counts import circuit_cases
 from .strategies import vectors
 from .strategies.matrices import walk_matrices
 
-_WORD_LENGTH = 2
 # With a looser tolerance than this, a pass would say nothing.
 _LOOSEST = 0.05
 # With more slack than this, theory checks little, so the reference model is compared too.
@@ -43,11 +45,20 @@ _COARSE = 1e-7
 
 @dataclass(frozen=True)
 class LinearSystem:
-    """A small, well-conditioned A x = b. A is Hermitian, and exact in 2-bit words."""
+    """A small system A x = b, in which A is exact in words of this length."""
 
     matrix: tuple[tuple[complex, ...], ...]
     rhs: tuple[complex, ...]
     epsilon: float
+    word_length: int = 2
+
+    def hermitian(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The matrix and the unit right-hand side, dilated if A is not Hermitian."""
+        matrix, rhs = np.array(self.matrix), _unit(self.rhs)
+        if (matrix == matrix.conj().T).all():
+            return matrix, rhs
+        zeros = np.zeros_like(matrix)
+        return np.block([[zeros, matrix], [matrix.conj().T, zeros]]), np.append(rhs, 0 * rhs)
 
 
 # Eigenvalues of ±1/√2 are avoided: there the terms repeat, and wrong weights would not show.
@@ -61,19 +72,37 @@ _THREE_TERMS = LinearSystem(((1, -1), (-1, -0.75)), (3, 1), 0.6)
 
 
 @st.composite
-def _systems(draw: st.DrawFn, epsilon: float = 0.25, most_rows: int = 3) -> LinearSystem:
-    """A dominant diagonal of either sign, with one pair of entries off it: κ is at most 8/3."""
-    size = draw(st.integers(2, most_rows))
-    matrix = np.diag([draw(st.sampled_from([1, -1])) for _ in range(size)]).astype(complex)
-    matrix[0, -1] = draw(st.sampled_from([0.25, -0.25, 0.25j, -0.25j]))
-    matrix[-1, 0] = matrix[0, -1].conjugate()
-    rhs = tuple(draw(st.sampled_from([1, -2, 3, 1j])) for _ in range(size))
-    return LinearSystem(tuple(map(tuple, (matrix + 0).tolist())), rhs, epsilon)
+def _systems(
+    draw: st.DrawFn, setting: Setting, *, epsilon: float = 0.25, shortest: bool = False
+) -> LinearSystem:
+    """Dense matrices with a chosen condition number, rounded so that QRAM holds them exactly.
+
+    A solve takes steps in proportion to its size and condition, so a backend that runs each step op
+    by op gets smaller ones. The `shortest` are 2×2 and Hermitian.
+    """
+    fast = ops.Repeat in setting.capabilities.native and not shortest
+    hermitian = shortest or not draw(st.booleans())
+    most_rows, condition, word_length = (8, 8, 8) if fast else (2, 2.5, 4)
+    general = invertible_matrices(max_rows=most_rows, max_condition=condition, hermitian=hermitian)
+    matrix, rhs = draw(linear_systems(general))
+    magnitudes = np.rint(abs(matrix) / abs(matrix).max() * 2**word_length) / 2**word_length
+    steps = np.rint(np.angle(matrix) / math.tau * 64) % 64
+    entries = magnitudes * np.vectorize(turn)(steps / 64)
+    if hermitian:
+        entries = np.triu(entries) + np.triu(entries, 1).conj().T
+    rows = tuple(map(tuple, (entries + 0).tolist()))
+    return LinearSystem(rows, tuple(rhs.round(3).tolist()), epsilon, word_length)
 
 
 def _exact_coefficients(b: int, count: int) -> NDArray[np.float64]:
-    tails = [sum(math.comb(2 * b, b + i) for i in range(j + 1, b + 1)) for j in range(count)]
-    return np.array([4 * (-1) ** j * tail / 4**b for j, tail in enumerate(tails)])
+    """4·(−1)^j·Σ_{i>j} C(2b, b + i) / 4^b, in exact integers."""
+    binomial = math.comb(2 * b, b)
+    tail, coefficients = (4**b - binomial) // 2, []
+    for j in range(count):
+        coefficients.append(4 * (-1) ** j * tail / 4**b)
+        binomial = binomial * (b - j) // (b + j + 1)
+        tail -= binomial
+    return np.array(coefficients)
 
 
 def _unit(vector: Any) -> NDArray[Any]:
@@ -87,18 +116,20 @@ def _partial_sums(
     """Each Σ_{k≤j} a_k T_{2k+1}(A/s) b / Σ_{k≤j} |a_k|, by T_n(cos θ) = cos nθ; and each Σ|a_k|."""
     plan = result.plan
     divisor = plan.embedding.sparsity * plan.embedding.scale
-    cosines, basis = np.linalg.eigh(np.array(system.matrix) / divisor)
+    matrix, rhs = system.hermitian()
+    cosines, basis = np.linalg.eigh(matrix / divisor)
     assert plan.b is not None
     weights = _exact_coefficients(plan.b, plan.j0 + 1)
     orders = 2 * np.arange(len(weights)) + 1
     terms = np.cos(np.outer(orders, np.arccos(cosines.clip(-1, 1))))
-    sums = (weights[:, None] * terms).cumsum(axis=0) * (basis.conj().T @ _unit(system.rhs))
+    sums = (weights[:, None] * terms).cumsum(axis=0) * (basis.conj().T @ rhs)
     norms = np.abs(weights).cumsum()
     return sums @ basis.T / norms[:, None], norms
 
 
 def _solved(backend: Backend, system: LinearSystem, method: str = "cks") -> "solver.SolveResult":
     matrix, epsilon = np.array(system.matrix), system.epsilon
+    note_size("matrix rows", len(matrix))
     try:
         with warnings.catch_warnings(action="ignore", category=matrices.InputWarning):
             result = solver.solve(
@@ -106,14 +137,17 @@ def _solved(backend: Backend, system: LinearSystem, method: str = "cks") -> "sol
                 system.rhs,
                 method=method,
                 epsilon=epsilon,
-                word_length=_WORD_LENGTH,
+                word_length=system.word_length,
                 backend=Guarded(backend),
             )
     except Raised as raised:
-        plan = solver.plan_solve(matrix, epsilon=epsilon, word_length=_WORD_LENGTH, method=method)
-        angle_length = precision_for(backend, _WORD_LENGTH).angle_length
+        plan = solver.plan_solve(
+            matrix, epsilon=epsilon, word_length=system.word_length, method=method
+        )
+        angle_length = precision_for(backend, system.word_length).angle_length
         plan = replace(plan, embedding=replace(plan.embedding, angle_length=angle_length))
         raise _failure(backend, system, plan, plan.j0, str(raised)) from None
+    note_size("walk steps", result.steps)
     if result.tolerance > _LOOSEST:
         raise UnsupportedError(
             f"The declared precision allows an error of {result.tolerance:.2g} over the "
@@ -136,13 +170,14 @@ def _failure(
 
 
 @qwref_property(
-    system=_systems(), examples=[_DEFINITE, _COMPLEX_INDEFINITE, _SINGULAR], count=circuit_cases(5)
+    system=_systems, examples=[_DEFINITE, _COMPLEX_INDEFINITE, _SINGULAR], count=circuit_cases(5)
 )
 def solver_follows_theory_at_every_step(backend: Backend, system: LinearSystem) -> None:
     """The success probability p_j and the fidelity F_j match theory at each j."""
     result = _solved(backend, system)
     sums, _ = _partial_sums(system, result)
-    x = _unit(scipy.linalg.pinv(np.array(system.matrix)) @ system.rhs)
+    matrix, rhs = system.hermitian()
+    x = _unit(scipy.linalg.pinv(matrix) @ rhs)
     lengths = np.linalg.norm(sums, axis=1)
     simulated = result.simulated
     # An error δ in a vector of length r moves r² by at most 3δ, and a fidelity by 4δ/r.
@@ -161,7 +196,7 @@ def solver_follows_theory_at_every_step(backend: Backend, system: LinearSystem) 
 
 
 @qwref_property(
-    system=_systems(), examples=[_COMPLEX_DEFINITE, _INDEFINITE, _SCALED], count=circuit_cases(5)
+    system=_systems, examples=[_COMPLEX_DEFINITE, _INDEFINITE, _SCALED], count=circuit_cases(5)
 )
 def solution_is_within_epsilon(backend: Backend, system: LinearSystem) -> None:
     """x is within epsilon of SciPy's, for definite and indefinite, real and complex matrices."""
@@ -171,7 +206,7 @@ def solution_is_within_epsilon(backend: Backend, system: LinearSystem) -> None:
 
 
 @qwref_property(
-    system=_systems(),
+    system=_systems,
     method=st.sampled_from(["qsvt", "optimal"]),
     examples=[(_COMPLEX_DEFINITE, "qsvt"), (_INDEFINITE, "optimal"), (_SINGULAR, "qsvt")],
     count=circuit_cases(4),
@@ -202,7 +237,11 @@ def _assert_solves(
         raise _failure(backend, system, result.plan, result.plan.j0, line)
 
 
-@qwref_property(system=_systems(0.6, 2), examples=[_THREE_TERMS], count=circuit_cases(2))
+@qwref_property(
+    system=lambda setting: _systems(setting, epsilon=0.6, shortest=True),
+    examples=[_THREE_TERMS],
+    count=circuit_cases(2),
+)
 def lcu_circuit_gives_the_summed_state(backend: Backend, system: LinearSystem) -> None:
     """Prepare, select and unprepare give the state and success probability of the summed terms."""
     result = _solved(backend, system)
@@ -256,8 +295,8 @@ def _signal_processed(x: float, phases: Sequence[float]) -> float:
     sine = math.sqrt(1 - x * x)
     first, *others = np.exp(2j * np.pi * np.outer(phases, [1, -1]))
     state = first * [1, 0]
-    for turn in others:
-        state = turn * (np.array([[x, sine], [sine, -x]]) @ state)
+    for phase in others:
+        state = phase * (np.array([[x, sine], [sine, -x]]) @ state)
     return float(state[0].real)
 
 

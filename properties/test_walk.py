@@ -1,24 +1,28 @@
 """The quantum walk, against linear algebra on the matrix itself."""
 
+import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from hypothesis import strategies as st
 
 from qwref import Backend, Controls, Ket, Program, ops, qwref_property
-from qwref.protocol.fitting import split_to_fit
+from qwref.protocol.fitting import is_statevector, split_to_fit
 from qwref.state.branches import as_vectors, distinct_amplitudes, superposition
+from qwref.verification import Setting, note_size
+from qwref.verification.declaration import Draws
 
 from .assertions import assert_agrees_with_model, assert_block_encodes, assert_maps, assert_unitary
 from .cases.matrices import Hermitian, chebyshev, word_lengths_for
 from .checks.reference import Case, assert_matches_reference
 from .examples.matrices import COMPLEX, EXTREMES, LOPSIDED, PAPER_A, SIGNED, arbitrary_state, band
 from .generator.batches import flat_programs
-from .generator.case_counts import circuit_cases
+from .generator.case_counts import circuit_cases, core_cases, is_slow, share_of_circuits
 from .generator.kinds import WALKS
 from .generator.swarm import Move
 from .strategies import vectors
-from .strategies.matrices import walk_matrices
+from .strategies.matrices import stored_matrices, walk_matrices
 
 # With more slack than this, theory checks little, so the reference model is compared too.
 _COARSE = 1e-7
@@ -115,11 +119,12 @@ def walk_step_is_unitary(backend: Backend, matrix: Hermitian) -> None:
 @qwref_property(
     matrix=walk_matrices,
     examples=EXTREMES,
-    count=circuit_cases(25),
+    count=core_cases,
     fit=word_lengths_for(ops.BlockEncoding),
 )
 def block_encoding_holds_every_entry(backend: Backend, matrix: Hermitian) -> None:
     """The block of T~† S T~ is A/s, entry by entry."""
+    matrix.note_sizes()
     qram = matrix.qram
     block = matrix.array / qram.sparsity
     assert_block_encodes(
@@ -159,10 +164,12 @@ def walk_eigenphases_are_arccosines(backend: Backend, matrix: Hermitian) -> None
     For an eigenpair (cos θ, v) of A/s and ψ = T~v, ψ − μSψ has eigenvalue μ = exp(±iθ).
     """
     cosines, basis = np.linalg.eigh(matrix.array / matrix.qram.sparsity)
+    # Near ±1 the sine would magnify the rounding of an eigenvalue to its square root.
+    cosines = np.where(1 - np.abs(cosines) < 1e-14, np.sign(cosines), cosines)
     weights = distinct_amplitudes(2 * len(cosines)).reshape(2, -1)
     phases = cosines + 1j * np.outer([1, -1], np.sqrt(np.maximum(0, 1 - cosines**2)))
     # At cos θ = ±1 that combination vanishes, and ψ itself is the eigenvector.
-    partners = np.where(np.abs(cosines) < 1 - 2.0**-52, -phases, 0)
+    partners = np.where(np.abs(cosines) < 1, -phases, 0)
     halves = []
     for factors in weights, weights * phases:
         halves.append(matrix.psi(basis @ factors.sum(axis=0)))
@@ -176,10 +183,30 @@ def walk_eigenphases_are_arccosines(backend: Backend, matrix: Hermitian) -> None
     _assert_near_theory(backend, Program(start, (ops.WalkStep(matrix.qram),)), expected, slack)
 
 
+def _entries(size: int) -> st.SearchStrategy[tuple[complex, ...]]:
+    return vectors(size).map(lambda vector: tuple(vector.tolist()))
+
+
+def _large_and_long_walks(setting: Setting) -> list[Draws[Any]]:
+    """Batches of their own, so that every run has some. Each is small in its other size."""
+    limits = setting.capabilities
+    if is_slow(limits):
+        return []
+    count = math.ceil(15 * share_of_circuits(limits))
+    longest = 200 if ops.Repeat in limits.native else 40
+    # Longer words would call for the reference model too, which is slow at these sizes.
+    small = stored_matrices(max_size=4, max_word_length=16)
+    large = stored_matrices(min_size=32, max_size=64, max_word_length=16)
+    long_walks = Draws(st.tuples(small, st.integers(21, longest), _entries(4)), count)
+    large_walks = Draws(st.tuples(large, st.integers(1, 6), _entries(64)), count)
+    return [long_walks] if is_statevector(limits) else [long_walks, large_walks]
+
+
 @qwref_property(
+    _large_and_long_walks,
     matrix=walk_matrices,
     order=st.integers(0, 6),
-    entries=vectors(8).map(lambda vector: tuple(vector.tolist())),
+    entries=_entries(8),
     examples=[
         (SIGNED, 0, (1, 2j)),
         (SIGNED, 3, (1, 2j)),
@@ -188,13 +215,15 @@ def walk_eigenphases_are_arccosines(backend: Backend, matrix: Hermitian) -> None
         (PAPER_A, 1, tuple(range(16))),
         (band(40, 2, seed=3), 2, tuple(range(40))),
     ],
-    count=circuit_cases(25),
+    count=core_cases,
     fit=word_lengths_for(ops.WalkStep),
 )
 def walk_gives_chebyshev_polynomials(
     backend: Backend, matrix: Hermitian, order: int, entries: Sequence[complex]
 ) -> None:
     """n walk steps give T_n(A/s)·b in the block, for odd and even n."""
+    matrix.note_sizes()
+    note_size("Chebyshev order", order)
     qram, vector, prepare = matrix.qram, matrix.unit(entries), ops.StatePreparation(matrix.qram)
     walk = prepare, ops.Repeat(ops.WalkStep(qram), order), prepare.inverse()
     expected = qram.embed(chebyshev(matrix.array / qram.sparsity, vector, order))

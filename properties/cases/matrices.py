@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from qwref import Capabilities, Fixed, Ket, Op, Program, QramMatrix, UnsupportedError, ops
 from qwref.protocol.fitting import can_run, largest_limits, refusal_reason
 from qwref.reference.semantics import turn
+from qwref.verification import note_size
 
 Circuit = Callable[[QramMatrix], Op]
 
@@ -69,6 +70,10 @@ class Hermitian:
         new = np.ceil(np.rint(old * 2**self.word_length) / 2**self.word_length * scale) / scale
         rounded = entries / np.where(old, old, 1) * new
         return Hermitian.of(rounded, word_length, self.sparsity, self.paired_padding)
+
+    def note_sizes(self) -> None:
+        note_size("matrix rows", len(self.entries))
+        note_size("word length", self.word_length)
 
     def unit(self, entries: Sequence[complex]) -> NDArray[np.complex128]:
         """A unit vector of the matrix's size. Surplus entries wrap around and are added."""

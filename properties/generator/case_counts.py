@@ -31,3 +31,9 @@ def share_of_circuits(limits: Capabilities) -> float:
 def circuit_cases(count: int) -> Callable[[Setting], int]:
     """A `count` for `qwref_property`: this many cases on a fast backend, and fewer on others."""
     return lambda setting: math.ceil(count * share_of_circuits(setting.capabilities))
+
+
+def core_cases(setting: Setting) -> int:
+    """The `count` of the paper's main properties: 100 on a fast backend, 25 on a statevector."""
+    limits = setting.capabilities
+    return 4 if is_slow(limits) else max(25, math.ceil(100 * share_of_circuits(limits)))

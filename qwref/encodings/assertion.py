@@ -82,7 +82,7 @@ def assert_encodes(
 
 def _checked_matrix(given: Any, size: int) -> Any:
     try:
-        matrix = scipy.sparse.csr_array(given) if hasattr(given, "tocsr") else np.asarray(given)
+        matrix: Any = given.tocsr() if hasattr(given, "tocsr") else np.asarray(given)
         matrix = matrix.astype(complex)
     except (TypeError, ValueError) as error:
         raise InputError(f"The matrix must hold numbers: {error}.") from None

@@ -146,7 +146,7 @@ def qwref_property(
             check=(lambda backend, case: function(backend, *case)) if several else function,
             pinned=explicit,
             drawn=generated if generators or strategies else None,
-            shrink=shrink if generators else None,
+            shrink=shrink if generators and not strategies else None,
             needs=needs,
             needs_matrix=needs_matrix,
         )

@@ -42,7 +42,9 @@ class _Search(_Native):
         return words.index(target) if target in words else 0
 
 
-@fault("Circuits", _INDEX, "sparsity_oracle_finds_the_column")
+@fault(
+    "Circuits", _INDEX, "sparsity_oracle_finds_the_column", "search_is_right_on_every_short_list"
+)
 class SearchGivesTheAddress(_Search):
     """The search gives the absolute address, not the index."""
 
@@ -50,7 +52,12 @@ class SearchGivesTheAddress(_Search):
         return offset + words.index(target) if target in words else 0
 
 
-@fault("Circuits", _INDEX, "sparsity_oracle_is_a_bijection")
+@fault(
+    "Circuits",
+    _INDEX,
+    "sparsity_oracle_is_a_bijection",
+    "sparsity_oracle_is_right_on_every_small_pattern",
+)
 class MissGivesInsertionPoint(_Search):
     """For an absent target, the search gives the place where it would go."""
 
