@@ -30,6 +30,7 @@ SUITES = {
     "headline": _Suite(("sparse",), cold=True),
     "spellings": _Suite(("sparse",), cold=True),
     "scaling": _Suite(("sparse",), cold=True),
+    "encodings": _Suite(("sparse",), cold=True),
 }
 
 

@@ -28,7 +28,7 @@ from ._options import check_destinations
     show_default=True,
     help="operations: primitives, circuits and a small solve. headline: the paper's matrices, "
     "beside PySparQ's fused operators and the classical recurrence. spellings: one walk as "
-    "five op sequences. scaling: up to 2**20 rows.",
+    "five op sequences. scaling: up to 2**20 rows. encodings: checking large block encodings.",
 )
 @click.option("-k", "keyword", metavar="REGEX", help="Run only the benchmarks that it matches.")
 @click.option(
