@@ -23,22 +23,22 @@ from .generator.kinds import CIRCUITS
 from .generator.swarm import REPETITIONS
 from .strategies.matrices import stored_matrices
 
-_REFERENCES = ("dense", "sparse-plain")
-_reference = cache(load_backend)
+_BUILT_IN_BACKENDS = ("dense", "sparse-plain")
+_load = cache(load_backend)
 
 
 def _assert_agrees(backend: Backend, program: Program, slack: float = 0.0) -> None:
     refusals = []
-    references = [_reference(name) for name in _REFERENCES if name != backend.name]
-    for reference in references:
+    others = [_load(name) for name in _BUILT_IN_BACKENDS if name != backend.name]
+    for other in others:
         try:
-            expected = run(reference, program.ket, *program.ops)
+            expected = run(other, program.ket, *program.ops)
         except (UnsupportedError, CapacityError) as error:
             refusals.append(error)
             continue
-        allowed = slack + tolerance(reference.capabilities, *program.ops)
+        allowed = slack + tolerance(other.capabilities, *program.ops)
         assert_maps(backend, program.ket, *program.ops, to=expected, slack=allowed)
-    if len(refusals) == len(references):
+    if len(refusals) == len(others):
         raise refusals[0]
 
 

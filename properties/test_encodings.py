@@ -53,7 +53,7 @@ each_construction = [_property_of(construction) for construction in CONSTRUCTION
 def the_papers_encoders_are_right(
     backend: Backend, matrix: Hermitian, construction: str, order: int
 ) -> None:
-    """The paper's encoding, with its adjoint, controlled form and walk, is a sound encoder."""
+    """The paper's encoding, its adjoint, controlled form and walk have the expected blocks."""
     qram = matrix.qram
     j, prepare, op = qram.registers.j, ops.StatePreparation(qram), ops.BlockEncoding(qram)
     # A system of one more bit, whose highest bit controls the encoding.

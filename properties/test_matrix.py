@@ -126,7 +126,7 @@ def _orders(setting: Setting) -> list[Entries]:
 def sparsity_oracle_finds_the_matrix_columns(backend: Backend, case: Entries) -> None:
     """O_s' takes every slot of every row of the matrix to its column."""
     qram, s = case.qram, case.qram.sparsity
-    j, _, k, _, _, k_c = qram.registers
+    j, k, k_c = qram.registers.j, qram.registers.k, qram.registers.k_c
     rows, slots = np.divmod(np.arange(qram.size * s, dtype=np.uint64), np.uint64(s))
     amplitudes, zeros = distinct_amplitudes(len(rows), case.seed), np.zeros_like(rows)
     start, end = (

@@ -1,4 +1,8 @@
-"""The linear solvers and QSVT, against exact binomials, an eigendecomposition and SciPy."""
+"""The linear solvers and QSVT, against exact binomials, an eigendecomposition and SciPy.
+
+As in the paper, `b` is the exponent in the approximation (1 − (1 − x²)^b)/x of 1/x, and j counts the
+terms of its Chebyshev series, up to `j0`. The right-hand side is `rhs`.
+"""
 
 import math
 import warnings
@@ -45,7 +49,7 @@ _COARSE = 1e-7
 
 @dataclass(frozen=True)
 class LinearSystem:
-    """A small system A x = b, in which A is exact in words of this length."""
+    """A small system A x = rhs, in which A is exact in words of this length."""
 
     matrix: tuple[tuple[complex, ...], ...]
     rhs: tuple[complex, ...]
@@ -113,7 +117,7 @@ def _unit(vector: Any) -> NDArray[Any]:
 def _partial_sums(
     system: LinearSystem, result: "solver.SolveResult"
 ) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Each Σ_{k≤j} a_k T_{2k+1}(A/s) b / Σ_{k≤j} |a_k|, by T_n(cos θ) = cos nθ; and each Σ|a_k|."""
+    """Each Σ_{k≤j} a_k T_{2k+1}(A/s) rhs / Σ_{k≤j} |a_k|, by T_n(cos θ) = cos nθ; and each Σ|a_k|."""
     plan = result.plan
     divisor = plan.embedding.sparsity * plan.embedding.scale
     matrix, rhs = system.hermitian()

@@ -8,6 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from qwref import Backend, Controls, Ket, Program, ops, qwref_property
+from qwref.ops.circuits.layout import WalkRegisters
 from qwref.protocol.fitting import is_statevector, split_to_fit
 from qwref.state.branches import as_vectors, distinct_amplitudes, superposition
 from qwref.verification import Setting, note_size
@@ -26,6 +27,11 @@ from .strategies.matrices import stored_matrices, walk_matrices
 
 # With more slack than this, theory checks little, so the reference model is compared too.
 _COARSE = 1e-7
+
+
+def _branch(**values: int) -> tuple[int, ...]:
+    """The values of the walk's six registers. Those that are not named are 0."""
+    return tuple(values.get(name, 0) for name in WalkRegisters._fields)
 
 
 def _assert_near_theory(
@@ -61,7 +67,7 @@ def reflection_keeps_the_block_and_negates_the_rest(backend: Backend, matrix: He
     registers = matrix.qram.registers
     alone = np.eye(len(registers), dtype=int).tolist()
     arbitrary = arbitrary_state(matrix.qram, backend.capabilities).branches(registers)
-    ket = superposition(registers, [[0] * 6, *alone, *arbitrary])
+    ket = superposition(registers, [_branch(), *alone, *arbitrary])
     for program in split_to_fit(
         [Program(ket, (ops.Reflection(matrix.qram),))], backend.capabilities
     ):
@@ -83,7 +89,8 @@ def reflection_keeps_the_block_and_negates_the_rest(backend: Backend, matrix: He
 def swap_exchanges_rows_and_columns(backend: Backend, matrix: Hermitian) -> None:
     """S exchanges the row's registers with the column's, and carries a negative diagonal's sign."""
     registers = matrix.qram.registers
-    diagonal = [(j, b, j, 0, c, 0) for j in range(matrix.qram.size) for b in (0, 1) for c in (0, 1)]
+    rows = range(matrix.qram.size)
+    diagonal = [_branch(j=j, k=j, b1=b1, j_c=j_c) for j in rows for b1 in (0, 1) for j_c in (0, 1)]
     ket = superposition(
         registers,
         [*diagonal, *arbitrary_state(matrix.qram, backend.capabilities).branches(registers)],
@@ -143,7 +150,7 @@ def extended_matrix_is_zero_outside_the_block(backend: Backend, matrix: Hermitia
     qram, size = matrix.qram, matrix.qram.size
     extensions = dict.fromkeys([0, 1, size // 2, size - 1])
     ket = superposition(
-        qram.registers, [(j, 0, 0, 0, j_c, 0) for j_c in extensions for j in range(size)]
+        qram.registers, [_branch(j=j, j_c=j_c) for j_c in extensions for j in range(size)]
     )
     expected = qram.embed(matrix.array @ ket.amplitudes[:size] / qram.sparsity)
     where = tuple(pair for pair in qram.registers.in_block if pair[0] != qram.registers.j_c)
