@@ -1,7 +1,7 @@
 """The linear solvers and QSVT, against exact binomials, an eigendecomposition and SciPy.
 
-As in the paper, `b` is the exponent in the approximation (1 − (1 − x²)^b)/x of 1/x, and j counts the
-terms of its Chebyshev series, up to `j0`. The right-hand side is `rhs`.
+As in the paper, `b` is the exponent in the approximation (1 − (1 − x²)^b)/x of 1/x, and j counts
+the terms of its Chebyshev series, up to `j0`. The right-hand side is `rhs`.
 """
 
 import math
@@ -117,7 +117,10 @@ def _unit(vector: Any) -> NDArray[Any]:
 def _partial_sums(
     system: LinearSystem, result: "solver.SolveResult"
 ) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Each Σ_{k≤j} a_k T_{2k+1}(A/s) rhs / Σ_{k≤j} |a_k|, by T_n(cos θ) = cos nθ; and each Σ|a_k|."""
+    """Each Σ_{k≤j} a_k T_{2k+1}(A/s) rhs / Σ_{k≤j} |a_k|, by T_n(cos θ) = cos nθ.
+
+    The second result holds each Σ|a_k|.
+    """
     plan = result.plan
     divisor = plan.embedding.sparsity * plan.embedding.scale
     matrix, rhs = system.hermitian()
