@@ -1,17 +1,26 @@
 """Short text forms of states and ops, for failure messages."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from ..ops import Block, Op
 from ..state.ket import Ket
 from ..state.registers import Int, Register
 
-_LONGEST_LINE = 400
+_LONGEST_LINE, _LONGEST_NAME = 400, 40
+_QUOTED = re.compile(r"(?<=\()'[^']*'")
 _BRANCHES_SHOWN, _OPS_SHOWN = 4, 8
 
 
-def cut(text: str) -> str:
-    return text if len(text) <= _LONGEST_LINE else f"{text[:_LONGEST_LINE]}..."
+def cut(text: str, length: int = _LONGEST_LINE) -> str:
+    """Shorten a long line: first its registers' names, and then its middle."""
+    if len(text) > length:
+        text = _QUOTED.sub(lambda name: _both_ends(name[0], _LONGEST_NAME), text)
+    return _both_ends(text, length)
+
+
+def _both_ends(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[: length // 2]}...{text[-length // 2 + 3 :]}"
 
 
 def show_amplitude(amplitude: complex) -> str:
@@ -25,7 +34,8 @@ def show_branch(registers: Iterable[Register], values: Iterable[int]) -> str:
     shown = []
     for register, bits in zip(registers, values, strict=True):
         negative = isinstance(register, Int) and bits >> (register.width - 1)
-        shown.append(f"{register.name}={bits - 2**register.width if negative else bits}")
+        name = _both_ends(register.name, _LONGEST_NAME)
+        shown.append(f"{name}={bits - 2**register.width if negative else bits}")
     return f"|{cut(', '.join(shown))}>"
 
 

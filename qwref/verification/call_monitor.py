@@ -1,5 +1,6 @@
 """A thin wrapper around a backend that records its calls, for coverage and to place a crash."""
 
+import traceback
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
@@ -27,6 +28,7 @@ class CaseStarted(NamedTuple):
     """The generated cases so far, this one included."""
     skipped: int
     folded: int
+    sizes: dict[str, int]
 
 
 class UndeclaredLimitError(Exception):
@@ -44,10 +46,14 @@ class CallMonitor:
         self.case_coverage = CaseCoverage(self.coverage)
         self.raised: tuple[BaseException, int, Op | str] | None = None
         """The backend's latest exception, the number of that call, and its op or method."""
+        self.frames: list[tuple[str, int, str]] = []
+        """The file, line and function of each frame that the exception passed through."""
+        self.out_of_memory = False
+        """Whether a call raised `MemoryError`, even if the check went on."""
 
     def begin(self, case: CaseStarted) -> None:
         self.calls, self.raised, self.folded = 0, None, False
-        self.implemented = set()
+        self.implemented, self.out_of_memory = set(), False
         self.case_coverage = CaseCoverage(self.coverage)
         doing("")
         self.notify(case)
@@ -68,6 +74,10 @@ class CallMonitor:
                 ) from error
         except BaseException as error:
             self.raised = error, self.calls, what
+            self.out_of_memory |= isinstance(error, MemoryError)
+            first = error.__cause__ if isinstance(error, UndeclaredLimitError) else error
+            frames = traceback.walk_tb(first and first.__traceback__)
+            self.frames = [(f.f_code.co_filename, n, f.f_code.co_name) for f, n in frames][1:]
             raise
         finally:
             doing("", self.calls)

@@ -6,17 +6,24 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
+from ..gates.named import NamedGate
 from ..ops import Allocate, Op, Repeat
 from ..ops.base import field_specs
 from ..ops.fields import OperandSpec
 from ..state.ket import Ket
 from ..state.memory import Memory
 from ..state.registers import Int, Register
+from .sizes import largest
 
 FEATURES = (
     *("adjoint", "constant", "control on 0", "controlled", "inside a composite"),
     *("on over 1,000 branches", "over 32 bits", "several controls", "signed"),
 )
+MINOR_SIZES = (
+    *("allocations in a case", "controls", "letters in a name", "mixed qubits", "nesting"),
+    *("reads in a case", "registers", "rounds", "states in a case", "table words", "turns"),
+)
+"""Those that the terminal leaves to the report files."""
 # Inspecting every op would take as long as running it, so coverage may be understated.
 _OPS_INSPECTED_PER_CASE = 24
 
@@ -28,13 +35,9 @@ class Coverage:
     sequences: set[tuple[str, str]] = field(default_factory=set)
     """An op, and the one that came next."""
     sizes: dict[str, int] = field(default_factory=dict)
-    """The largest value of each size, such as the number of branches."""
+    """The largest value of each size, such as the number of branches, in a case with a result."""
     implementations: Counter[tuple[str, str]] = field(default_factory=Counter)
     """For a backend that provides circuits: the number of cases by op and by circuit."""
-
-    def size(self, measure: str, size: int) -> None:
-        if size > self.sizes.get(measure, 0):
-            self.sizes[measure] = size
 
     def summary(self) -> dict[str, Any]:
         """The form that a report holds under the key `reach`."""
@@ -53,8 +56,7 @@ class Coverage:
     def add(self, summary: dict[str, Any]) -> None:
         self.pairs.update(map(tuple, summary["pairs"]), ((op, op) for op in summary["ops"]))
         self.sequences.update(map(tuple, summary["sequences"]))
-        for measure, size in summary["sizes"].items():
-            self.size(measure, size)
+        self.sizes = largest(self.sizes, summary["sizes"])
         for kind, counts in summary["implementations"].items():
             self.implementations.update({(kind, name): cases for name, cases in counts.items()})
 
@@ -66,6 +68,7 @@ class CaseCoverage:
         self._coverage, self._left, self._previous = coverage, _OPS_INSPECTED_PER_CASE, ""
         self._counts = dict.fromkeys(("states", "ops", "allocations", "reads"), 0)
         self._large = False
+        self.sizes: dict[str, int] = {}
 
     def prepared(self, ket: Ket) -> None:
         self._counts["states"] += 1
@@ -83,12 +86,19 @@ class CaseCoverage:
         if self._left > 0:
             self._note_op(op, 0)
 
-    def finish(self) -> None:
+    def count_sizes(self) -> None:
+        """Call it only for a case that ran to a result."""
         for what, count in self._counts.items():
-            self._coverage.size(f"{what} in a case", count)
+            self._size(f"{what} in a case", count)
+        known = self._coverage.sizes
+        known.update({name: n for name, n in self.sizes.items() if n > known.get(name, 0)})
+
+    def _size(self, name: str, size: int) -> None:
+        if size > self.sizes.get(name, 0):
+            self.sizes[name] = size
 
     def _note_ket(self, ket: Ket) -> None:
-        size = self._coverage.size
+        size = self._size
         size("branches", len(ket.amplitudes))
         size("registers", len(ket.registers))
         size("qubits", sum(register.width for register in ket.registers))
@@ -96,7 +106,7 @@ class CaseCoverage:
 
     def _note_op(self, op: Op, depth: int) -> None:
         self._left -= 1
-        coverage, kind = self._coverage, type(op).__name__
+        coverage, kind = self._coverage, op.label if type(op) is NamedGate else type(op).__name__
         features = sorted({*self._features(op), *["inside a composite"] * bool(depth)})
         coverage.pairs.update(
             [(kind, each) for each in (kind, *features)], combinations(features, 2)
@@ -104,7 +114,7 @@ class CaseCoverage:
         if self._previous:
             coverage.sequences.add((self._previous, kind))
         self._previous = kind
-        coverage.size("nesting", depth)
+        self._size("nesting", depth)
         for name in field_specs(op):
             value = getattr(op, name)
             for inner in value if name == "ops" else (value,):
@@ -112,7 +122,7 @@ class CaseCoverage:
                     self._note_op(inner, depth + 1)
 
     def _features(self, op: Op) -> Iterator[str]:
-        size = self._coverage.size
+        size = self._size
         if self._large:
             yield "on over 1,000 branches"
         if controls := getattr(op, "controls", ()):

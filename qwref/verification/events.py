@@ -9,6 +9,7 @@ from typing import Any
 
 from .coverage import Coverage
 from .results import BAD_OUTCOMES, Report, Result
+from .sizes import largest
 
 _FAILURES_EXPLORED = 3
 
@@ -61,6 +62,8 @@ class Announcer:
         self.report, self._listeners = report, listeners
         self._found: dict[int, list[Result]] = {}
         self._failures: Counter[int] = Counter()
+        self.spent: defaultdict[int, tuple[int, float]] = defaultdict(lambda: (0, 0.0))
+        """For each job, the rounds that have ended and the seconds that they took."""
         self._coverage: defaultdict[str, Coverage] = defaultdict(Coverage)
         self._started = time.perf_counter()
         self.emit(RunStarted(report))
@@ -72,6 +75,8 @@ class Announcer:
     def add(self, number: int, result: Result, coverage: dict[str, Any]) -> None:
         """Take a result of the job that has this place in the report."""
         self._failures[number] += result.outcome in BAD_OUTCOMES
+        rounds, seconds = self.spent[number]
+        self.spent[number] = rounds + 1, seconds + result.seconds
         planned = self.report.planned
         if number not in self._found:
             self._found[number] = [result]
@@ -97,9 +102,10 @@ class Announcer:
         return idle or self._failures[number] >= _FAILURES_EXPLORED
 
     def _is_a_second_cause(self, first: Result, later: Result) -> bool:
+        if first.outcome not in BAD_OUTCOMES or later.outcome not in BAD_OUTCOMES:
+            return False
         known = {(each.backend, each.cause) for each in self.report.failures}
-        both_failed = first.outcome in BAD_OUTCOMES and later.outcome in BAD_OUTCOMES
-        return both_failed and (later.backend, later.cause) not in known
+        return (later.backend, later.cause) not in known
 
     def finish(self) -> None:
         with ExitStack() as stack:  # Each is called even if another raises, as on a closed pipe.
@@ -116,5 +122,6 @@ def _joined(first: Result, later: Result) -> Result:
         drawn=first.drawn + later.drawn,
         folded=first.folded + later.folded,
         skipped=first.skipped + later.skipped,
+        sizes=largest(first.sizes, later.sizes),
         seconds=round(first.seconds + later.seconds, 3),
     )

@@ -70,10 +70,12 @@ class Result:
     """How many of the `examples` ran with ancilla elimination."""
     remedy: str | None = None
     """A capability to declare, with which this failed property passes."""
+    sizes: dict[str, int] = field(default_factory=dict)
+    """The largest value of each size, such as `branches`, among the `examples`."""
 
     def ran_few(self) -> bool:
-        """Whether it passed on fewer cases than it skipped."""
-        return self.outcome == "passed" and self.skipped > self.examples
+        """Whether it held on some cases, but on fewer than it skipped."""
+        return self.outcome in ("passed", "known-failure") and self.skipped > self.examples > 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,6 +164,8 @@ class Report:
 
     def remedies(self) -> dict[str, str]:
         """For each backend whose failures all vanish with another declaration, what to declare."""
+        if not self.complete:
+            return {}
         wanted = {
             label: {result.remedy for result in self.failures if result.backend == label}
             for label in (each.label for each in self.backends)
@@ -195,10 +199,13 @@ class Report:
                     f"{n} of {sizes[g]} in {g}" if n < sizes[g] else g for g, n in idle.items()
                 ]
                 yield f"Not checked{where}: {', '.join(parts)}."
+            total = sum(result.examples for result in results)
+            if skipped := sum(result.skipped for result in results):
+                yield f"Skipped{where}: {skipped:,} of {total + skipped:,} cases."
             if few := sum(result.ran_few() for result in results):
-                yield f"Under half of the cases ran{where} for {few} of those that passed."
+                properties = "property" if few == 1 else "properties"
+                yield f"Under half of the cases ran{where} for {few} {properties}."
             if folded := sum(result.folded for result in results):
-                total = sum(result.examples for result in results)
                 yield f"{folded:,} of {total:,} cases{where} ran with ancilla elimination."
             counts = self.implementations(subject).values()
             if unused := sum(not cases for each in counts for cases in each.values()):

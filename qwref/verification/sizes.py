@@ -31,3 +31,7 @@ def largest(*sizes: Mapping[str, int]) -> dict[str, int]:
     """The largest value of each size, in alphabetical order."""
     names = sorted({name for each in sizes for name in each})
     return {name: max(each.get(name, 0) for each in sizes) for name in names}
+
+
+def show_sizes(sizes: Mapping[str, int]) -> str:
+    return ", ".join(f"{name} {value:,}" for name, value in sizes.items())

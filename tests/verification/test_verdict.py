@@ -1,10 +1,13 @@
 """A verdict says how much ran, what to declare, and what lies behind a listed or earlier fault."""
 
+import itertools
+
 import numpy as np
 import pytest
 
 import qwref
 from qwref.gates import GateBackend
+from qwref.verification.reports.capabilities import limits_of
 
 from ..faults.gates import ControlledAngleWraps, FusesInTheWrongOrder
 from ..gates.statevector import Statevector
@@ -49,9 +52,37 @@ def test_a_declaration_is_named_only_if_it_mends_every_failure(simulator, remedi
     assert report.remedies() == remedies
 
 
+def test_no_declaration_is_named_after_an_incomplete_run():
+    backend = GateBackend("own", Turned, max_qubits=10)
+    keyword = "gate_phase_has or gate_h_has"
+    report = qwref.verify(backend, profile="quick", keyword=keyword, stop_at_failure=True)
+    assert [result.remedy for result in report.results] == ["global_phase=False"]
+    assert report.remedies() == {}
+
+
+def test_no_declaration_is_named_for_a_failure_that_does_not_recur():
+    reads = itertools.count()
+
+    class TooLargeOnce(Statevector):
+        def run(self, qubits, gates):
+            return super().run(qubits, gates) * (1.01 if next(reads) == 3 else 1)
+
+    report = verify(TooLargeOnce, "gate_h_has")
+    assert report.complete
+    assert [result.remedy for result in report.failures] == [None]
+
+
+def test_a_gate_simulator_is_described_by_its_gates():
+    report = verify(Statevector, "gate_s_has or gate_rz_has", kinds="s rz")
+    assert limits_of(report.backends[0].capabilities) == (
+        "gates x h s ry rz phase swap; max_qubits=10; with global phase; atol=1e-12"
+    )
+    assert {"gate s", "gate rz"} <= {*report.reach["own"]["ops"]}
+
+
 def test_the_last_line_says_what_was_left_out():
     report = verify(Statevector, "solution_is or gate_h or gate_x or walk_step", max_qubits=5)
-    assert report.conclusion() == "OK: 2 passed, 2 unsupported. Not checked: walk, solver."
+    assert report.conclusion().startswith("OK: 2 passed, 2 unsupported. Not checked: walk, solver.")
     report = verify(Statevector, "block_encoding_holds", max_qubits=6)
     [result] = report.results
     assert result.folded == result.examples > 0
@@ -70,9 +101,10 @@ def test_a_property_that_ran_few_cases_says_so():
 
     report = verify(Small, "gate_sequences_agree")
     assert report.results[0].message == "Two qubits are the most."
-    assert (
-        report.conclusion()
-        == "OK: 1 passed. Under half of the cases ran for 1 of those that passed."
+    ran, skipped = report.results[0].examples, report.results[0].skipped
+    assert report.conclusion() == (
+        f"OK: 1 passed. Skipped: {skipped} of {ran + skipped} cases. "
+        "Under half of the cases ran for 1 property."
     )
 
 
@@ -86,11 +118,10 @@ def test_a_fault_in_preparation_hides_no_other_result():
 
     others = "xor_agrees or swap_agrees"
     report = verify(Twice, f"reads_back or {others}")
-    assert {result.property: result.cause for result in report.results} == {
-        "xor_agrees_with_model": None,
-        "swap_agrees_with_model": "Swap is wrong",
-        "a_prepared_state_reads_back": "prepare or read is wrong",
-    }
+    causes = {result.property: result.cause for result in report.results}
+    assert causes["xor_agrees_with_model"] is None
+    assert causes["swap_agrees_with_model"] == "The gate swap is wrong"
+    assert causes["a_prepared_state_reads_back"].startswith("RuntimeError at ")
     # Without the property that reports the fault, nothing may excuse it.
     assert len(verify(Twice, others).failures) == 2
 
@@ -115,6 +146,18 @@ def test_a_gate_scope_leaves_out_just_its_gates(tmp_path, span, outcome):
     assert [result.outcome for result in report.results] == [outcome, "passed", "known-failure"]
 
 
+def test_cases_that_a_known_failure_leaves_out_count_as_skipped(tmp_path):
+    (path := tmp_path / "known.toml").write_text(WRAP.format("[-inf, inf]"))
+    options = {"profile": "quick", "keyword": "gate_sequences_agree", "known_failures": path}
+    path.write_text(path.read_text().replace('kind = "crx"', 'kind = "*"'))
+    report = qwref.verify(ControlledAngleWraps(), seed=0, **options)
+    result = report.results[0]
+    assert result.outcome == "known-failure"
+    assert result.skipped > result.examples > 0
+    assert f"Skipped: {result.skipped} of " in report.conclusion()
+    assert "Under half of the cases ran for 1 property." in report.conclusion()
+
+
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
@@ -131,6 +174,7 @@ def test_a_bad_gate_scope_is_named(tmp_path, old, new, complaint):
 
 def test_a_fault_in_fusion_is_shown_as_a_few_gates_with_a_script():
     [result] = qwref.verify(FusesInTheWrongOrder(), seed=0, keyword="among_idle").results
-    assert result.message.count("apply  NamedGate(") == 2
+    assert result.message.count("apply  Gate(") == 2
+    assert result.cause == "A sequence of gates is wrong"
     with pytest.raises(AssertionError, match="expected"):
         exec(result.repro, {})

@@ -55,7 +55,7 @@ def confirmed(
     except BackendError as error:
         return replace(verdict, message=f"{verdict.message}\nIt could not be replayed: {error}")
     if again is None:
-        return replace(verdict, message=f"{verdict.message}\n{_NO_RECURRENCE}")
+        return replace(verdict, message=f"{verdict.message}\n{_NO_RECURRENCE}", remedy="")
     cause = "A state depends on earlier ones" if cases[1:] else verdict.cause
     return replace(
         verdict,

@@ -15,6 +15,7 @@ from ...ops import Op
 from ...ops.program import Program
 from ...processes.child import Child, Lost
 from ..call_monitor import CaseStarted, Notify
+from ..coverage import Coverage
 from ..known_failures.file import KnownFailure
 from ..options import RunOptions
 from ..results import Subject
@@ -92,6 +93,11 @@ class IsolatedRunner:
         other._losses, other._slowest_call = self._losses.copy(), self._slowest_call
         return other
 
+    def restart(self) -> None:
+        """End the worker process. The next request starts a new one."""
+        self.close()
+        self._has_failed = False
+
     def close(self) -> None:
         if self._child is not None:
             child, self._child = self._child, None
@@ -159,8 +165,8 @@ class IsolatedRunner:
             failure: Verdict = self._notes[Verdict]
             note = f"While this was being simplified, the backend {loss.how}."
             return replace(failure, message=f"{failure.message}\n{note}")
-        snapshot, examples, drawn, skipped, folded = self._notes.get(
-            CaseStarted, (None, -1, 0, 0, 0)
+        snapshot, examples, drawn, skipped, folded, sizes = self._notes.get(
+            CaseStarted, (None, -1, 0, 0, 0, {})
         )
         where = f"In {loss.activity}" if loss.activity else "Between its calls"
         lines = [f"{where}, the backend {loss.how}.", *_last_output(loss.output)]
@@ -177,6 +183,7 @@ class IsolatedRunner:
             drawn=drawn,
             skipped=skipped,
             folded=folded,
+            coverage=Coverage(sizes=sizes),
             case=(pickle.loads(snapshot),) if snapshot else (),
             cause=f"{loss.activity or 'The backend'} {verb}",
             method=loss.activity,

@@ -18,6 +18,8 @@ class Job:
     listed: ListedProperty
     entry: KnownFailure | None = None
     round: Round = Round()  # noqa: RUF009
+    seconds: float = 0.0
+    """The time that it took before it was paused."""
 
 
 def plan_jobs(

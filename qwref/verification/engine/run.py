@@ -12,6 +12,7 @@ from ..declaration import Profile
 from ..events import Announcer, Event, ExplorationStarted, Listener, PropertyFinished, RunStarted
 from ..options import DEFAULT_BACKENDS, RunOptions, checked_options
 from ..results import BAD_OUTCOMES, Report
+from ..runner.property_run import Round
 from .exploration import exploration
 from .jobs import plan_jobs
 from .workers import Worker, run_jobs
@@ -95,9 +96,11 @@ def execute(
             options.empty_report(subjects, len(jobs)), [*listeners, stop_if_asked]
         )
         stack.callback(announcer.finish)
-        run_jobs([first, *others], enumerate(jobs), announcer)
+        # A few cases of every property come first, so that a simple fault shows early.
+        paused = [replace(job, round=Round(pause=len(jobs) > 1)) for job in jobs]
+        run_jobs([first, *others], enumerate(paused), announcer)
         if options.explore and not first.stop.is_set():
             announcer.emit(ExplorationStarted(options.explore))
-            rounds = exploration(jobs, options.explore, announcer.is_exhausted)
+            rounds = exploration(jobs, options.explore, announcer, workers=1 + len(others))
             run_jobs([first, *others], rounds, announcer)
     return announcer.report

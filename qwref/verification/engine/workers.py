@@ -24,9 +24,11 @@ from ..results import BAD_OUTCOMES, Result, Subject
 from ..runner.backend_loader import is_built_in, with_distinct_labels
 from ..runner.backend_runner import Runner
 from ..runner.verdict import RecordedCase, Verdict
+from ..sizes import largest
 from .confirmation import confirmed
 from .isolation import IsolatedRunner
 from .jobs import Job
+from .memory import run_within_memory
 
 _MOST_PAST_CASES = 20_000
 _WAKE_SECONDS = 0.2  # Windows delivers Ctrl-C only between waits.
@@ -48,6 +50,8 @@ class Worker:
         self._runners: dict[int, Runner | IsolatedRunner] = {}
         self._past_cases = [deque[RecordedCase](maxlen=_MOST_PAST_CASES) for _ in self._given]
         """The cases that each backend object has run so far."""
+        self._confirmed: set[tuple[int, str]] = set()
+        """The exceptions that need no replay, as one like them has recurred on a new backend."""
 
     def subjects(self) -> list[Subject]:
         """Load every backend, and describe it."""
@@ -62,11 +66,16 @@ class Worker:
         while self._runners:
             self._runners.popitem()[1].close()
 
-    def run(
-        self, job: Job, emit: Callable[[CaseTried], object] = lambda event: None
-    ) -> tuple[Result, dict[str, Any]]:
+    def run(self, job: Job) -> tuple[Result, dict[str, Any]]:
         """Return the job's result, and the summary of its coverage."""
-        started, prop = time.perf_counter(), job.listed.prop
+        found = self.advance(job, lambda event: None)
+        return self.run(found) if isinstance(found, Job) else found
+
+    def advance(
+        self, job: Job, emit: Callable[[CaseTried], object]
+    ) -> tuple[Result, dict[str, Any]] | Job:
+        """Like `run`, but if the job pauses, return the rest of it."""
+        started, prop = time.perf_counter() - job.seconds, job.listed.prop
         past_cases = self._past_cases[job.backend]
         until_failure: list[RecordedCase] = []
 
@@ -79,12 +88,16 @@ class Worker:
                 until_failure.extend(past_cases)
 
         if job.entry is None:
-            verdict = self._runner(job.backend).run(prop.name, job.round, notify)
+            verdict = run_within_memory(
+                self._runner(job.backend), prop.name, job.round, notify, past_cases
+            )
         else:
             verdict = self._run_witness(job.backend, job.entry, notify)
+        if verdict.tried:
+            rest = job.round._replace(pause=False, after=verdict)
+            return replace(job, round=rest, seconds=time.perf_counter() - started)
         if failed := job.entry is None and verdict.outcome in BAD_OUTCOMES:
-            new_runner = partial(self._new_runner, job.backend)
-            verdict = confirmed(prop.name, verdict, until_failure or list(past_cases), new_runner)
+            verdict = self._confirm(job, verdict, until_failure or list(past_cases))
         if verdict.outcome in ("crashed", "timed-out"):
             past_cases.clear()  # Its backend is gone.
         result = Result(
@@ -98,6 +111,7 @@ class Worker:
             drawn=verdict.drawn,
             skipped=verdict.skipped,
             folded=verdict.folded,
+            sizes=largest(verdict.coverage.sizes),
             remedy=verdict.remedy or None,
             seconds=round(time.perf_counter() - started, 3),
             cause=verdict.cause or None,
@@ -105,6 +119,16 @@ class Worker:
             suggestion=suggestion_of(prop.name, verdict, job.subject) if failed else None,
         )
         return result, verdict.coverage.summary()
+
+    def _confirm(self, job: Job, verdict: Verdict, past_cases: list[RecordedCase]) -> Verdict:
+        key = job.backend, verdict.cause
+        if verdict.out_of_memory or (verdict.unconditional and key in self._confirmed):
+            return verdict
+        new_runner = partial(self._new_runner, job.backend)
+        after = confirmed(job.listed.prop.name, verdict, past_cases, new_runner)
+        if after is verdict and verdict.unconditional:
+            self._confirmed.add(key)
+        return after
 
     def _new_runner(self, number: int) -> Runner | IsolatedRunner:
         given, runner = self._given[number], self._runner(number)
@@ -156,19 +180,25 @@ def run_jobs(
 ) -> None:
     """Run numbered jobs until there are no more, or the workers are told to stop.
 
-    A single worker runs in this thread, where a debugger can reach it. Listeners always do.
+    The rest of a paused job waits until all others have begun. A single worker runs in this thread,
+    where a debugger can reach it. Listeners always do.
     """
     waiting, lock, stop = iter(jobs), threading.Lock(), workers[0].stop
+    paused = deque[tuple[int, Job]]()
     callbacks: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
 
     def work(worker: Worker, send: Callable[[Callable[[], object]], object]) -> None:
         while not stop.is_set():
             with lock:
-                number, job = next(waiting, (0, None))
-            if job is None:
+                numbered = next(waiting, None) or (paused.popleft() if paused else None)
+            if numbered is None:
                 return
-            found = worker.run(job, lambda event: send(partial(announcer.emit, event)))
-            send(partial(announcer.add, number, *found))
+            number, job = numbered
+            found = worker.advance(job, lambda event: send(partial(announcer.emit, event)))
+            if isinstance(found, Job):
+                paused.append((number, found))
+            else:
+                send(partial(announcer.add, number, *found))
 
     if len(workers) == 1:
         return work(workers[0], lambda callback: callback())

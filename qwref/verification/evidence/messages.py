@@ -1,10 +1,11 @@
 """A verdict as the text of a result."""
 
 from ...ops.program import Program
+from ...reference.formatting import cut
 from ..runner.verdict import Verdict
 
-_LONGEST_INPUT = 400
-_LONGEST_MESSAGE = 4000
+_LONGEST_LINE = 1000
+_LINES_AT_EACH_END = 15
 _LONG_COUNTEREXAMPLE = 20_000
 
 
@@ -19,11 +20,11 @@ def best_counterexample(verdict: Verdict) -> Program | None:
 
 def message_of(verdict: Verdict) -> str:
     """The verdict's message, with the failing input unless the message already shows it."""
-    message = _cut(verdict.message, _LONGEST_MESSAGE)
+    message = _abridged(verdict.message)
     path = " > ".join(verdict.path)
     details = [("At", path)] if len(verdict.path) > 1 and path not in message else []
     counterexample = best_counterexample(verdict)
-    if earlier := verdict.earlier:
+    if not verdict.out_of_memory and (earlier := verdict.earlier):
         cases = f"{len(earlier)} earlier case{'s' * (len(earlier) > 1)}"
         message += f"\nIt fails only after {cases} on the same backend object."
         details += [("Earlier", repr(recorded.case())) for recorded in earlier[-3:]]
@@ -35,9 +36,13 @@ def message_of(verdict: Verdict) -> str:
             ("Ket", repr(counterexample.ket)),
             ("Ops", ", ".join(map(repr, counterexample.ops))),
         ]
-    lines = [f"{key}: {_cut(text, _LONGEST_INPUT)}" for key, text in details if text]
+    lines = [f"{key}: {cut(text)}" for key, text in details if text]
     return "\n".join([message, *lines]).strip()
 
 
-def _cut(text: str, length: int) -> str:
-    return text if len(text) <= length else f"{text[:length]} ..."
+def _abridged(message: str) -> str:
+    """Only the middle is left out, since what was expected and what came are at the end."""
+    lines, kept = message.split("\n"), _LINES_AT_EACH_END
+    if len(lines) > 2 * kept + 1:
+        lines[kept:-kept] = [f"... {len(lines) - 2 * kept} more lines ..."]
+    return "\n".join(cut(line, _LONGEST_LINE) for line in lines)

@@ -30,7 +30,7 @@ def script_of(
     names = [*(str(each.property) for each in verdict.earlier), prop.name]
     suites = [*dict.fromkeys(find_listed(name, options.suites).suite for name in names)]
     suite = "" if suites == [SUITE] else f", suite={suites if suites[1:] else suites[0]!r}"
-    unwieldy = (
+    unwieldy = verdict.out_of_memory or (
         sum(len(recorded.snapshot) for recorded in verdict.earlier) > _MOST_BYTES_OF_EARLIER_CASES
     )
     if unwieldy or (counterexample is None and not verdict.case):

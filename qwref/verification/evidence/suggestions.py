@@ -26,7 +26,10 @@ def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
     ]
     if verdict.outcome == "timed-out":
         lines.append(f"timeout = {HANG_SECONDS}")
-    if verdict.implementation is not None:
+    if verdict.gate_scope is not None:
+        conditions = (f"{key} = {json.dumps(value)}" for key, value in verdict.gate_scope.items())
+        lines.append(f"scope.gate = {{ {', '.join(conditions)} }}")
+    elif verdict.implementation is not None:
         kind, by = verdict.implementation
         lines += [
             f"scope.op = {_quoted(kind)}",

@@ -38,8 +38,7 @@ def simplifications(case: Any) -> Iterator[Any]:
     return iter(())
 
 
-@simplifications.register(tuple)
-def _simpler_tuples(items: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:
+def simpler_items(items: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:
     yield from shorter(items, most_parts=32)
     for at, item in enumerate(items):
         yield from ((*items[:at], simpler, *items[at + 1 :]) for simpler in simplifications(item))

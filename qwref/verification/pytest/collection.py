@@ -146,7 +146,7 @@ def explore(session: pytest.Session) -> Iterator[dict[str, Any]]:
     # A remote worker's name is its user's choice, so the rounds are told apart by a hash of it.
     first_round = zlib.crc32(xdist["workerid"].encode()) << 20
     found = Announcer(run.worker.options.empty_report([], 0), [])
-    for number, job in exploration(jobs, seconds, found.is_exhausted, first_round):
+    for number, job in exploration(jobs, seconds, found, first=first_round):
         result, coverage = run.worker.run(job)
         found.add(number, result, coverage)
         yield _record(run.worker, jobs, number, result, coverage)

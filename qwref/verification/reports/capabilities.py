@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...gates.custom.implementation import OURS
-from ...gates.named import SHAPES
+from ...gates.named import LANGUAGE, SHAPES
 from ...ops import PRIMITIVES
 from ..results import Report, Subject
 
@@ -13,6 +13,26 @@ _VANISHING = {"global_phase": "up to a global phase", "atol": "at single precisi
 
 def limits_of(capabilities: Mapping[str, Any]) -> str:
     """Declared capabilities in a line, by how they differ from the default."""
+    notes = _gate_limits(capabilities) if capabilities.get("gates") else _op_limits(capabilities)
+    if offered := capabilities.get("implementations"):
+        notes.append(f"its own {', '.join(offered)}")
+    if not capabilities["global_phase"]:
+        notes.append("no global phase")
+    elif capabilities.get("gates"):
+        notes.append("with global phase")
+    return "; ".join([*notes, f"atol={capabilities['atol']:g}"])
+
+
+def _gate_limits(capabilities: Mapping[str, Any]) -> list[str]:
+    """The limits on ops are those of qwref's lowering, and say nothing about the simulator."""
+    gates, qubits = capabilities["gates"], capabilities["max_qubits"]
+    notes = [f"gates {' '.join(kind for kind in SHAPES if kind in gates)}"]
+    if language := [word for word in LANGUAGE if word in gates]:
+        notes.append(f"OpenQASM's {', '.join(language)}")
+    return [*notes, "no limit on qubits" if qubits is None else f"max_qubits={qubits}"]
+
+
+def _op_limits(capabilities: Mapping[str, Any]) -> list[str]:
     primitives = {kind.__name__ for kind in PRIMITIVES}
     native = set(capabilities["native"]) - {"NamedGate", "DefinedGate", "Implemented"}
     notes = [f"{k}={v}" for k, v in capabilities.items() if k.startswith("max_") and v is not None]
@@ -20,15 +40,9 @@ def limits_of(capabilities: Mapping[str, Any]) -> str:
         notes.append(f"lacks {', '.join(sorted(primitives - native))}")
     if native - primitives:
         notes.append(f"takes {', '.join(sorted(native - primitives))} natively")
-    if kinds := set(capabilities.get("gates", ())) & SHAPES.keys():
-        notes.append(f"{len(kinds)} gate kinds")
-    if offered := capabilities.get("implementations"):
-        notes.append(f"its own {', '.join(offered)}")
     if capabilities["supports"]:
         notes.append(capabilities["supports_note"].rstrip(".") or "finer limits in supports()")
-    if not capabilities["global_phase"]:
-        notes.append("no global phase")
-    return "; ".join([*notes, f"atol={capabilities['atol']:g}"])
+    return notes
 
 
 def implementation_lines(report: Report, subject: Subject) -> list[str]:

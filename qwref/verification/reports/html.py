@@ -7,6 +7,7 @@ from pathlib import Path
 from ...output import printable, write_text
 from ..coverage import FEATURES
 from ..results import BAD_OUTCOMES, Report, Result
+from ..sizes import show_sizes
 from .capabilities import implementation_lines, limits_of, suggested_capability_lines
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
@@ -143,6 +144,9 @@ def _cell(report: Report, result: Result | None) -> str:
     count = f"{result.examples} case{'s' * (result.examples != 1)}"
     folded = f", {result.folded} with ancilla elimination" if result.folded else ""
     cases = f"<small>{count}, {result.drawn} generated{folded}{skipped}</small>"
+    if result.sizes:
+        sizes = _text(show_sizes(result.sizes))
+        cases += f"<details><summary>Largest sizes</summary><small>{sizes}</small></details>"
     if result.outcome in BAD_OUTCOMES:
         link = f'<a class="{result.outcome}" href="#{_anchor(report, result)}">{result.outcome}</a>'
         return link + cases

@@ -64,7 +64,8 @@ def _add_case(suite: ElementTree.Element, result: Result) -> None:
         tag = _element(case, _JUNIT_TAGS[result.outcome], type=result.outcome, message=first_line)
         tag.text = printable("\n\n".join(filter(None, [result.message, result.repro])))
     counts = f"examples: {result.examples}\ndrawn: {result.drawn}\nskipped_cases: {result.skipped}"
-    _element(case, "system-out").text = counts
+    sizes = "".join(f"\nlargest {name}: {value}" for name, value in result.sizes.items())
+    _element(case, "system-out").text = printable(counts + sizes)
 
 
 def _add_properties(parent: ElementTree.Element, facts: dict[str, object]) -> None:

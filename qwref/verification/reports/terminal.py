@@ -14,14 +14,17 @@ from rich.table import Table
 from rich.text import Text
 
 from ...output import printable
+from ..coverage import MINOR_SIZES
 from ..events import CaseTried, Event, ExplorationStarted, PropertyFinished, RunFinished, RunStarted
 from ..results import BAD_OUTCOMES, OUTCOMES, Report, Result, Subject, tally
+from ..sizes import show_sizes
 from .capabilities import implementation_lines, limits_of, suggested_capability_lines
 
 _STYLES = {"passed": "green", "unsupported": "dim", "known-failure": "yellow", "error": "magenta"}
 _NAMES_SHOWN = 6
 _REASONS_SHOWN = 5
 _COLUMNS = 4
+_CASES_PER_UPDATE = 16
 _LOG_WIDTH = 120
 
 
@@ -64,7 +67,8 @@ class Terminal:
                 self._start(report)
             case CaseTried():
                 self._cases += 1
-                if self._exploring is not None and self._report is not None:
+                due = self._cases % _CASES_PER_UPDATE == 0
+                if due and self._exploring is not None and self._report is not None:
                     self._advance(self._report)
             case PropertyFinished(_, report):
                 self._advance(report)
@@ -130,6 +134,7 @@ def print_summary(report: Report, console: Console) -> None:
     console.print()
     console.print(group_table(report))
     console.print()
+    _print_sizes(report, console)
     for line in suggested_capability_lines(report):
         _say(console, line, "bold yellow")
 
@@ -143,6 +148,7 @@ def summary_lines(report: Report) -> list[str]:
             _say(console, first.repro or "")
         _print_implementations(report, console)
         console.print(group_table(report))
+        _print_sizes(report, console)
     table = captured.get().splitlines()
     return [
         *map(
@@ -181,12 +187,19 @@ def _print_few(report: Report, console: Console) -> None:
     few = [result for result in report.results if result.ran_few()]
     if few:
         console.print()
-        _say(console, "Passed on under half of their cases", "bold")
+        _say(console, "Held on under half of their cases", "bold")
     for each in few[:_REASONS_SHOWN]:
         share = f"{each.examples} of {each.examples + each.skipped}"
         _say(console, f"  {each.property} on {each.backend}, {share}: {each.message}", "dim")
     if rest := few[_REASONS_SHOWN:]:
         _say(console, f"  and {len(rest)} more, whose reasons --html and --json give.", "dim")
+
+
+def _print_sizes(report: Report, console: Console) -> None:
+    for label in (subject.label for subject in report.backends):
+        sizes = report.reach.get(label, {}).get("sizes", {})
+        if main := {name: value for name, value in sizes.items() if name not in MINOR_SIZES}:
+            _say(console, f"Largest on {label}: {show_sizes(main)}.")
 
 
 def _print_implementations(report: Report, console: Console) -> None:

@@ -1,12 +1,14 @@
 """Running properties on one backend in this process, leaving out its known failures."""
 
-from collections.abc import Iterator, Sequence
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from copy import copy, deepcopy
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
-from ...errors import CapacityError, DirtyAncillaError, UnsupportedError
+from ...errors import BackendError, CapacityError, DirtyAncillaError, QwrefError, UnsupportedError
 from ...ops.program import Program
 from ...protocol.contract import Backend
 from ...protocol.discovery import create, load_backend
@@ -20,7 +22,9 @@ from ..minimize.crashes import CallReplay
 from ..minimize.earlier_cases import fewest_cases
 from ..minimize.explanation import check_program, without_explanations
 from ..options import RunOptions
+from ..results import BAD_OUTCOMES
 from .backend_loader import load_subject
+from .gate_tracing import traced_to_gates
 from .property_run import Round, run_property
 from .suggested_capabilities import RefusingBadStarts, suggested_capabilities
 from .verdict import RecordedCase, Verdict, snapshot_of
@@ -45,19 +49,23 @@ class Runner:
         if whole := [each for each in backend.entries if not (each.scope.op or each.scope.gate)]:
             return Verdict(outcome="known-failure", message=reasons(whole))
         prop = find_property(name, suite=self._options.suites)
-        run_it = partial(run_property, prop, setting=self._setting, round=round)
-        verdict = run_it(backend, monitor=CallMonitor(notify))
-        if verdict.outcome == "failed" and name != PREPARATION and self._prepares_wrongly:
-            verdict = run_it(RefusingBadStarts(backend), monitor=CallMonitor(notify))
-        if verdict.case:
+        run_it = partial(run_property, prop, setting=self._setting)
+        verdict = run_it(backend, monitor=CallMonitor(notify), round=round)
+        hidden = verdict.outcome == "failed" and not verdict.unconditional and name != PREPARATION
+        if hidden and self._prepares_wrongly:
+            to_the_end = round._replace(pause=False)
+            refusing = RefusingBadStarts(backend)
+            verdict = run_it(refusing, monitor=CallMonitor(notify), round=to_the_end)
+        if verdict.outcome in BAD_OUTCOMES:
             with without_explanations():
-                counterexample = self._confirmed_counterexample(name, verdict)
-                remedy = suggested_capabilities(
-                    prop, verdict, self._backend, backend.entries, run_it
-                )
-            return replace(verdict, counterexample=counterexample, remedy=remedy)
-        if backend.applied and verdict.outcome in ("passed", "unsupported"):
-            return replace(verdict, outcome="known-failure", message=reasons(backend.applied))
+                whole_round = partial(run_it, round=Round(round.number))
+                return self._diagnosed(prop, verdict, backend.entries, whole_round)
+        earlier = round.after.excluded if round.after else ()
+        excluded = tuple(dict.fromkeys([*earlier, *(reasons([e]) for e in backend.applied)]))
+        if verdict.tried:
+            return replace(verdict, excluded=excluded)
+        if excluded and verdict.outcome in ("passed", "unsupported"):
+            return replace(verdict, outcome="known-failure", message="\n".join(excluded))
         return verdict
 
     def run_witness(self, entry: KnownFailure, notify: Notify) -> Verdict:
@@ -99,6 +107,17 @@ class Runner:
         other._backend = load_backend(self._given) if isinstance(self._given, str) else create(kind)
         return other
 
+    def restart(self) -> None:
+        """Go on with a new backend object, and free what the old one held."""
+        if isinstance(self._given, str):
+            del self._backend
+            gc.collect()
+            self._backend = load_backend(self._given)
+        else:
+            with suppress(BackendError):  # If its class needs arguments, the object has to stay.
+                self._backend = self._given = create(type(self._backend))
+            gc.collect()
+
     def localize_crash(self, name: str, case: object, call: int, notify: Notify) -> None:
         """Notify of small programs and run them, until one ends this process as the case did."""
         replay = self._replay(name, case, call)
@@ -121,6 +140,23 @@ class Runner:
                 prop, self._with_exclusions(PREPARATION), self._setting, shrink=False
             )
         return verdict.outcome == "failed"
+
+    def _diagnosed(
+        self,
+        prop: Property[Any],
+        verdict: Verdict,
+        entries: Sequence[KnownFailure],
+        run_again: Callable[..., Verdict],
+    ) -> Verdict:
+        """A failure with its counterexample, and with a suggested capability or a faulty gate."""
+        verdict = replace(
+            verdict, counterexample=self._confirmed_counterexample(prop.name, verdict)
+        )
+        if verdict.method and not isinstance(verdict.error, QwrefError):
+            return verdict  # The backend raised an exception of its own.
+        if remedy := suggested_capabilities(prop, verdict, self._backend, entries, run_again):
+            return replace(verdict, remedy=remedy)
+        return traced_to_gates(prop, verdict, self._backend, entries)
 
     def _property_of(self, recorded: RecordedCase) -> Property[Any]:
         if recorded.property is None:

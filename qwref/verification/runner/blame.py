@@ -1,18 +1,22 @@
 """From the exception that a check raised to a verdict that names its cause."""
 
 import traceback
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...errors import ImplementationError, describe
+from ... import gates
+from ...errors import CapacityError, DirtyAncillaError, ImplementationError, QwrefError, describe
 from ...gates.custom.implementation import Implemented, implementation_of, title
 from ...gates.named import Modifiable
 from ...ops import Op
 from ...protocol.contract import Capabilities
 from ...reference.discrepancy import Discrepancy
-from ..call_monitor import CallMonitor, UndeclaredLimitError
+from ..call_monitor import CallMonitor
 from ..results import UNDER_CONTROLS
 from .verdict import Verdict
+
+_GATE_BACKEND = str(Path(gates.__file__).parent)
 
 
 def failure_verdict(
@@ -20,16 +24,48 @@ def failure_verdict(
 ) -> Verdict:
     verdict = Verdict(outcome="failed", message=str(error), case=(case,), error=error)
     if isinstance(error, Discrepancy):
-        return _wrong_result(verdict, error, monitor, capabilities)
+        verdict = _wrong_result(verdict, error, monitor, capabilities)
+        return _reported_exception(verdict, error, monitor) or verdict
     if monitor.raised is None or monitor.raised[0] is not error:
         return replace(verdict, message=f"The check raised {describe(error)}{_assertion(error)}")
-    _, call, what = monitor.raised
+    return _exception(verdict, monitor)
+
+
+def exception_cause(monitor: CallMonitor) -> str:
+    """The type and the place of the backend's latest exception."""
+    if monitor.raised is None:
+        return ""
+    error, _, what = monitor.raised
+    method = what if isinstance(what, str) else type(what).__name__
+    return f"{type(error).__name__} {_place_in_backend(monitor.frames) or f'in {method}'}"
+
+
+def _reported_exception(
+    verdict: Verdict, error: Discrepancy, monitor: CallMonitor
+) -> Verdict | None:
+    """The verdict, if the check only passed on that the backend raised an exception."""
+    raised = monitor.raised[0] if monitor.raised else None
+    if raised is None or f"raised {type(raised).__name__}" not in str(error):
+        return None
+    # With these, qwref's own code says that a state is wrong, or names whose circuit is.
+    ours = DirtyAncillaError, ImplementationError, CapacityError
+    if isinstance(raised, ours) or type(raised) is QwrefError:
+        return None
+    found = _exception(verdict, monitor)
+    if error.witness is None:
+        return found
+    return replace(found, culprit=error.culprit, call=0)
+
+
+def _exception(verdict: Verdict, monitor: CallMonitor) -> Verdict:
+    assert monitor.raised is not None
+    error, call, what = monitor.raised
     method = what if isinstance(what, str) else type(what).__name__
     verdict = replace(
         verdict,
         outcome="crashed" if isinstance(error, SystemExit) else "failed",
         message=f"In {method}, the backend raised {describe(error)}",
-        cause=f"{type(error).__name__} {_place_in_backend(error) or f'in {method}'}",
+        cause=exception_cause(monitor),
         culprit=None if isinstance(what, str) else what,
         method=method,
         call=call,
@@ -49,6 +85,8 @@ def _wrong_result(
         no_ops = program is not None and not program.ops
         return replace(verdict, cause="prepare or read is wrong") if no_ops else verdict
     name = f"The {op.label}" if isinstance(op, Modifiable) else type(op).__name__
+    if isinstance(op, Modifiable) and (used := sorted(op.needs & {"inv", "pow"})):
+        name = f"The modifier {' with '.join(used)}"
     theirs = implementation_of(op, capabilities.implementations)
     if theirs and (ran := (theirs.kind.__name__, theirs.name)) in monitor.implemented:
         verdict, name = replace(verdict, implementation=ran), title(theirs.kind, theirs.name)
@@ -67,16 +105,12 @@ def _assertion(error: BaseException) -> str:
     return f"\n{Path(frame.filename).name}:{frame.lineno}: {frame.line}"
 
 
-def _place_in_backend(error: BaseException) -> str | None:
+def _place_in_backend(frames: Sequence[tuple[str, int, str]]) -> str | None:
     """The last line in the backend's own folder that an exception passed through."""
-    if isinstance(error, UndeclaredLimitError) and error.__cause__ is not None:
-        error = error.__cause__
-    frames = traceback.extract_tb(error.__traceback__)
-    monitor_file = CallMonitor.call.__code__.co_filename
-    last_wrapper = max(n for n, frame in enumerate(frames) if frame.filename == monitor_file)
-    inside = frames[last_wrapper + 1 :]
+    # A gate simulator is called by qwref's own `GateState`.
+    inside = [each for each in frames if not each[0].startswith(_GATE_BACKEND)] or frames
     if not inside:
         return None
-    folder = Path(inside[0].filename).parent
-    last = [frame for frame in inside if Path(frame.filename).parent == folder][-1]
-    return f"at {Path(last.filename).name}:{last.lineno}, in {last.name}"
+    folder = Path(inside[0][0]).parent
+    file, line, function = [each for each in inside if Path(each[0]).parent == folder][-1]
+    return f"at {Path(file).name}:{line}, in {function}"

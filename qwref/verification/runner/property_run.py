@@ -13,12 +13,20 @@ from typing import Any, NamedTuple
 from hypothesis.errors import UnsatisfiedAssumption
 
 from ...errors import CapacityError, UnsupportedError, describe
+from ...ops import Xor
+from ...ops.program import Program
 from ...protocol.contract import Backend
+from ...protocol.discovery import load_backend
 from ...reference.discrepancy import Discrepancy
+from ...reference.observation import observe
+from ...state.ket import Ket
+from ...state.registers import Bool
 from ..call_monitor import CallMonitor, CaseStarted, MonitoredBackend
 from ..declaration import Property, Setting
 from ..minimize.explanation import EXPLAIN, without_explanations
-from .blame import failure_verdict
+from ..minimize.search import shrink as shrink_structurally
+from ..sizes import noting_sizes
+from .blame import exception_cause, failure_verdict
 from .generation import StopGenerating, is_hypothesis, run_batch
 from .verdict import Verdict, snapshot_of
 
@@ -27,6 +35,7 @@ _SHRINK_SECONDS = {"quick": 1.0, "standard": 2.0, "thorough": 20.0}
 # Usually this bound comes first, and unlike a time it gives the same result on every machine.
 _SHRINK_ATTEMPTS = {"quick": 100, "standard": 300, "thorough": 1500}
 _NOT_THE_BACKEND = "This is a fault in the property, and says nothing about the backend."
+_FIRST_CASES, _FIRST_SECONDS = 5, 0.02
 
 
 class Round(NamedTuple):
@@ -34,6 +43,14 @@ class Round(NamedTuple):
 
     number: int = 0
     until: float = math.inf
+    pause: bool = False
+    """Whether to stop after the first few cases, with a verdict that can be given as `after`."""
+    after: Verdict | None = None
+    """An interrupted run of this round. Its cases are generated again, but only the rest run."""
+
+
+def simplest_program() -> Program:
+    return Program(Ket([Bool("b")], [[0]], [1]), (Xor(1, Bool("b")),))
 
 
 def run_property(
@@ -56,9 +73,10 @@ def run_property(
     except Exception as error:
         message = f"Making a case raised {describe(error)}\n{_NOT_THE_BACKEND}"
         verdict = Verdict(outcome="error", message=message, error=error)
+        verdict = replace(verdict, out_of_memory=isinstance(error, MemoryError))
     else:
         verdict = run.verdict_without_failure()
-    return run.with_counts(run.failure or verdict)
+    return run.with_counts(run.failure or run.interruption or verdict)
 
 
 class _PropertyRun:
@@ -75,19 +93,29 @@ class _PropertyRun:
         self._backend, self._shrink, self._round = MonitoredBackend(backend, monitor), shrink, round
         self._attempts_left = _SHRINK_ATTEMPTS[setting.profile]
         self._shrink_until: float | None = None
-        self._skip_reason = ""
-        self._examples = self._drawn = self._skipped = self._folded = 0
+        self._unmonitored = backend
+        before = round.after or Verdict(outcome="passed")
+        self._skip_reason, self._done = before.message, before.tried
+        self._examples, self._drawn = before.examples, before.drawn
+        self._skipped, self._folded = before.skipped, before.folded
+        monitor.coverage = deepcopy(before.coverage) if round.after else monitor.coverage
+        self._tried: list[bool] = []
+        self._pause_at = time.monotonic() + _FIRST_SECONDS if round.pause else math.inf
         self._generating = self._in_hypothesis = self._generated_any = False
         self.failure: Verdict | None = None
+        self.interruption: Verdict | None = None
 
     def find_failure(self) -> None:
         prop, setting = self._property, self._setting
         for case in () if self._round.number else prop.explicit_examples(setting):
             with suppress(UnsatisfiedAssumption):
-                if not self._holds(case):
+                if not self._next_holds(case):
                     return
         self._generating = True
-        for number, batch in enumerate(prop.batches(setting)):
+        batches = list(enumerate(prop.batches(setting)))
+        # A round may be cut short, so each batch takes its turn to be the first.
+        first = self._round.number % max(1, len(batches))
+        for number, batch in batches[first:] + batches[:first]:
             count = math.ceil(batch.count * _COUNT_SCALE[setting.profile])
             # A seed for each batch, so that its cases do not depend on which other batches run.
             seed = f"{setting.seed} {self._round.number} {prop.name} {number}".encode()
@@ -99,15 +127,19 @@ class _PropertyRun:
 
     def minimize(self) -> None:
         """Look for the op at fault. If that gives no small program, shrink the case itself."""
+        if self.failure is None or self.failure.unconditional:
+            return
         self._explain()
         failure, shrink = self.failure, self._property.shrink
-        if failure is None or failure.counterexample is not None:
+        if failure.counterexample is not None or not self._shrink or self._in_hypothesis:
             return
-        if shrink is not None and self._shrink and not self._in_hypothesis:
-            with without_explanations(), suppress(StopGenerating):
+        with without_explanations(), suppress(StopGenerating):
+            if shrink is not None:
                 shrink(deepcopy(failure.case[0]), self._fails_alike)
-            if self.failure is not failure:
-                self._explain()
+            elif not self._generating:
+                shrink_structurally(deepcopy(failure.case[0]), self._is_valid_and_fails_alike)
+        if self.failure is not failure:
+            self._explain()
 
     def with_counts(self, verdict: Verdict) -> Verdict:
         return replace(
@@ -142,13 +174,63 @@ class _PropertyRun:
     def _generated_holds(self, case: object) -> bool:
         if self.failure is not None:
             self._spend_shrink_attempt()
-        elif time.time() > self._round.until:
-            raise StopGenerating
-        holds = self._holds(case)
+            return self._holds(case)
+        holds = self._next_holds(case)
         self._generated_any = True
-        if not (holds or self._shrink):
-            raise StopGenerating
         return holds
+
+    def _next_holds(self, case: object) -> bool:
+        """Run the next case of the round, and end the search if that is as far as it goes."""
+        place = len(self._tried)
+        self._tried.append(False)
+        if place < len(self._done) and not self._done[place]:
+            raise UnsatisfiedAssumption  # Hypothesis's later cases depend on it.
+        holds = place < len(self._done) or self._holds(case)
+        self._tried[place] = True
+        if self.failure is not None:
+            self._check_if_unconditional(self.failure)
+            if self.failure.unconditional or not self._shrink:
+                raise StopGenerating
+        elif place >= len(self._done):
+            self._stop_if_due(case)
+        return holds
+
+    def _stop_if_due(self, case: object) -> None:
+        exhausted = self._monitor.out_of_memory
+        enough = len(self._tried) >= _FIRST_CASES or time.monotonic() > self._pause_at
+        if exhausted or (self._round.pause and enough):
+            self.interruption = Verdict(
+                outcome="unsupported",
+                message=self._skip_reason,
+                tried=tuple(self._tried),
+                out_of_memory=exhausted,
+                case=(case,) if exhausted else (),
+            )
+        if self.interruption is not None or time.time() > self._round.until:
+            raise StopGenerating
+
+    def _check_if_unconditional(self, failure: Verdict) -> None:
+        """A missing module, or an exception that any program raises, needs no search."""
+        if not failure.method or self._monitor.raised is None:
+            return
+        error, probe = self._monitor.raised[0], CallMonitor()
+        if not isinstance(error, ImportError):
+            program = simplest_program()
+            with suppress(UnsupportedError, CapacityError):
+                if isinstance(error, Exception):  # A panic or an exit would escape `observe`.
+                    observe(MonitoredBackend(self._unmonitored, probe), program.ket, program.ops)
+            if exception_cause(probe) != failure.cause:
+                return
+        self.failure = replace(failure, error=error, unconditional=True)
+
+    def _is_valid_and_fails_alike(self, case: object) -> bool:
+        """A property need not hold for a variant of its example, so a sound backend decides."""
+        self._spend_shrink_attempt()
+        try:
+            self._property.check(load_backend("sparse-plain"), deepcopy(case))
+        except Exception:
+            return False
+        return self._fails_alike(case)
 
     def _fails_alike(self, case: object) -> bool:
         """A variant may be no valid case at all, so it must raise the same type of exception."""
@@ -171,13 +253,19 @@ class _PropertyRun:
         # Taken first, because a faulty backend may overwrite the arrays of the case.
         snapshot, monitor = snapshot_of(case), self._monitor
         drawn = self._drawn + self._generating
-        monitor.begin(CaseStarted(snapshot, self._examples, drawn, self._skipped, self._folded))
+        so_far = self._examples, drawn, self._skipped, self._folded, monitor.coverage.sizes
+        monitor.begin(CaseStarted(snapshot, *so_far))
         counts, failure = self.failure is None, None  # Cases tried while shrinking do not count.
         try:
-            self._property.check(self._backend, case)
-        except (UnsupportedError, CapacityError) as error:
+            with noting_sizes(monitor.case_coverage.sizes):
+                self._property.check(self._backend, case)
+        except (UnsupportedError, CapacityError, MemoryError) as error:
+            exhausted = isinstance(error, MemoryError)
+            monitor.out_of_memory |= exhausted
+            reason = f"It ran out of memory: {describe(error)}" if exhausted else str(error)
             self._skipped += counts
-            self._skip_reason = self._skip_reason or str(error)
+            self._skip_reason = self._skip_reason or reason
+            traceback.clear_frames(error.__traceback__)
             return True
         except (KeyboardInterrupt, BdbQuit, UnsatisfiedAssumption):
             raise
@@ -189,8 +277,8 @@ class _PropertyRun:
                 failure = failure_verdict(error, original, monitor, self._backend.capabilities)
             # Its frames would keep a state alive, and a backend may allow only one.
             traceback.clear_frames(error.__traceback__)
-        monitor.case_coverage.finish()
         if counts:
+            monitor.case_coverage.count_sizes()
             self._examples += 1
             self._drawn += self._generating
             self._folded += monitor.folded

@@ -41,20 +41,27 @@ def suggested_capabilities(
     run_property: Callable[..., Verdict],
 ) -> str:
     """The capabilities to declare, if any, with which the whole property passes."""
+
+    def raised(**declared: Any) -> BaseException | None:
+        try:
+            prop.check(WithExclusions(backend, entries, **declared), deepcopy(failure.case[0]))
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:  # A Rust panic and SystemExit are not an `Exception`.
+            return error.with_traceback(None)
+        return None
+
     phase = {"global_phase": False} if backend.capabilities.global_phase else {}
     single = {"atol": _SINGLE_PRECISION} if backend.capabilities.atol < _SINGLE_PRECISION else {}
     choices = [each for each in (phase, single) if each] + [{**phase, **single}] * bool(
         phase and single
     )
     for declared in choices:
-        lenient = WithExclusions(backend, entries, **declared)
-        try:
-            prop.check(lenient, deepcopy(failure.case[0]))
-        except KeyboardInterrupt:
-            raise
-        except BaseException:  # A Rust panic and SystemExit are not an `Exception`.
+        # A failure that happens only now and then would seem to vanish with any declaration.
+        if raised(**declared) is not None or not isinstance(raised(), AssertionError):
             continue
         # Shrinking may have left a real fault looking like a mere phase, so all cases must pass.
+        lenient = WithExclusions(backend, entries, **declared)
         if run_property(lenient, shrink=False).outcome == "passed":
             return " and ".join(f"{name}={value}" for name, value in declared.items())
     return ""

@@ -39,6 +39,12 @@ class Verdict:
     skipped: int = 0
     folded: int = 0
     coverage: Coverage = field(default_factory=Coverage)
+    excluded: tuple[str, ...] = ()
+    """The reasons of the known failures that left cases out."""
+    tried: tuple[bool, ...] = ()
+    """If the property was interrupted: for each case so far, whether `assume` accepted it."""
+    out_of_memory: bool = False
+    """Whether it was interrupted by a `MemoryError`."""
     case: tuple[Any, ...] = ()
     """The failing case, if there is one. It is in a tuple because None may be a case."""
     earlier: tuple[RecordedCase, ...] = ()
@@ -52,6 +58,10 @@ class Verdict:
     culprit: Op | None = None
     implementation: tuple[str, str] | None = None
     """The op type and the name of the backend's own circuit that is at fault, if one is."""
+    gate_scope: dict[str, Any] | None = None
+    """If a gate is at fault, the conditions of a known failure's `scope.gate` that cover it."""
+    unconditional: bool = False
+    """Whether the backend raised an exception that no simpler input would explain better."""
     path: tuple[str, ...] = ()
     method: str = ""
     """The op type or method in which the backend raised, died or hung."""

@@ -164,6 +164,36 @@ class Once(Twin):
         return super().wide_add(op)
 
 
+class Leaking(Wrong):
+    """Its process has room for five states, and it never frees one."""
+
+    name = "leaking"
+    lost = 0
+
+    def prepare(self, ket):
+        Leaking.lost += BROKEN
+        if Leaking.lost > 5:
+            raise MemoryError
+        return super().prepare(ket)
+
+
+class Hoarding(Right):
+    """Each backend object keeps its states, and has room for five."""
+
+    kept = 0
+
+    def prepare(self, ket):
+        self.kept += BROKEN
+        if self.kept > 5:
+            raise MemoryError
+        return super().prepare(ket)
+
+
+class Small(Right):
+    def wide_add(self, op):
+        raise MemoryError("2**40 amplitudes")
+
+
 class Rare(Right):
     """Wrong on few of the inputs that `nested_add` draws."""
 
