@@ -16,13 +16,15 @@ from qwref.verification.minimize.explanation import check_program
 from qwref.verification.runner.property_run import run_property
 from qwref.verification.runner.verdict import Verdict
 
+SOUND = load_backend("sparse-plain")
+
 
 class Plain:
     name, capabilities, states = "own", Capabilities(), 0
 
     def prepare(self, ket):
         self.states += 1
-        state = load_backend("sparse-plain").prepare(ket)
+        state = SOUND.prepare(ket)
         return SimpleNamespace(
             apply=lambda op: self.apply(state, op),
             measure=lambda register, seed: self.measure(state, register, seed),
@@ -141,7 +143,7 @@ def test_the_matrix_of_a_walk_is_shrunk():
         capabilities = Capabilities(native={*PRIMITIVES, ops.WalkStep})
 
         def prepare(self, ket):
-            simulation = qwref.Simulation(load_backend("sparse-plain"), ket)
+            simulation = qwref.Simulation(SOUND, ket)
             return SimpleNamespace(
                 apply=lambda op: self.apply(simulation, op), read=simulation.read
             )

@@ -31,7 +31,8 @@ def run_within_memory(
                 f"size of the case does not explain it.\nThe run went on with a new {where}."
             )
             failure = replace(verdict, outcome="failed", message=message, cause=_LEAK)
-            return replace(failure, tried=(), case=(), earlier=earlier)
+            skipped = verdict.skipped - bool(verdict.skipped and verdict.case)
+            return replace(failure, skipped=skipped, tried=(), case=(), earlier=earlier)
         if verdict.outcome == "error":
             break
         round = round._replace(after=replace(verdict, case=()))

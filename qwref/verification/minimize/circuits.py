@@ -1,6 +1,7 @@
 """Simpler variants of a list of gates: fewer gates, controls and qubits, and plainer angles."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -38,6 +39,9 @@ def _simpler_circuits(circuit: SentCircuit) -> Iterator[SentCircuit]:
     for cut in len(gates) - 1, len(gates) // 2:
         yield from _from_basis_states(circuit, cut)
     yield from (replace(circuit, gates=kept) for kept in shorter(gates, _FEW_GATES))
+    for gate, times in Counter(gates[-_FEW_GATES:]).items():
+        if times > 1:  # Two equal gates often cancel, and then neither can go alone.
+            yield replace(circuit, gates=tuple(each for each in gates if each != gate))
     for at in reversed(range(len(gates))[-_FEW_GATES:]):
         for simpler in _simpler_gates(gates[at]):
             yield replace(circuit, gates=(*gates[:at], *simpler, *gates[at + 1 :]))

@@ -10,7 +10,6 @@ import numpy as np
 import scipy
 
 from ...errors import InputError
-from ...ops import Op
 from ...ops.circuits.layout import QramMatrix
 from ...state.branches import normalised, number_branches
 from ...state.ket import Ket
@@ -116,8 +115,13 @@ def _substituted(value: Any, new: Mapping[Any, Any], high_bits: bool) -> Any:
     parts = {key: _substituted(part, new, high_bits) for key, part in old.items()}
     if all(parts[key] is part for key, part in old.items()):
         return value
-    if isinstance(value, Op) and "controls" in parts:
-        parts["controls"] = tuple((r, bits % 2**r.width) for r, bits in parts["controls"])
+    if (
+        type(value) is tuple
+        and len(value) == 2
+        and type(value[1]) is int
+        and isinstance(value[0], Register)
+    ):
+        parts[1] %= 2 ** parts[0].width  # A control, whose bits must still fit.
     return tuple(parts.values()) if type(value) is tuple else replace(value, **parts)
 
 

@@ -8,6 +8,7 @@ from bdb import BdbQuit
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from hypothesis.errors import UnsatisfiedAssumption
@@ -227,10 +228,14 @@ class _PropertyRun:
         """A property need not hold for a variant of its example, so a sound backend decides."""
         self._spend_shrink_attempt()
         try:
-            self._property.check(load_backend("sparse-plain"), deepcopy(case))
+            self._property.check(self._sound_backend, deepcopy(case))
         except Exception:
             return False
         return self._fails_alike(case)
+
+    @cached_property
+    def _sound_backend(self) -> Backend:
+        return load_backend("sparse-plain")
 
     def _fails_alike(self, case: object) -> bool:
         """A variant may be no valid case at all, so it must raise the same type of exception."""

@@ -35,8 +35,7 @@ def test_a_process_in_which_nothing_fits_any_more_is_no_limit(project):
 
 @pytest.mark.parametrize("isolate", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_case_that_is_too_large_is_skipped(project, isolate):
-    keyword = "add and not nested" if isolate else "add"
-    report = project.verify("Small", isolate=isolate, keyword=keyword)
+    report = project.verify("Small", isolate=isolate, keyword="add", profile="quick")
     counts = [(result.outcome, result.examples, result.skipped) for result in report.results]
-    assert counts == [("passed", 1, 1), ("unsupported", 0, 10)][: 1 if isolate else 2]
+    assert counts == [("passed", 1, 1), ("unsupported", 0, 2)]
     assert report.ok
