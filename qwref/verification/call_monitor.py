@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -43,6 +44,8 @@ class CallMonitor:
         self.calls, self.coverage = 0, Coverage()
         self.folded = False
         self.implemented: set[tuple[str, str]] = set()
+        self.encoder: tuple[str, str] | None = None
+        """The label and the name of the encoder that the case has called, if any."""
         self.case_coverage = CaseCoverage(self.coverage)
         self.raised: tuple[BaseException, int, Op | str] | None = None
         """The backend's latest exception, the number of that call, and its op or method."""
@@ -53,7 +56,7 @@ class CallMonitor:
 
     def begin(self, case: CaseStarted) -> None:
         self.calls, self.raised, self.folded = 0, None, False
-        self.implemented, self.out_of_memory = set(), False
+        self.implemented, self.encoder, self.out_of_memory = set(), None, False
         self.case_coverage = CaseCoverage(self.coverage)
         doing("")
         self.notify(case)
@@ -76,7 +79,7 @@ class CallMonitor:
             self.raised = error, self.calls, what
             self.out_of_memory |= isinstance(error, MemoryError)
             first = error.__cause__ if isinstance(error, UndeclaredLimitError) else error
-            frames = traceback.walk_tb(first and first.__traceback__)
+            frames = traceback.walk_tb((first or error).__traceback__)
             self.frames = [(f.f_code.co_filename, n, f.f_code.co_name) for f, n in frames][1:]
             raise
         finally:
@@ -91,6 +94,14 @@ class MonitoredBackend:
     def __init__(self, backend: Backend, monitor: CallMonitor) -> None:
         self._backend, self._monitor = backend, monitor
         self.name, self.capabilities = backend.name, backend.capabilities
+        if encoders := backend.capabilities.encoders:
+            monitored = [each._with_build(partial(self._build, each)) for each in encoders]
+            self.capabilities = replace(backend.capabilities, encoders=monitored)
+
+    def _build(self, encoder: Any, *inputs: Any) -> Any:
+        self._monitor.encoder = encoder.label, encoder.name
+        self._monitor.implemented.add(self._monitor.encoder)
+        return self._monitor.call(f"the encoder {encoder.name}", encoder.build, *inputs)
 
     def prepare(self, ket: Ket) -> State:
         self._monitor.case_coverage.prepared(ket)

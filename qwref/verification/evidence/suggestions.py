@@ -29,6 +29,9 @@ def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
     if verdict.gate_scope is not None:
         conditions = (f"{key} = {json.dumps(value)}" for key, value in verdict.gate_scope.items())
         lines.append(f"scope.gate = {{ {', '.join(conditions)} }}")
+    elif verdict.encoder:
+        lines.append(f"scope.encoder = {_quoted(glob.escape(verdict.encoder))}")
+        lines.append(f"scope.properties = {_quoted(name)}")
     elif verdict.implementation is not None:
         kind, by = verdict.implementation
         lines += [

@@ -72,7 +72,7 @@ def _simpler_matrices(matrix: QramMatrix) -> Iterator[QramMatrix]:
     if matrix.arguments is not None:
         variants.append((abs(entries), bits))
     if matrix.sparsity > 1:
-        variants.append((scipy.sparse.diags_array(entries.diagonal()), bits))
+        variants.append((scipy.sparse.diags_array(entries.diagonal()).tocsr(), bits))
     for simpler, word_length in variants:
         with suppress(InputError):
             yield QramMatrix.from_matrix(simpler, word_length, angle_length=matrix.angle_length)

@@ -74,6 +74,7 @@ def traced_to_gates(
         counterexample=gates if tracer.first_wrong_circuit(check_program, gates) else program,
         culprit=None,
         implementation=None,
+        encoder="",
         path=(),
         method="",
     )
@@ -237,7 +238,7 @@ def _as_program(circuit: SentCircuit) -> Program:
             gate.kind,
             [qubits[target] for target in gate.targets],
             gate.angles,
-            controls=[(qubits[qubit], int(value)) for qubit, value in gate.controls],
+            controls=tuple((qubits[qubit], int(value)) for qubit, value in gate.controls),
         )
         for gate in circuit.gates
     )

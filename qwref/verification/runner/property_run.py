@@ -35,8 +35,10 @@ _COUNT_SCALE = {"quick": 0.15, "standard": 1.0, "thorough": 4.0}
 _SHRINK_SECONDS = {"quick": 1.0, "standard": 2.0, "thorough": 20.0}
 # Usually this bound comes first, and unlike a time it gives the same result on every machine.
 _SHRINK_ATTEMPTS = {"quick": 100, "standard": 300, "thorough": 1500}
+_EFFORT_ON_ENCODERS = 10
 _NOT_THE_BACKEND = "This is a fault in the property, and says nothing about the backend."
-_FIRST_CASES, _FIRST_SECONDS = 5, 0.02
+# A pause goes by work, not by time, so that a seed fixes the order of the cases too.
+_FIRST_CASES, _MANY_CALLS, _MANY_BRANCHES = 3, 25, 1000
 
 
 class Round(NamedTuple):
@@ -101,7 +103,6 @@ class _PropertyRun:
         self._skipped, self._folded = before.skipped, before.folded
         monitor.coverage = deepcopy(before.coverage) if round.after else monitor.coverage
         self._tried: list[bool] = []
-        self._pause_at = time.monotonic() + _FIRST_SECONDS if round.pause else math.inf
         self._generating = self._in_hypothesis = self._generated_any = False
         self.failure: Verdict | None = None
         self.interruption: Verdict | None = None
@@ -197,8 +198,10 @@ class _PropertyRun:
         return holds
 
     def _stop_if_due(self, case: object) -> None:
-        exhausted = self._monitor.out_of_memory
-        enough = len(self._tried) >= _FIRST_CASES or time.monotonic() > self._pause_at
+        monitor = self._monitor
+        exhausted, branches = monitor.out_of_memory, monitor.coverage.sizes.get("branches", 0)
+        costly = monitor.calls > _MANY_CALLS or branches > _MANY_BRANCHES
+        enough = costly or len(self._tried) >= _FIRST_CASES
         if exhausted or (self._round.pause and enough):
             self.interruption = Verdict(
                 outcome="unsupported",
@@ -248,7 +251,11 @@ class _PropertyRun:
 
     def _spend_shrink_attempt(self) -> None:
         now = time.monotonic()
-        self._shrink_until = self._shrink_until or now + _SHRINK_SECONDS[self._setting.profile]
+        if self._shrink_until is None:
+            # No program can explain an encoder's failure, so its shrunk input is all there is.
+            effort = _EFFORT_ON_ENCODERS if self._monitor.encoder else 1
+            self._shrink_until = now + effort * _SHRINK_SECONDS[self._setting.profile]
+            self._attempts_left *= effort
         self._attempts_left -= 1
         if self._attempts_left < 0 or now > self._shrink_until:
             raise StopGenerating

@@ -62,6 +62,8 @@ class Verdict:
     """If a gate is at fault, the conditions of a known failure's `scope.gate` that cover it."""
     unconditional: bool = False
     """Whether the backend raised an exception that no simpler input would explain better."""
+    encoder: str = ""
+    """The name of the encoder that is at fault, if one is."""
     path: tuple[str, ...] = ()
     method: str = ""
     """The op type or method in which the backend raised, died or hung."""

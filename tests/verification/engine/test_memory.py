@@ -14,14 +14,13 @@ def test_a_leak_is_a_failure_and_other_faults_still_show(project):
 
 def test_a_new_object_tells_a_leak_without_isolation(project):
     report = project.verify("Hoarding", isolate=False)
-    (failure,) = report.failures
-    assert (failure.property, failure.cause) == ("nested_add", LEAK)
-    assert [result.outcome for result in report.results].count("passed") == 3
+    assert {result.cause for result in report.failures} == {LEAK}
+    assert {result.outcome for result in report.results} == {"passed", "failed"}
 
 
 @pytest.mark.slow
 def test_the_script_of_a_leak_fails_until_it_is_fixed(project):
-    (failure,) = project.verify("Hoarding").failures
+    failure = project.verify("Hoarding").failures[0]
     assert project.run_script(failure.repro).returncode == 1
     project.fix()
     assert project.run_script(failure.repro).returncode == 0

@@ -43,7 +43,7 @@ def test_a_simple_fault_in_a_late_property_shows_first(project):
     report = verify("sparse-plain", suite=path, stop_at_failure=True, isolate=False)
     (failure,) = report.results
     assert failure.property == "late_and_wrong"
-    assert 1 <= int(failure.message.split()[5]) <= 5
+    assert "after 3" in failure.message
 
 
 def test_a_paused_property_runs_the_cases_of_an_ordinary_run_once_each():
@@ -56,7 +56,7 @@ def test_a_paused_property_runs_the_cases_of_an_ordinary_run_once_each():
     whole, ordinary = run(check, Round(), **cases), seen.copy()
     seen.clear()
     start = run(check, Round(pause=True), **cases)
-    assert 0 < len(seen) <= 5
+    assert 0 < len(seen) <= 3
     rest = run(check, Round(after=start), **cases)
     assert seen == ordinary
     assert (rest.outcome, rest.examples, rest.drawn) == ("passed", whole.examples, whole.drawn)

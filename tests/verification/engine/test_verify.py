@@ -49,7 +49,7 @@ def test_a_script_fails_from_another_folder_until_the_fault_is_fixed(project, ba
 def test_sys_exit_in_this_process_is_a_crash_with_a_witness(project):
     failure = project.verify("Exiting", isolate=False).failures[0]
     assert failure.outcome == "crashed"
-    assert "Ops: Add(UInt('a', 40), 2, UInt('out', 40))" in failure.message
+    assert "Ops: Add(UInt('a', 1), 0, UInt('out', 33))" in failure.message
     assert "supervise(check, 'simulators:Exiting')" in failure.repro
 
 
