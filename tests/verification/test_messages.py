@@ -66,7 +66,7 @@ def failures_of(backend, keyword="add_obeys or xor_obeys or swap_obeys"):
     [
         (LacksAModule, "ModuleNotFoundError"),
         (AlwaysRaises, "KeyError"),
-        (RaisesIfWide, "OverflowError"),
+        pytest.param(RaisesIfWide, "OverflowError", marks=pytest.mark.slow),
     ],
 )
 def test_an_exception_is_one_cause_and_is_shrunk_only_if_the_input_matters(kind, name):

@@ -18,12 +18,18 @@ def command(*arguments):
 def test_the_default_backends_pass_and_the_run_ends_with_a_table(project):
     result = command("--seed", "5")
     assert result.exit_code == 0
-    header, *_, table_head, _, storage, sums, _, conclusion = result.stdout.splitlines()
+    *lines, on_dense, on_sparse, conclusion = result.stdout.splitlines()
+    header, *_, table_head, _, storage, sums, _ = lines
+    assert on_dense == "Largest on dense: branches 2, ops in a case 2, qubits 9."
+    assert on_sparse.endswith("qubits 81.")
     assert header.endswith("profile standard, seed 5")
     assert table_head.split() == ["group", "dense", "sparse"]
     assert storage.split() == ["storage", "1", "passed", "1", "passed"]
     assert sums.split() == ["sums", "2", "passed,", "1", "unsupported", "3", "passed"]
-    assert conclusion == "OK: 7 passed, 1 unsupported. Not checked on dense: 1 of 3 in sums."
+    assert conclusion == (
+        "OK: 7 passed, 1 unsupported. Not checked on dense: 1 of 3 in sums. "
+        "Skipped on dense: 11 of 14 cases."
+    )
 
 
 def test_failures_with_one_cause_are_shown_once(project):
