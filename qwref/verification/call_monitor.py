@@ -1,5 +1,6 @@
 """A thin wrapper around a backend that records its calls, for coverage and to place a crash."""
 
+import traceback
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -28,6 +29,7 @@ class CaseStarted(NamedTuple):
     """The generated cases so far, this one included."""
     skipped: int
     folded: int
+    sizes: dict[str, int]
 
 
 class UndeclaredLimitError(Exception):
@@ -47,10 +49,14 @@ class CallMonitor:
         self.case_coverage = CaseCoverage(self.coverage)
         self.raised: tuple[BaseException, int, Op | str] | None = None
         """The backend's latest exception, the number of that call, and its op or method."""
+        self.frames: list[tuple[str, int, str]] = []
+        """The file, line and function of each frame that the exception passed through."""
+        self.out_of_memory = False
+        """Whether a call raised `MemoryError`, even if the check went on."""
 
     def begin(self, case: CaseStarted) -> None:
         self.calls, self.raised, self.folded = 0, None, False
-        self.implemented, self.encoder = set(), None
+        self.implemented, self.encoder, self.out_of_memory = set(), None, False
         self.case_coverage = CaseCoverage(self.coverage)
         doing("")
         self.notify(case)
@@ -71,6 +77,10 @@ class CallMonitor:
                 ) from error
         except BaseException as error:
             self.raised = error, self.calls, what
+            self.out_of_memory |= isinstance(error, MemoryError)
+            first = error.__cause__ if isinstance(error, UndeclaredLimitError) else error
+            frames = traceback.walk_tb((first or error).__traceback__)
+            self.frames = [(f.f_code.co_filename, n, f.f_code.co_name) for f, n in frames][1:]
             raise
         finally:
             doing("", self.calls)

@@ -26,7 +26,10 @@ def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
     ]
     if verdict.outcome == "timed-out":
         lines.append(f"timeout = {HANG_SECONDS}")
-    if verdict.encoder:
+    if verdict.gate_scope is not None:
+        conditions = (f"{key} = {json.dumps(value)}" for key, value in verdict.gate_scope.items())
+        lines.append(f"scope.gate = {{ {', '.join(conditions)} }}")
+    elif verdict.encoder:
         lines.append(f"scope.encoder = {_quoted(glob.escape(verdict.encoder))}")
         lines.append(f"scope.properties = {_quoted(name)}")
     elif verdict.implementation is not None:
