@@ -95,6 +95,10 @@ class Announcer:
         )
         self.emit(PropertyFinished(result, self.report))
 
+    def generated(self, number: int) -> int:
+        """How many generated cases a job has run so far."""
+        return sum(result.drawn for result in self._found.get(number, ()))
+
     def is_exhausted(self, number: int) -> bool:
         """Whether more rounds of a job are unlikely to show anything new."""
         first = self._found[number][0] if number in self._found else None

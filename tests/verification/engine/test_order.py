@@ -1,8 +1,9 @@
-"""A few cases of every property run first, and exploring shares its time equally."""
+"""A few cases of every property run first, and exploring shares out its time."""
 
 from dataclasses import replace
 from types import SimpleNamespace
 
+import pytest
 from hypothesis import assume
 from hypothesis import strategies as st
 
@@ -70,7 +71,8 @@ def test_rounds_that_are_cut_short_begin_with_each_batch_in_turn():
     assert seen == [1, 2, 0]
 
 
-def test_a_cheap_property_gets_as_much_time_as_a_slow_one(monkeypatch):
+@pytest.mark.parametrize(("cases", "shares"), [((20, 20), [50, 50]), ((80, 20), [80, 20])])
+def test_time_is_shared_by_the_number_of_cases_and_not_by_their_cost(monkeypatch, cases, shares):
     clock = SimpleNamespace(now=0.0)
     monkeypatch.setattr(exploring, "time", SimpleNamespace(time=lambda: clock.now))
     prop = Property(name="p", statement="", check=print, drawn=lambda _: st.none())
@@ -79,10 +81,12 @@ def test_a_cheap_property_gets_as_much_time_as_a_slow_one(monkeypatch):
     passed = Result(backend="b", property="p", group="g", statement="", outcome="passed")
     coverage = {"ops": [], "pairs": [], "sequences": [], "sizes": {}, "implementations": {}}
     rounds = [[], []]
+    for number, drawn in enumerate(cases):
+        found.add(number, replace(passed, examples=drawn, drawn=drawn), coverage)
     for number, job in exploring.exploration(jobs, 100, found):
         seconds = min([1, 1000][number], job.round.until - clock.now)
         clock.now += seconds
         rounds[number].append(job.round.number)
         found.add(number, replace(passed, examples=1, seconds=seconds), coverage)
-    assert [found.spent[number][1] for number in (0, 1)] == [50, 50]
-    assert rounds == [[*range(1, 51)], [1, 2]]
+    assert [found.spent[number][1] for number in (0, 1)] == shares
+    assert rounds == [[*range(1, shares[0] + 1)], [1, 2]]
