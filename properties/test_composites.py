@@ -9,12 +9,11 @@ from .checks.reference import Case, assert_matches_reference
 from .generator.batches import (
     at_size,
     flat_programs,
-    peepholes,
     programs,
     size_sweep,
     stateful_sequences,
 )
-from .generator.peepholes import dependent_loop, single_use_scratch
+from .generator.op_enumerations import pairs_around_scratch, pairs_in_a_loop
 from .generator.size_sweeps import (
     block_length,
     control_count,
@@ -48,7 +47,7 @@ def a_block_is_its_ops_in_order(backend: Backend, case: Case) -> None:
     size_sweep(repeat_rounds, count=12, min_size=64, max_size=2**8, length=3, other_kinds=2),
     at_size(repeat_rounds, count=3, size=2**10, length=3, other_kinds=2),
     at_size(repeat_rounds, count=1, size=2**16, if_native=ops.Repeat),
-    peepholes(dependent_loop, count=100),
+    pairs_in_a_loop(),
     examples=[Program(_IDLE, (ops.Repeat(ops.Phase(0.25), 0),))],
 )
 def a_repeat_runs_every_round(backend: Backend, case: Case) -> None:
@@ -66,7 +65,7 @@ def a_dirty_release_inside_a_repeat_is_refused(backend: Backend, case: Case) -> 
     programs(count=90, focus=(ops.ComputeUncompute, Idiom.SCRATCH), length=2),
     programs(count=50, focus=(Idiom.SCRATCH,), length=1, dirty_releases=True),
     size_sweep(nesting_depth, count=100, min_size=2, max_size=4),
-    peepholes(single_use_scratch, count=200),
+    pairs_around_scratch(),
 )
 def compute_uncompute_undoes_its_compute(backend: Backend, case: Case) -> None:
     """ComputeUncompute runs the inverse of compute after the action, whatever that changed."""

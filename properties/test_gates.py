@@ -6,6 +6,12 @@ from qwref.verification import Property
 
 from .checks.reference import assert_matches_reference
 from .examples.gates import gate_boundaries
+from .generator.gate_enumerations import (
+    every_placement,
+    every_short_run,
+    on_bell_pairs,
+    sequences_past_thresholds,
+)
 from .generator.gates import gate_sequences, gates_among_idle_qubits, single_gates
 
 _NAMES = {"U": "u", "CX": "legacy_cx"}
@@ -15,6 +21,8 @@ def _property_of(kind: str) -> Property[Program]:
     declare = qwref_property(
         single_gates(kind, count=20, real_start=True),
         single_gates(kind, count=25, real_start=False),
+        on_bell_pairs(kind),
+        every_placement(kind),
         examples=lambda _: gate_boundaries(kind),
         name=f"gate_{_NAMES.get(kind, kind)}_has_its_matrix",
         statement=f"{kind} has its matrix on any qubits in any order, "
@@ -40,6 +48,12 @@ def gate_sequences_agree_with_model(backend: Backend, circuit: Program) -> None:
 )
 def gate_sequences_hold_among_idle_qubits(backend: Backend, circuit: Program) -> None:
     """Gate sequences give the right state among many idle qubits."""
+    assert_matches_reference(backend, circuit)
+
+
+@qwref_property(every_short_run, sequences_past_thresholds(count=8), needs="x")
+def short_gate_runs_hold_among_idle_qubits(backend: Backend, circuit: Program) -> None:
+    """Short runs of gates, which a simulator may fuse, give the right state among idle qubits."""
     assert_matches_reference(backend, circuit)
 
 

@@ -3,10 +3,14 @@
 from qwref import Backend, ops, qwref_property
 
 from .checks.reference import Case, assert_matches_reference
-from .generator.batches import flat_programs, peepholes, programs, size_sweep
+from .generator.batches import flat_programs, programs, size_sweep
 from .generator.kinds import CORE, KINDS, MIXING
 from .generator.large_states import dense_state
-from .generator.peepholes import in_place_updates, resized_op
+from .generator.op_enumerations import (
+    one_kind_on_each_register,
+    sequences_of_kinds,
+    triples_on_one_register,
+)
 from .generator.swarm import REPETITIONS, Move
 
 _REREADS = (Move.REREAD,) * 9
@@ -24,7 +28,6 @@ _REREADS = (Move.REREAD,) * 9
         wide=False,
         depth=0,
     ),
-    peepholes(in_place_updates, count=60),
 )
 def ops_take_effect_in_order(backend: Backend, case: Case) -> None:
     """Ops are not cancelled, merged or reordered across an op that they do not commute with."""
@@ -39,10 +42,20 @@ def ops_take_effect_in_order(backend: Backend, case: Case) -> None:
         moves=(Move.MUTATE_MANY,) * 3,
         length=4,
     ),
-    peepholes(resized_op, count=70),
+    one_kind_on_each_register(),
 )
 def near_twin_ops_are_told_apart(backend: Backend, case: Case) -> None:
     """Ops that differ in one operand, control, angle or table word are not confused."""
+    assert_matches_reference(backend, case)
+
+
+@qwref_property(
+    triples_on_one_register(),
+    sequences_of_kinds(length=2),
+    sequences_of_kinds(length=3, count=16),
+)
+def short_sequences_agree_with_model(backend: Backend, case: Case) -> None:
+    """Short sequences of ops on shared registers, controlled or not, give the reference state."""
     assert_matches_reference(backend, case)
 
 

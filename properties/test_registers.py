@@ -3,9 +3,8 @@
 from qwref import Backend, Int, Ket, Program, UInt, ops, qwref_property
 
 from .checks.reference import Case, assert_matches_reference
-from .generator.batches import at_size, flat_programs, peepholes, programs, size_sweep
+from .generator.batches import at_size, flat_programs, programs, size_sweep
 from .generator.kinds import CORE, KINDS, MIXING
-from .generator.peepholes import isolated_scratch
 from .generator.size_sweeps import allocation_count, idle_registers, prepared_registers
 from .generator.swarm import ALLOCATIONS, Move
 
@@ -56,7 +55,6 @@ _NEW_ANCILLAS = (Move.NEW_ANCILLA,) * 6
     ),
     size_sweep(allocation_count, count=4, min_size=2**8, max_size=2**10),
     at_size(allocation_count, count=1, size=2**16),
-    peepholes(isolated_scratch, count=40),
     examples=[Program(Ket([_X], [[0, 3]], [0.6, 0.8j]), _NEARLY_CLEAN)],
 )
 def scratch_starts_at_zero_and_leaves_no_trace(backend: Backend, case: Case) -> None:

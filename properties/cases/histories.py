@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from qwref import Controls, Ket, Op
+from qwref import Controls, Ket, Op, Register
 from qwref.verification.minimize.search import simplifications
 
 from .large import LargeState
@@ -84,6 +84,15 @@ class ReadAfter:
 
 
 @dataclass(frozen=True)
+class Measure:
+    """Measures a register. The reference then continues from the outcome that the backend gave."""
+
+    state: int
+    register: Register
+    seed: int
+
+
+@dataclass(frozen=True)
 class Drop:
     """Discards a state."""
 
@@ -95,7 +104,7 @@ class Overwrite:
     """Overwrites every writeable array that the caller has passed in or been given so far."""
 
 
-Event = Prepare | PrepareAgain | Fork | Apply | Read | ReadAfter | Drop | Overwrite
+Event = Prepare | PrepareAgain | Fork | Apply | Read | ReadAfter | Measure | Drop | Overwrite
 History = tuple[Event, ...]
 
 

@@ -2,15 +2,25 @@
 
 import operator
 import random
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import scipy
 
-from qwref import Backend, Discrepancy, Ket, Op, Program, Register, Simulation, UnsupportedError
+from qwref import (
+    Backend,
+    Bool,
+    Discrepancy,
+    Ket,
+    Op,
+    Program,
+    Register,
+    Simulation,
+    UnsupportedError,
+)
 from qwref.reference.comparison import Comparator, difference
-from qwref.reference.formatting import show_program
+from qwref.reference.formatting import cut, show_program
 from qwref.reference.prediction import predict
 from qwref.reference.tolerance import tolerance
 
@@ -47,13 +57,11 @@ def assert_collapses(
     for number, register in enumerate(registers):
         bits = simulation.measure(register, seed ^ number)
         shown.append(f"measure {register}, with seed {seed ^ number}: {bits!r}")
-        kept = expected.where(((register, bits),)) if _is_raw(bits, register) else None
-        share = 0.0 if kept is None else float(np.linalg.norm(kept.amplitudes)) / norm
-        if kept is None or not share:
+        expected, share = projection(expected, register, bits)
+        if not share:
             raise Discrepancy("\n".join(["No branch holds the outcome as its raw bits.", *shown]))
         # Scaling the branches up scales their errors too, and those of their norm.
-        allowed = (allowed * (1 + len(kept.amplitudes) ** 0.5) + limits.atol) / share
-        expected = kept.with_amplitudes(kept.amplitudes / share)
+        allowed = (allowed * (1 + len(expected.amplitudes) ** 0.5) + limits.atol) / share
         if seed >> number & 1:  # A read between the two may hide a fault, or show one.
             require_state("The state is not the projection on the outcome.")
         if (again := simulation.measure(register, seed // 2 + number + 1)) != bits:
@@ -70,37 +78,74 @@ def assert_collapses(
         require_state("Ops go wrong after a measurement.")
 
 
+def require_measure(backend: Backend) -> None:
+    """Raise `UnsupportedError` if the backend cannot measure, even for a case that never does."""
+    qubit = Bool("qubit")
+    Simulation(backend, Ket([qubit], [[0]], [1])).measure(qubit, 0)
+
+
+def projection(ket: Ket, register: Register, bits: int) -> tuple[Ket, float]:
+    """The state after this outcome, with the norm of `ket`, and the share of that norm it had."""
+    kept = ket.where(((register, bits),)) if _is_raw(bits, register) else None
+    if kept is None or not kept.amplitudes.any():
+        return ket, 0.0
+    share = float(np.linalg.norm(kept.amplitudes) / np.linalg.norm(ket.amplitudes))
+    return kept.with_amplitudes(kept.amplitudes / share), share
+
+
 def assert_born_rule(
-    backend: Backend, program: Program, register: Register, samples: int, seed: int
+    backend: Backend, ket: Ket, steps: Sequence[Op | Register], samples: int, seed: int
 ) -> None:
-    """Count the outcomes for `samples` seeds, and give each count an exact binomial test."""
-    ket = Comparator(backend).predict(program, backend_rounding=True).ket
-    chances = defaultdict[int, float](float)
-    for bits, weight in zip(ket.column(register).tolist(), _weights(ket), strict=True):
-        chances[bits] += weight
+    """Run the steps `samples` times, and give each list of outcomes an exact binomial test.
 
-    def measured(seed: int) -> int:
-        simulation = Simulation(backend, program.ket)
-        _apply(simulation, program.ops)
-        return simulation.measure(register, seed)
+    A step is an op to apply, or a register to measure.
+    """
+    chances = dict(_chances(Comparator(backend), ket, steps))
+    registers = [step for step in steps if isinstance(step, Register)]
 
-    seeds = random.Random(seed).sample(range(2**32), samples)
-    shown = show_program(program.ket, program.ops)
+    def measured(seeds: Sequence[int]) -> tuple[int, ...]:
+        simulation, outcomes = Simulation(backend, ket), list[int]()
+        for step in steps:
+            if isinstance(step, Register):
+                outcomes.append(simulation.measure(step, seeds[len(outcomes)]))
+            else:
+                simulation.apply(step)
+        return tuple(outcomes)
+
+    drawn = random.Random(seed).sample(range(2**32), samples * len(registers))
+    seeds = [drawn[at::samples] for at in range(samples)]
+    shown = show_program(ket, ())
+    shown += [cut(f"{'measure' if step in registers else 'apply '} {step!r}") for step in steps]
     if any(measured(each) != measured(each) for each in seeds[:_SEEDS_REPEATED]):
-        raise Discrepancy("\n".join([f"One seed gives two outcomes for {register}.", *shown]))
+        raise Discrepancy("\n".join(["The same seeds give different outcomes.", *shown]))
     counts = Counter(map(measured, seeds))
-    for bits in {**chances, **counts}:
-        count, chance = counts[bits], min(1.0, chances[bits])
-        law = scipy.stats.binom(samples, chance)
-        if min(law.cdf(count), law.sf(count - 1)) < FALSE_ALARM / 2:
-            line = f"{register} gave {bits!r} for {count:,} of {samples:,} seeds, not {chance:.1%}"
-            raise Discrepancy("\n".join(["The outcomes break the Born rule.", *shown, line]))
+    found = list({**chances, **counts})
+    observed = np.array([counts[outcomes] for outcomes in found])
+    expected = np.minimum(1.0, [chances.get(outcomes, 0.0) for outcomes in found])
+    binomial = scipy.stats.binom
+    tails = binomial.cdf(observed, samples, expected), binomial.sf(observed - 1, samples, expected)
+    for at in np.flatnonzero(np.minimum(*tails) < FALSE_ALARM / 2):
+        line = (
+            f"got {', '.join(map(repr, found[at]))} in {observed[at]:,} of {samples:,} runs, "
+            f"expected in {expected[at]:.1%}"
+        )
+        raise Discrepancy("\n".join(["The outcomes break the Born rule.", *shown, line]))
 
 
-def _weights(ket: Ket) -> list[float]:
-    squares = np.abs(ket.amplitudes) ** 2
-    weights: list[float] = (squares / squares.sum()).tolist()
-    return weights
+def _chances(
+    comparator: Comparator, ket: Ket, steps: Sequence[Op | Register]
+) -> Iterator[tuple[tuple[int, ...], float]]:
+    """Each list of outcomes that the steps can give, with its probability."""
+    for at, register in enumerate(steps):
+        if isinstance(register, Register):
+            before = tuple(step for step in steps[:at] if isinstance(step, Op))
+            ket = comparator.predict(Program(ket, before), backend_rounding=True).ket
+            for bits in dict.fromkeys(ket.column(register).tolist()):
+                after, share = projection(ket, register, bits)
+                for later, chance in _chances(comparator, after, steps[at + 1 :]) if share else ():
+                    yield (bits, *later), share**2 * chance
+            return
+    yield (), 1.0
 
 
 def _is_raw(bits: int, register: Register) -> bool:

@@ -5,6 +5,7 @@ The backend gets the caller's own arrays, not copies, so that any aliasing shows
 
 from copy import copy
 from dataclasses import dataclass, replace
+from typing import Any
 
 from qwref import (
     Backend,
@@ -21,17 +22,20 @@ from qwref import (
 from qwref.reference.comparison import Comparator
 from qwref.reference.formatting import cut, show_ket
 from qwref.reference.observation import Guarded, Outcome, Raised
-from qwref.reference.prediction import Prediction
+from qwref.reference.prediction import Prediction, predict
 from qwref.reference.tolerance import tolerance
 from qwref.state.branches import copied
 from qwref.verification.minimize.explanation import EXPLAIN, check_program
 
 from ..cases import histories as events
 from ..cases.histories import Event, History
+from .measurement import projection
 
 _EVENTS_SHOWN = 12
 _COPIES_TRIED = 6
 _RECENT_KETS = 6
+# Branches with this share of the norm are rounding error, or are measured once in 1e20 times.
+_IMPOSSIBLE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,33 @@ class _Failure:
     at: int
     lines: list[str]
     program: Program | None = None
+
+
+@dataclass(frozen=True)
+class _Collapse:
+    """How the reference came to a measured state, from which later programs start."""
+
+    ops: tuple[Op, ...] = ()
+    """All ops since the state was prepared, with an idle one for each measurement."""
+    scale: float = 1.0
+    """By how much the surviving amplitudes were scaled up, and their errors with them."""
+    most_branches: int = 0
+    ket: Ket | None = None
+    """Kept alive, since its `id` is the key of this record."""
+
+    @property
+    def error_factor(self) -> float:
+        """The norm that scales the amplitudes has an error too, to which every branch adds."""
+        return float(self.scale * (1 + self.most_branches**0.5))
+
+
+class _Measurable(Guarded):
+    """Passes `measure` on too. An exception from it fails the case as it is."""
+
+    def prepare(self, ket: Ket) -> Any:
+        guarded: Any = super().prepare(ket)
+        guarded.measure = getattr(guarded._state, "measure", None)
+        return guarded
 
 
 def assert_history_holds(backend: Backend, history: History) -> None:
@@ -76,7 +107,9 @@ def _first_failure(backend: Backend, history: History) -> _Failure | None:
     comparator = Comparator(backend)
     known: dict[int, tuple[tuple[Op, ...], Prediction | None]] = {}
     for read in replay.reads:
-        allowed = tolerance(backend.capabilities, *read.program.ops, *replay.extra_ops)
+        before = replay.collapses.get(id(read.program.ket), _Collapse())
+        steps = *before.ops, *read.program.ops, *replay.extra_ops
+        allowed = tolerance(backend.capabilities, *steps) * before.error_factor
         # The reference continues from the last read of this state.
         done, prediction = known.get(id(read.program.ket), ((), None))
         if prediction is not None and read.program.ops[: len(done)] == done:
@@ -98,7 +131,7 @@ def _first_failure(backend: Backend, history: History) -> _Failure | None:
 
 class _Replay:
     def __init__(self, backend: Backend) -> None:
-        self._backend = Guarded(backend, copying=False)
+        self._backend = _Measurable(backend, copying=False)
         self._states: dict[int, Simulation] = {}
         self._programs: dict[int, Program] = {}
         self._given: dict[int, tuple[Ket, Ket]] = {}
@@ -106,17 +139,21 @@ class _Replay:
         self._unusable: set[int] = set()
         self._last_copy: object = None
         self.reads: list[_RecordedRead] = []
+        self.collapses: dict[int, _Collapse] = {}
         self.extra_ops: list[Op] = []
         """Ops that widen the tolerance by the error that `Fork` and `ReadAfter` may add."""
 
     def run(self, history: History) -> _Failure | None:
-        """Record every read. Returns a failure if a ket that the caller holds is modified."""
+        """Record every read. Returns a failure if a held ket changes or an outcome is impossible."""
         try:
             for at, event in enumerate(history):
                 if self._needs_unusable_state(event):
                     continue
                 try:
-                    self._perform(at, event)
+                    if not isinstance(event, events.Measure):
+                        self._perform(at, event)
+                    elif impossible := self._measure(event):
+                        return _Failure(at, impossible, self._programs[event.state])
                 except Raised as raised:
                     assert not isinstance(event, events.Overwrite)
                     state = event.of if isinstance(event, events.Fork) else event.state
@@ -139,7 +176,9 @@ class _Replay:
         if isinstance(event, events.Fork | events.PrepareAgain) and event.of in self._unusable:
             self._mark_unusable(event.state)
             return True
-        uses_a_state = isinstance(event, events.Apply | events.Read | events.ReadAfter)
+        uses_a_state = isinstance(
+            event, events.Apply | events.Read | events.ReadAfter | events.Measure
+        )
         return uses_a_state and getattr(event, "state", None) in self._unusable
 
     def _mark_unusable(self, *states: int) -> None:
@@ -178,6 +217,26 @@ class _Replay:
                         if array.flags.writeable:
                             array[...] = 1
                 self._held.clear()
+
+    def _measure(self, event: events.Measure) -> list[str]:
+        """Collapse the reference onto the backend's outcome, or say why that is impossible."""
+        program = self._programs[event.state]
+        prediction = predict(program, max_branches=self._backend.capabilities.max_branches)
+        if prediction.dirt is not None or prediction.took_arccosine:
+            raise UnsupportedError("The state before the measurement is not exactly specified.")
+        bits = self._states[event.state].measure(event.register, event.seed)
+        ket, share = projection(prediction.ket, event.register, bits)
+        if share < _IMPOSSIBLE:
+            return [f"The outcome is {bits!r}, which no branch holds as its raw bits."]
+        before = self.collapses.get(id(program.ket), _Collapse())
+        self.collapses[id(ket)] = _Collapse(
+            (*before.ops, *program.ops, ops.Phase(0)),
+            before.scale / share,
+            max(before.most_branches, len(ket.amplitudes)),
+            ket,
+        )
+        self._programs[event.state] = Program(ket, ())
+        return []
 
     def _refilled(self, ket: Ket, snapshot: Ket) -> Ket:
         """The ket to prepare again: the same object if possible, refilled if it was overwritten."""

@@ -9,6 +9,7 @@ and then chooses a start state that exercises them.
 - `swarm`, `context`: the options of a property, and the features and registers of one program.
 - `op_builder`, `mutations`: one valid op, either new or an earlier one with a field changed.
 - `partial_program`, `program_builder`, `start_states`: a whole program and its start state.
-- `peepholes`, `size_sweeps`, `large_states`, `stateful_sequences`: cases of particular shapes.
+- `size_sweeps`, `large_states`, `stateful_sequences`, `measurements`: cases of particular shapes.
+- `op_enumerations`, `gate_enumerations`: all short sequences of ops, and all placements of gates.
 - `gates`, `implementations`: cases for gate simulators, and for users' circuits for ops.
 """

@@ -19,7 +19,6 @@ from ..cases.histories import History
 from .case_counts import is_slow, share_of_circuits, share_of_programs
 from .choices import Choices
 from .kinds import CIRCUITS
-from .peepholes import Peephole, peephole
 from .program_builder import ProgramBuilder
 from .size_sweeps import SizedCase, SweepContext
 from .stateful_sequences import Step, stateful_sequence
@@ -66,14 +65,6 @@ def flat_programs(*, count: int, **options: Any) -> Batch:
     return programs(count=count, depth=0, optional_moves=(), **options)
 
 
-def peepholes(shape: Peephole, *, count: int) -> Batch:
-    """Programs in one of the shapes that the module `peepholes` defines."""
-    profile = GeneratorProfile(max_branches=12, wide=False, depth=0, optional_moves=())
-    return Batch(
-        count, lambda c, setting: peephole(c, profile, setting.capabilities, shape), profile
-    )
-
-
 def stateful_sequences(
     *,
     count: int,
@@ -105,6 +96,7 @@ def size_sweep(
     min_size: int,
     max_size: int,
     if_native: type[Op] | None = None,
+    shorter_if_slow: bool = True,
     **options: Any,
 ) -> Batch:
     """Cases in which one size is near each power of two from `min_size` to `max_size`.
@@ -118,7 +110,8 @@ def size_sweep(
 
     def build(choices: Choices, setting: Setting) -> Any:
         top = high + (setting.profile == "thorough")
-        if high > 6 and (setting.profile == "quick" or is_slow(setting.capabilities)):
+        slow = shorter_if_slow and is_slow(setting.capabilities)
+        if high > 6 and (setting.profile == "quick" or slow):
             top = max(6, high * 2 // 3)
         size = choices.size(min(low, top), top)
         return sized_case(SweepContext(choices, profile, setting.capabilities), size)

@@ -54,7 +54,7 @@ def gates_among_idle_qubits(*, count: int, at_qubit_limit: bool) -> Generator:
         busy = min(total, choices.sample("busy", [3, 2, 4, 5]))
         builder = GateSequenceBuilder(choices, setting.capabilities, busy)
         gates = builder.sequence(choices.sample("gates", [12, 24, 6, 48]))
-        return _among_idle(builder, gates, max(total, 1))
+        return among_idle(builder, gates, max(total, 1))
 
     return _batch(build, count)
 
@@ -96,8 +96,8 @@ class GateSequenceBuilder:
         self.qubits = qubits_named(min(qubits, limits.max_qubits or qubits))
         fitting = [k for k in SHAPES if k in limits.gates and SHAPES[k].targets <= len(self.qubits)]
         # One gate with an unspecified phase would leave the phase of the whole circuit unchecked.
-        open_phase = not language and choices.one_in(4)
-        offered = [kind for kind in fitting if open_phase or kind not in OPEN_PHASE]
+        self.open_phase = not language and choices.one_in(4)
+        offered = [kind for kind in fitting if self.open_phase or kind not in OPEN_PHASE]
         count = choices.sample("how many kinds", [3, 2, 5, 1, 4, 8, 16])
         self._kinds = kinds or [choices.sample("gate", offered) for _ in range(count)]
         self._control_odds = choices.sample("gate control odds", [0, 2, 0, 4, 1])
@@ -192,7 +192,7 @@ class GateSequenceBuilder:
         return self.choices.one_in(2)
 
 
-def _among_idle(builder: GateSequenceBuilder, gates: Sequence[Op], total: int) -> Program:
+def among_idle(builder: GateSequenceBuilder, gates: Sequence[Op], total: int) -> Program:
     """The gates among other qubits, which are entangled so that no simulator can set them aside."""
     idle = qubits_named(total)[len(builder.qubits) :]
     chain = [

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import pairwise
 from types import SimpleNamespace
 from typing import Any
@@ -297,9 +298,13 @@ def total_mixed_qubits(op: Op) -> int:
 
 
 def is_specified(op: Op) -> bool:
-    """Whether the protocol defines the op's result for all values of its registers."""
+    """Whether the protocol defines the op's result for all values of its registers.
+
+    Raises `InputError` if a container's controls are not valid on an op inside it.
+    """
     if isinstance(op, Container):
-        return all(map(is_specified, (op.op,) if isinstance(op, ops.Repeat) else op.decompose()))
+        once = replace(op, times=1) if isinstance(op, ops.Repeat) else op
+        return all(map(is_specified, once.decompose()))
     if isinstance(op, ops.BinarySearch):
         offsets = [op.offset] if isinstance(op.offset, int) else range(2**op.offset.width)
         return _are_sorted(op.memory, offsets, op.length)

@@ -17,7 +17,7 @@ _MOST_BRANCHES_MADE = 256
 
 
 class PartialProgram:
-    """Collects ops. `ProgramBuilder` and the peephole shapes decide which ops to add."""
+    """Collects ops. `ProgramBuilder` decides which ops to add."""
 
     def __init__(
         self, choices: Choices, profile: GeneratorProfile, capabilities: Capabilities

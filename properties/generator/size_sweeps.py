@@ -12,6 +12,8 @@ from typing import Any
 
 from qwref import Bool, Capabilities, Controls, Fixed, Int, Op, Program, Register, UInt, ops
 from qwref.protocol.fitting import is_statevector, largest_limits, preparable_qubits
+from qwref.reference.comparison import difference
+from qwref.reference.prediction import predict
 from qwref.state.branches import superposition
 
 from ..cases import histories as events
@@ -231,6 +233,18 @@ def repeated_op(sweep: SweepContext, size: int) -> Program:
     tested = dict(getattr(op, "controls", ()))
     flips = [ops.Xor(1, r) for r in builder.context.live if r not in tested]
     return Program(builder.start(branches=12), (ops.Repeat(op, size), *flips[:1], op))
+
+
+def separate_repetitions(sweep: SweepContext, size: int) -> Program:
+    """One op over `size` times, as separate ops, which a backend cannot shorten as it can a loop."""
+    for _ in range(8):  # On an op that does nothing, such as adding 0, few faults would show.
+        builder = sweep.builder(wide=False, optional_moves=())
+        builder.context.swarm.widths = [min(2, sweep.max_width)]
+        once = builder.add_moves(0).program(branches=4, shape="whole")
+        if difference(predict(once).ket, once.ket, 1e-3, global_phase=True):
+            break
+    # An odd number, so that an op that is its own inverse still has an effect.
+    return Program(once.ket, once.ops * (size + size // 16 | 1))
 
 
 def program_length(sweep: SweepContext, size: int) -> Program:

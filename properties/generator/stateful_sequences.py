@@ -30,6 +30,8 @@ class Step(Enum):
     DROP = auto()
     ODD_LAYOUT = auto()
     """Prepares states from arrays with unusual memory layouts. As a step, it is a read."""
+    MEASURE = auto()
+    """Taken only where a property asks for it, since a backend need not have `measure`."""
 
 
 def stateful_sequence(
@@ -48,7 +50,8 @@ def stateful_sequence(
     """
     wide = False if capabilities.max_prepared_qubits or capabilities.max_qubits else profile.wide
     builder = ProgramBuilder(choices, replace(profile, wide=wide), capabilities).add_moves()
-    steps = [*always, *(each for each in Step if choices.one_in(3))] or [Step.READ]
+    optional = [each for each in Step if each is not Step.MEASURE]
+    steps = [*always, *(each for each in optional if choices.one_in(3))] or [Step.READ]
     sequence = _SequenceBuilder(builder, steps, states)
     for state in range(2 * concurrent):
         sequence.prepare(state)
@@ -108,6 +111,9 @@ class _SequenceBuilder:
                 self._read_after(state)
             case Step.OVERWRITE:
                 self.events.append(events.Overwrite())
+            case Step.MEASURE if live := self.live(state):
+                register = self._choices.pick(live)
+                self.events.append(events.Measure(state, register, self._choices.bits(32)))
             case Step.DROP:
                 del self.progress[state]
                 self.events.append(events.Drop(state))

@@ -18,6 +18,7 @@ from . import (  # noqa: F401
     measurements,
     phases,
     precision,
+    rare,
     recordings,
     solvers,
 )
