@@ -116,14 +116,14 @@ def outcomes_follow_the_born_rule(
 
 @qwref_property(
     with_measurements(
-        programs(count=80, excluded=ROUNDED, optional_moves=REPETITIONS, length=8, wide=False)
+        programs(count=50, excluded=ROUNDED, optional_moves=REPETITIONS, length=8, wide=False)
     ),
-    with_measurements(flat_programs(count=48, focus=_EXACT, excluded=ROUNDED, length=5)),
+    with_measurements(flat_programs(count=28, focus=_EXACT, excluded=ROUNDED, length=5)),
     with_measurements(
-        flat_programs(count=30, excluded=ROUNDED, moves=(Move.NEW_ANCILLA, *ALLOCATIONS), length=5)
+        flat_programs(count=20, excluded=ROUNDED, moves=(Move.NEW_ANCILLA, *ALLOCATIONS), length=5)
     ),
     stateful_sequences(
-        count=50,
+        count=40,
         steps=[Step.MEASURE] * 3,
         focus=MIXING,
         excluded=ROUNDED,

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qwref import Op, qwref_property
+from qwref import Op, ops, qwref_property
 from qwref.verification import Property
 
 from .checks.reference import Case, assert_matches_reference
@@ -17,6 +17,8 @@ def _property_of(kind: type[Op]) -> Property[Case]:
     options = {**only(kind), "optional_moves": (Move.MUTATE,), "max_controls": 1}
     # The core kinds take few gates, so even a slow backend can repeat them this often.
     thousands: dict[str, Any] = {"count": 1, "size": 2**11, "shorter_if_slow": kind not in CORE}
+    # A composite that is expanded reaches the backend as primitives, which are repeated anyway.
+    thousands["if_native"] = kind if issubclass(kind, ops.Composite) else None
     declare = qwref_property(
         programs(count=40, **options, length=5, wide=False, max_branches=64),
         programs(count=70, **options, length=6, wide=True, preserve_inputs=True, max_branches=64),

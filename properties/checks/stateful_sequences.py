@@ -144,7 +144,7 @@ class _Replay:
         """Ops that widen the tolerance by the error that `Fork` and `ReadAfter` may add."""
 
     def run(self, history: History) -> _Failure | None:
-        """Record every read. Returns a failure if a held ket changes or an outcome is impossible."""
+        """Record every read. Fails if a held ket is modified, or an outcome is impossible."""
         try:
             for at, event in enumerate(history):
                 if self._needs_unusable_state(event):

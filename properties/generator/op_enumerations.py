@@ -240,7 +240,7 @@ def one_kind_on_each_register() -> Generator:
 
 
 def pairs_in_a_loop() -> Generator:
-    """A `Repeat` of every two ops of the rewritten kinds, of which one writes what the other uses."""
+    """A `Repeat` of every two ops of the rewritten kinds, where one uses what the other writes."""
 
     def wrap(write: Op, use: Op, shared: Register, choices: Choices) -> Op:
         body = [write, use][:: choices.pick([1, -1])]
@@ -305,7 +305,7 @@ def _places(kind: type[Op], shared: Register) -> list[str]:
 
 
 def _patterns(shared: Register, kinds: Kinds, *, reading: bool) -> Iterator[Pattern]:
-    """The uncontrolled patterns that write the register, or that read it or are controlled by it."""
+    """The uncontrolled patterns that write the register, or read it as an input or a control."""
     for kind in kinds:
         for place in [*_places(kind, shared), _CONTROL]:
             inputs = [spec for name, spec in operand_specs(kind).items() if name != place]

@@ -236,7 +236,7 @@ def repeated_op(sweep: SweepContext, size: int) -> Program:
 
 
 def separate_repetitions(sweep: SweepContext, size: int) -> Program:
-    """One op over `size` times, as separate ops, which a backend cannot shorten as it can a loop."""
+    """One op over `size` times, as separate ops, since a backend may shorten a `Repeat`."""
     for _ in range(8):  # On an op that does nothing, such as adding 0, few faults would show.
         builder = sweep.builder(wide=False, optional_moves=())
         builder.context.swarm.widths = [min(2, sweep.max_width)]

@@ -160,7 +160,7 @@ class OnePlacementLosesAControl(Misplacing):
 
 @fault("Gates", "gate_cz_has_its_matrix")
 class SkippedInBothOrders(Misplacing):
-    """On five qubits, cz on the outermost two is skipped. Two such errors in a row would cancel."""
+    """On five qubits, cz on the outermost two is skipped. Two such errors can cancel."""
 
     def kernel(self, qubits, gate):
         if (qubits, gate.kind, {*gate.targets}, gate.controls) == (5, "cz", {0, 4}, ()):
@@ -169,7 +169,7 @@ class SkippedInBothOrders(Misplacing):
 
 
 class Fusing(Kernels):
-    """From 14 qubits up, the last two gates are exchanged in each whole run of the kinds `run_of`."""
+    """From 14 qubits up, it exchanges the last two gates of each run of the kinds `run_of`."""
 
     def rewritten(self, qubits, gates):
         runs = defaultdict(list)
