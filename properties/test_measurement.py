@@ -167,7 +167,9 @@ def _then_sampled_in_turn(batch: Batch) -> Batch:
         steps: list[Op | Register] = [next((r for r in registers if r not in mixed), registers[0])]
         for op in program.ops:
             written = [r for r in registers if r in op.footprint.writes]
-            steps += [op, choices.pick(written or registers)][: 1 + (len(steps) < 4)]
+            steps.append(op)
+            if len(steps) <= 4:
+                steps.append(choices.pick(written or registers))
         samples = _SAMPLES_IN_TURN // (4 if is_slow(setting.capabilities) else 1)
         return program.ket, tuple(steps), samples, choices.bits(32)
 

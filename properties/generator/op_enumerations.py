@@ -43,7 +43,7 @@ REWRITTEN: Kinds = (*CORE, ops.Fourier)
 """The kinds that optimisers cancel, merge and commute."""
 
 _CONTROL = "controls"
-_ATTEMPTS = 12
+_ATTEMPTS = 16
 _TARGET, _FLAG, _SWITCH = Bool("t"), Bool("flag"), Bool("c")
 _NARROW, _OTHER, _SIGNED, _WIDER = UInt("x", 2), UInt("w", 2), Int("y", 2), UInt("z", 3)
 _OF_EVERY_TYPE = (_FLAG, _SWITCH, _SIGNED, _WIDER, Fixed("f", 2, 2), Fixed("g", 1, 1))
@@ -55,7 +55,7 @@ class Pattern:
 
     kind: type[Op]
     place: str | None = None
-    """The field that holds the shared register. None stands for any field, or a control."""
+    """The field that holds the shared register. None stands for any place, and "" for none."""
     constant: bool | None = None
     """Whether the other inputs are constants. None leaves it to chance."""
     controlled: bool = False
@@ -84,9 +84,11 @@ class _Instances:
         self, pattern: Pattern, shared: Register, avoiding: Collection[Register] = ()
     ) -> Op | None:
         """A matching op, or None if none is found that the backend can run."""
-        for _ in range(_ATTEMPTS):
+        # If any place will do, then in the end so will an op without the shared register.
+        apart = [replace(pattern, place="")] * 3 if pattern.place is None else []
+        for each, _ in product([pattern, *apart], range(_ATTEMPTS)):
             with suppress(InputError, IndexError):  # The registers may not suffice.
-                op = self._random_op(pattern, shared, avoiding)
+                op = self._random_op(each, shared, avoiding)
                 if can_run(op, self._limits):
                     return op
         return None
