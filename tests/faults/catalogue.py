@@ -19,6 +19,7 @@ from . import (  # noqa: F401
     measurements,
     phases,
     precision,
+    rare,
     recordings,
     solvers,
 )
