@@ -7,8 +7,8 @@ from qwref import Backend, Bool, Ket, Program, ops, qwref_property
 
 from .checks.reference import Case, assert_matches_reference
 from .generator.batches import (
-    at_size,
     flat_programs,
+    near_size,
     programs,
     size_sweep,
     stateful_sequences,
@@ -45,8 +45,8 @@ def a_block_is_its_ops_in_order(backend: Backend, case: Case) -> None:
     programs(count=100, focus=(ops.Repeat,), length=3, wide=False),
     size_sweep(repeat_rounds, count=50, min_size=4, max_size=32),
     size_sweep(repeat_rounds, count=12, min_size=64, max_size=2**8, length=3, other_kinds=2),
-    at_size(repeat_rounds, count=3, size=2**10, length=3, other_kinds=2),
-    at_size(repeat_rounds, count=1, size=2**16, if_native=ops.Repeat),
+    near_size(repeat_rounds, count=3, size=2**10, length=3, other_kinds=2),
+    near_size(repeat_rounds, count=1, size=2**16, if_native=ops.Repeat),
     pairs_in_a_loop(),
     examples=[Program(_IDLE, (ops.Repeat(ops.Phase(0.25), 0),))],
 )

@@ -13,8 +13,8 @@ from .checks.measurement import assert_born_rule, assert_collapses, require_meas
 from .checks.stateful_sequences import assert_history_holds
 from .generator.batches import (
     Batch,
-    at_size,
     flat_programs,
+    near_size,
     programs,
     size_sweep,
     stateful_sequences,
@@ -189,7 +189,7 @@ def _then_sampled_in_turn(batch: Batch) -> Batch:
             max_controls=0,
         )
     ),
-    _then_sampled_in_turn(at_size(unevenly_weighted, count=2, size=2**12)),
+    _then_sampled_in_turn(near_size(unevenly_weighted, count=2, size=2**12)),
 )
 def born_rule_holds_in_sequences_and_on_large_states(
     backend: Backend, ket: Ket, steps: _Steps, samples: int, seed: int

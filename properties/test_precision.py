@@ -5,7 +5,7 @@ from typing import Any
 from qwref import Backend, ops, qwref_property
 
 from .checks.reference import Case, assert_matches_reference
-from .generator.batches import at_size, programs, size_sweep
+from .generator.batches import near_size, programs, size_sweep
 from .generator.kinds import KINDS, MIXING
 from .generator.size_sweeps import distinct_values, large_angles, program_length, tiny_angles
 
@@ -33,12 +33,12 @@ def tiny_rotations_add_up(backend: Backend, case: Case) -> None:
 
 @qwref_property(
     size_sweep(program_length, count=4, min_size=64, max_size=2**8),
-    at_size(program_length, count=16, size=2**9, focus=KINDS, other_kinds=0),
-    at_size(distinct_values, count=5, size=2**8, focus=_WITH_VALUES),
-    at_size(distinct_values, count=1, size=2**10, focus=_WITH_VALUES),
-    at_size(program_length, count=1, size=2**11, focus=(ops.QramLoad,), other_kinds=1),
-    at_size(program_length, count=1, size=2**12, every_kind=True),
-    at_size(program_length, count=1, size=2**12, excluded=MIXING),
+    near_size(program_length, count=16, size=2**9, focus=KINDS, other_kinds=0),
+    near_size(distinct_values, count=5, size=2**8, focus=_WITH_VALUES),
+    near_size(distinct_values, count=1, size=2**10, focus=_WITH_VALUES),
+    near_size(program_length, count=1, size=2**11, focus=(ops.QramLoad,), other_kinds=1),
+    near_size(program_length, count=1, size=2**12, every_kind=True),
+    near_size(program_length, count=1, size=2**12, excluded=MIXING),
 )
 def long_programs_do_not_drift(backend: Backend, case: Case) -> None:
     """In a long program, the error stays within atol per op."""

@@ -3,7 +3,7 @@
 from qwref import Backend, Int, Ket, Program, UInt, ops, qwref_property
 
 from .checks.reference import Case, assert_matches_reference
-from .generator.batches import at_size, flat_programs, programs, size_sweep
+from .generator.batches import flat_programs, near_size, programs, size_sweep
 from .generator.kinds import CORE, KINDS, MIXING
 from .generator.size_sweeps import allocation_count, idle_registers, prepared_registers
 from .generator.swarm import ALLOCATIONS, Move
@@ -27,7 +27,7 @@ def a_prepared_state_reads_back(backend: Backend, case: Case) -> None:
     flat_programs(count=240, focus=KINDS + CORE, moves=(Move.REINDEX,) * 4, length=3),
     size_sweep(idle_registers, count=70, min_size=1, max_size=8, focus=MIXING),
     size_sweep(idle_registers, count=12, min_size=16, max_size=64, every_kind=True),
-    at_size(idle_registers, count=3, size=2**8, every_kind=True),
+    near_size(idle_registers, count=3, size=2**8, every_kind=True),
 )
 def ops_leave_idle_registers_alone(backend: Backend, case: Case) -> None:
     """Idle registers keep their values, and branches that differ only in them stay distinct."""
@@ -54,7 +54,7 @@ _NEW_ANCILLAS = (Move.NEW_ANCILLA,) * 6
         tiny_amplitudes=True,
     ),
     size_sweep(allocation_count, count=4, min_size=2**8, max_size=2**10),
-    at_size(allocation_count, count=1, size=2**16),
+    near_size(allocation_count, count=1, size=2**16),
     examples=[Program(Ket([_X], [[0, 3]], [0.6, 0.8j]), _NEARLY_CLEAN)],
 )
 def scratch_starts_at_zero_and_leaves_no_trace(backend: Backend, case: Case) -> None:

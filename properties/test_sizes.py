@@ -7,7 +7,7 @@ from qwref.verification import Property
 
 from .cases.large import LongTables as LongTables  # Repro scripts import it from here.
 from .checks.reference import Case, assert_matches_reference
-from .generator.batches import at_size, only, size_sweep
+from .generator.batches import near_size, only, size_sweep
 from .generator.kinds import KINDS, snake_name
 from .generator.large_states import (
     growing_state,
@@ -25,7 +25,7 @@ def _property_of(kind: type[Op]) -> Property[Case]:
     declare = qwref_property(
         size_sweep(random_branches, count=3, min_size=2**7, max_size=2**11, **options),
         size_sweep(labelled_copies, count=6, min_size=2**9, max_size=2**13, **options, length=4),
-        at_size(labelled_copies, count=2, size=2**17, **options, length=6),
+        near_size(labelled_copies, count=2, size=2**17, **options, length=6),
         name=f"{snake_name(kind)}_holds_on_large_states",
         statement=f"{kind.__name__} is correct on large states.",
     )
@@ -39,9 +39,9 @@ hold_on_large_states = [_property_of(kind) for kind in KINDS]
     size_sweep(
         labelled_copies, count=8, min_size=2**9, max_size=2**13, moves=ALLOCATIONS, length=8
     ),
-    at_size(labelled_copies, count=1, size=2**17, focus=(Idiom.SCRATCH,), length=2),
+    near_size(labelled_copies, count=1, size=2**17, focus=(Idiom.SCRATCH,), length=2),
     size_sweep(one_dirty_branch, count=6, min_size=2**9, max_size=2**13),
-    at_size(one_dirty_branch, count=3, size=2**17),
+    near_size(one_dirty_branch, count=3, size=2**17),
 )
 def scratch_holds_on_large_states(backend: Backend, case: Case) -> None:
     """Allocate and Release are correct on large states."""
@@ -50,7 +50,7 @@ def scratch_holds_on_large_states(backend: Backend, case: Case) -> None:
 
 @qwref_property(
     size_sweep(growing_state, count=6, min_size=2**9, max_size=2**14),
-    at_size(growing_state, count=2, size=2**17),
+    near_size(growing_state, count=2, size=2**17),
 )
 def states_grow_large_and_shrink_back(backend: Backend, case: Case) -> None:
     """Interference is correct when it makes a state large, and when it makes it small again."""
@@ -59,7 +59,7 @@ def states_grow_large_and_shrink_back(backend: Backend, case: Case) -> None:
 
 @qwref_property(
     size_sweep(labelled_copies, count=8, min_size=2**9, max_size=2**13, focus=COMPOSITES, length=2),
-    at_size(
+    near_size(
         labelled_copies,
         count=2,
         size=2**17,
@@ -68,7 +68,7 @@ def states_grow_large_and_shrink_back(backend: Backend, case: Case) -> None:
         other_kinds=2,
         wide=False,
     ),
-    at_size(
+    near_size(
         labelled_copies, count=1, size=2**15, focus=(ops.BinarySearch,), length=1, other_kinds=0
     ),
 )
@@ -81,7 +81,7 @@ def composites_hold_on_large_states(backend: Backend, case: Case) -> None:
     size_sweep(mixed_amplitudes, count=40, min_size=32, max_size=2**9),
     size_sweep(mixed_amplitudes, count=18, min_size=2**10, max_size=2**12),
     size_sweep(mixed_amplitudes, count=4, min_size=2**13, max_size=2**14),
-    at_size(mixed_amplitudes, count=2, size=2**17),
+    near_size(mixed_amplitudes, count=2, size=2**17),
 )
 def interference_holds_on_wide_registers(backend: Backend, case: Case) -> None:
     """Hadamard and Fourier are correct on many qubits at once, and on part of a register."""
@@ -90,7 +90,7 @@ def interference_holds_on_wide_registers(backend: Backend, case: Case) -> None:
 
 @qwref_property(
     size_sweep(shared_arrays, count=4, min_size=2**10, max_size=2**13),
-    at_size(shared_arrays, count=2, size=2**17, focus=(ops.Phase, ops.AddInPlace), other_kinds=0),
+    near_size(shared_arrays, count=2, size=2**17, focus=(ops.Phase, ops.AddInPlace), other_kinds=0),
 )
 def large_states_share_nothing(backend: Backend, case: Case) -> None:
     """A large state shares no storage with its input or with what read returns."""
@@ -117,7 +117,7 @@ _MUTATED_LOADS: dict[str, Any] = {
 
 @qwref_property(
     size_sweep(table_length, count=30, min_size=32, max_size=2**12, **_MUTATED_LOADS),
-    at_size(table_length, count=2, size=2**16, **_MUTATED_LOADS),
+    near_size(table_length, count=2, size=2**16, **_MUTATED_LOADS),
 )
 def long_tables_load_every_word(backend: Backend, case: Case) -> None:
     """QramLoad reads long tables correctly, and distinguishes tables that differ in one word."""

@@ -3,7 +3,7 @@
 from qwref import Backend, ops, qwref_property
 
 from .checks.reference import Case, assert_matches_reference
-from .generator.batches import at_size, size_sweep, stateful_sequences
+from .generator.batches import near_size, size_sweep, stateful_sequences
 from .generator.kinds import KINDS
 from .generator.size_sweeps import live_states, ops_between_reads, read_count
 from .generator.stateful_sequences import Step
@@ -41,7 +41,7 @@ def arrays_of_any_layout_are_prepared(backend: Backend, case: Case) -> None:
         count=60, steps=[Step.PREPARE, Step.PREPARE_AGAIN, Step.DROP], concurrent=True
     ),
     size_sweep(live_states, count=5, min_size=4, max_size=64),
-    at_size(live_states, count=1, size=2**8),
+    near_size(live_states, count=1, size=2**8),
 )
 def live_states_are_independent(backend: Backend, case: Case) -> None:
     """Preparing, changing or dropping one state does not affect another."""
@@ -85,7 +85,7 @@ def ops_and_tables_are_known_by_content(backend: Backend, case: Case) -> None:
 @qwref_property(
     size_sweep(read_count, count=40, min_size=2, max_size=8, other_kinds=6),
     size_sweep(read_count, count=12, min_size=2, max_size=4, tiny_amplitudes=True),
-    at_size(read_count, count=1, size=2**8),
+    near_size(read_count, count=1, size=2**8),
     size_sweep(ops_between_reads, count=5, min_size=64, max_size=2**10),
 )
 def reading_leaves_the_state_as_it_was(backend: Backend, case: Case) -> None:

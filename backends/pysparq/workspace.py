@@ -16,7 +16,7 @@ RATIONAL = ps.StateStorageType.Rational
 
 # PySparQ's operators share their methods, but no base class that has them all.
 Operator = Any
-Conditions = Sequence[tuple[str, int]]
+ControlsSpec = Sequence[tuple[str, int]]
 
 # PySparQ can mistake a register for a removed one of the same name, so scratch never reuses one.
 _SCRATCH_NAMES = map("scratch {}".format, count())
@@ -61,7 +61,7 @@ class Workspace(ExitStack):
         self.state, self._live = state, live
         self.controls = [(register.name, bits) for register, bits in controls]
 
-    def act(self, operator: Operator, *, adjoint: bool = False, when: Conditions = ()) -> None:
+    def act(self, operator: Operator, *, adjoint: bool = False, when: ControlsSpec = ()) -> None:
         """Run an operator under the op's controls, and under `when`."""
         if conditions := [*self.controls, *when]:
             operator.conditioned_by_value(conditions)
@@ -126,7 +126,7 @@ class Workspace(ExitStack):
         kind: ps.StateStorageType = UNSIGNED,
         width: int | None = None,
         *,
-        when: Conditions = (),
+        when: ControlsSpec = (),
     ) -> None:
         """out ^= what `writer`'s operator puts in a register of this type and width."""
         width = width or out.width

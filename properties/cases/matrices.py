@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qwref import Capabilities, Fixed, Ket, Op, Program, QramMatrix, UnsupportedError, ops
-from qwref.protocol.fitting import can_run, largest_limits, refusal_reason
+from qwref.protocol.fitting import can_run, limits_for_large_cases, refusal_reason
 from qwref.reference.semantics import turn
 from qwref.verification import note_size
 
@@ -105,7 +105,7 @@ class Hermitian:
 
 def within_limits(matrix: Hermitian, capabilities: Capabilities, circuit: Circuit) -> Hermitian:
     """The matrix with the longest words and angles on which the backend can run the circuit."""
-    limits, reason = largest_limits(capabilities), None
+    limits, reason = limits_for_large_cases(capabilities), None
     lengths = [matrix.word_length, *(each for each in _WORD_LENGTHS if each < matrix.word_length)]
     # A short angle costs accuracy, and a short word does not.
     for angle_length in _ANGLE_LENGTHS:

@@ -5,7 +5,6 @@ The backend gets the caller's own arrays, not copies, so that any aliasing shows
 
 from copy import copy
 from dataclasses import dataclass, replace
-from typing import Any
 
 from qwref import (
     Backend,
@@ -73,15 +72,6 @@ class _Collapse:
         return float(self.scale * (1 + self.most_branches**0.5))
 
 
-class _Measurable(Guarded):
-    """Passes `measure` on too. An exception from it fails the case as it is."""
-
-    def prepare(self, ket: Ket) -> Any:
-        guarded: Any = super().prepare(ket)
-        guarded.measure = getattr(guarded._state, "measure", None)
-        return guarded
-
-
 def assert_history_holds(backend: Backend, history: History) -> None:
     """Every read agrees with the reference, and no ket that the caller holds is modified."""
     failure = _first_failure(backend, history)
@@ -131,7 +121,7 @@ def _first_failure(backend: Backend, history: History) -> _Failure | None:
 
 class _Replay:
     def __init__(self, backend: Backend) -> None:
-        self._backend = _Measurable(backend, copying=False)
+        self._backend = Guarded(backend, copying=False)
         self._states: dict[int, Simulation] = {}
         self._programs: dict[int, Program] = {}
         self._given: dict[int, tuple[Ket, Ket]] = {}

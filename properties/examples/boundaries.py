@@ -8,7 +8,7 @@ from typing import Any
 
 from qwref import Bool, Fixed, InputError, Int, Memory, Op, Program, Register, UInt, ops
 from qwref.ops.base import field_specs
-from qwref.ops.fields import WORD, FieldSpec, Instance, OperandSpec, Switch, Turns
+from qwref.ops.fields import WORD, AngleSpec, BoolSpec, FieldSpec, Instance, OperandSpec
 from qwref.ops.mixing import Mixing
 from qwref.state.branches import superposition
 
@@ -51,7 +51,7 @@ def controlled_boundaries(kind: type[Op]) -> Iterator[Program]:
 def _plain(name: str, spec: FieldSpec, width: int, signed: bool, kind: type[Op]) -> Any:
     if not isinstance(spec, OperandSpec):
         return (
-            _TABLES[0] if isinstance(spec, Instance) else False if isinstance(spec, Switch) else 1
+            _TABLES[0] if isinstance(spec, Instance) else False if isinstance(spec, BoolSpec) else 1
         )
     width = min(width, 5) if spec.role == "mix" and "bits" not in field_specs(kind) else width
     if spec.types == (Fixed,):
@@ -65,7 +65,7 @@ def _plain(name: str, spec: FieldSpec, width: int, signed: bool, kind: type[Op])
 
 def _extremes(spec: FieldSpec) -> Iterable[Any]:
     constant = getattr(spec, "constant", None)
-    if isinstance(constant, Turns):
+    if isinstance(constant, AngleSpec):
         return _ANGLES
     return _CONSTANTS if constant is WORD else _TABLES if isinstance(spec, Instance) else ()
 

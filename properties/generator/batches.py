@@ -119,7 +119,7 @@ def size_sweep(
     return Batch(count, build, profile, if_native)
 
 
-def at_size(sized_case: SizedCase, *, count: int, size: int, **options: Any) -> Batch:
+def near_size(sized_case: SizedCase, *, count: int, size: int, **options: Any) -> Batch:
     """A `size_sweep` over a single power of two."""
     return size_sweep(sized_case, count=count, min_size=size, max_size=size, **options)
 

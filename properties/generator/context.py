@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, TypeVar
 
 from qwref import Bool, Capabilities, Controls, Fixed, Memory, QramMatrix, Register
-from qwref.ops.fields import ANY, OperandSpec, Turns
+from qwref.ops.fields import ANY, AngleSpec, OperandSpec
 from qwref.protocol.fitting import is_statevector, preparable_qubits
 
 from .choices import Choices
@@ -66,18 +66,18 @@ class GeneratorContext:
         fields: Mapping[str, Any],
         avoid: Collection[Any] = (),
         *,
-        whole: bool = True,
+        mixes_all_qubits: bool = True,
     ) -> Any:
         """A register or a constant that suits the field spec and the op's other `fields`.
 
-        `whole` says that if the op mixes the register, it mixes all its qubits.
+        `mixes_all_qubits` says that if the op mixes the register, it mixes all its qubits.
         """
         if spec.constant is not None and self.choices.once_every(
             "constant", self.swarm.constant_odds
         ):
             return self.constant(spec)
         if spec.role == "read":
-            many_turns = isinstance(spec.constant, Turns)
+            many_turns = isinstance(spec.constant, AngleSpec)
             others = fields.values() if self.choices.number(0, 3) and self.free_qubits > 1 else ()
             register = self.register(spec.types, [*avoid, *others, *self._unreadable()])
             if many_turns and register.width - getattr(register, "fraction", 0) > self.turn_bits:
@@ -89,13 +89,13 @@ class GeneratorContext:
         if spec.as_wide_as:
             width = fields[spec.as_wide_as].width
             return self.register(spec.types, taken, range(width, width + 1))
-        whole &= spec.role == "mix"
+        mixes_all_qubits &= spec.role == "mix"
         return self.register(
-            spec.types, taken, range(1, min(self.mixing_budget, 5) + 1 if whole else 65)
+            spec.types, taken, range(1, min(self.mixing_budget, 5) + 1 if mixes_all_qubits else 65)
         )
 
     def constant(self, spec: OperandSpec) -> int | float:
-        if isinstance(spec.constant, Turns):
+        if isinstance(spec.constant, AngleSpec):
             return self.pooled("angle", self.angle)
         constant = self.pooled("constant", self.integer)
         self.interesting_values.append(constant)

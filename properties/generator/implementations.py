@@ -7,8 +7,8 @@ from typing import Any
 from qwref import Bool, Capabilities, Fixed, InputError, Int, Op, Program, Register, UInt
 from qwref.gates import Implementation, Implemented
 from qwref.ops.base import field_specs
-from qwref.ops.fields import OperandSpec, Switch, Turns, Whole
-from qwref.protocol.fitting import preparable_qubits, routine_limits
+from qwref.ops.fields import AngleSpec, BoolSpec, IntegerSpec, OperandSpec
+from qwref.protocol.fitting import limits_for_ordinary_cases, preparable_qubits
 from qwref.sources import Source
 from qwref.verification.declaration import Draws, Setting
 
@@ -42,7 +42,7 @@ def _program(
     choices: Choices, implementation: Implementation, limits: Capabilities, widest: int
 ) -> Program:
     """Widths are up to about `widest`, unless the implementation takes none so narrow."""
-    room, seeded = preparable_qubits(routine_limits(limits), 1000), choices.seeded()
+    room, seeded = preparable_qubits(limits_for_ordinary_cases(limits), 1000), choices.seeded()
     op: Any = None
     wide = choices.sample("wide", _WIDE) if widest == 64 else 0
     for attempt in range(_ATTEMPTS):
@@ -79,14 +79,14 @@ def _op(choices: Choices, implementation: Implementation, width: int) -> Op:
     fields: dict[str, Any] = {}
     for name, spec in field_specs(kind).items():
         if isinstance(spec, OperandSpec) and name == constant:
-            turns = isinstance(spec.constant, Turns)
+            turns = isinstance(spec.constant, AngleSpec)
             plain = choices.bits(width) if choices.one_in(2) else choices.constant(width)
             fields[name] = choices.angle() if turns else plain
         elif isinstance(spec, OperandSpec):
             fields[name] = _register(choices, name, spec, width, forms)
-        elif isinstance(spec, Switch):
+        elif isinstance(spec, BoolSpec):
             fields[name] = "adjoint" in forms
-        elif isinstance(spec, Whole):
+        elif isinstance(spec, IntegerSpec):
             fields[name] = choices.number(1, width)
     if "memory" in field_specs(kind):
         full = 2 ** fields["address"].width

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from qwref import Bool, Ket, Op, Program, UInt, UnsupportedError, ops
-from qwref.protocol.fitting import is_statevector, largest_limits, preparable_qubits
+from qwref.protocol.fitting import is_statevector, limits_for_large_cases, preparable_qubits
 from qwref.reference.prediction import predict
 from qwref.state.branches import distinct_amplitudes, superposition
 
@@ -96,7 +96,7 @@ def _changed_rows(program: Program) -> Ket:
 
 def _with_labels(steps: tuple[Op, ...], rows: Ket, size: int, sweep: SweepContext) -> LargeState:
     """Copy the rows under different labels, up to `size` branches or the backend's limit."""
-    limits, count = largest_limits(sweep.limits), len(rows.amplitudes)
+    limits, count = limits_for_large_cases(sweep.limits), len(rows.amplitudes)
     taken = sum(register.width for register in rows.registers)
     reserved = taken + extra_qubits(Program(rows, steps)) * bool(limits.max_qubits)
     room = max(1, min(preparable_qubits(limits, reserved + 64) - reserved, limits.max_width or 64))

@@ -32,7 +32,10 @@ def hermitian(choices: Choices, size: int, word_length: int) -> NDArray[Any]:
 def layout(
     choices: Choices, min_size: int, max_size: int, max_word_length: int
 ) -> tuple[NDArray[Any], int, int | None, bool]:
-    """A matrix with its QRAM layout: word length, sparsity, and whether padding is paired."""
+    """A matrix with its QRAM layout: word length, sparsity, and whether padding is paired.
+
+    Paired padding stores a zero at (k, j) for each one at (j, k).
+    """
     length = min(max_word_length, choices.pick(WORD_LENGTHS))
     matrix = hermitian(choices, choices.number(min_size, max_size), length)
     whole_rows = max(2, 1 << (len(matrix) - 1).bit_length())

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from qwref import Ket, Op, Program, Register, UInt, ops
-from qwref.protocol.fitting import largest_limits, preparable_qubits, truncated_to_fit
+from qwref.protocol.fitting import limits_for_large_cases, preparable_qubits, truncated_to_fit
 from qwref.state.branches import distinct_amplitudes, normalised
 from qwref.verification import Setting
 
@@ -79,7 +79,7 @@ def unevenly_weighted(sweep: SweepContext, size: int) -> Program:
     The first and the last register hold the number of the run, so the runs stay together whichever
     of them a backend sorts by.
     """
-    limits, choices = largest_limits(sweep.limits), sweep.choices
+    limits, choices = limits_for_large_cases(sweep.limits), sweep.choices
     width = min(2, sweep.max_width)
     room = min(preparable_qubits(limits, 64) - 2 * width, sweep.max_width)
     length = max(1, min(size, limits.max_branches or size) >> width)

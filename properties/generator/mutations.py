@@ -59,7 +59,7 @@ def mutated(op: Op, context: GeneratorContext, *, same_registers: bool = False) 
         and not same_registers
         and (isinstance(value, Register) or choices.one_in(6))
     ):
-        near = context.operand(spec, fields, avoid=[value], whole="bits" not in fields)
+        near = context.operand(spec, fields, avoid=[value], mixes_all_qubits="bits" not in fields)
     else:
         near = _mutated_value(value, context, bounded=getattr(spec, "constant", None) is not WORD)
     return replace(op, **{name: near})

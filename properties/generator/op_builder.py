@@ -9,7 +9,16 @@ from typing import Any
 
 from qwref import Fixed, InputError, Memory, Op, QramMatrix, UInt, UnsupportedError, ops
 from qwref.ops.base import Container, field_specs
-from qwref.ops.fields import ANY, UNSIGNED, FieldSpec, Instance, OperandSpec, Several, Switch, Whole
+from qwref.ops.fields import (
+    ANY,
+    UNSIGNED,
+    BoolSpec,
+    FieldSpec,
+    Instance,
+    IntegerSpec,
+    OperandSpec,
+    SequenceSpec,
+)
 from qwref.ops.mixing import Mixing, mixed_qubits
 from qwref.protocol.fitting import can_run
 
@@ -18,12 +27,15 @@ from .context import GeneratorContext, NoRoom
 from .kinds import CIRCUITS, WALKS, XORING, operand_specs
 from .matrices import layout
 from .mutations import mutated
-from .swarm import Form, Idiom, Move
+from .swarm import Buildable, Idiom, Move
 
 _ATTEMPTS = 5
 _BLOCK_NAMES = ("block", "block", "", "search", "T~", "walk")
 _TIMES = (2, 1, 3, 0, 4, 2, 5, 7, 9)
 _MOST_ROUNDS = 12
+
+WALK_ROW = "j"
+"""The name of the register that holds the row in every walk."""
 
 
 class OpBuilder:
@@ -40,7 +52,7 @@ class OpBuilder:
         self.depth = 0
         self._rounds = 1
 
-    def new_op(self, form: Form | None = None) -> Op | None:
+    def new_op(self, form: Buildable | None = None) -> Op | None:
         """A new op of this form, or by default of one of the swarm's kinds."""
         chosen = form or self._form()
         return self.attempt(
@@ -121,7 +133,7 @@ class OpBuilder:
             return False
         return True
 
-    def _form(self) -> Form:
+    def _form(self) -> Buildable:
         context, choices = self.context, self.choices
         nested = self.depth >= context.profile.depth
         focus = context.swarm.focus
@@ -141,7 +153,7 @@ class OpBuilder:
     def _maybe_inverted(self, op: Op) -> Op:
         return op.inverse() if self.choices.one_in(2) else op
 
-    def _make(self, form: Form, **given: Any) -> Op:
+    def _make(self, form: Buildable, **given: Any) -> Op:
         if isinstance(form, Idiom):
             with self._inside(rounds=2):
                 if form is Idiom.REFLECTION:
@@ -165,16 +177,18 @@ class OpBuilder:
         choices = self.choices
         match spec:
             case OperandSpec():
-                return self.context.operand(spec, given, whole="bits" not in field_specs(kind))
-            case Switch():
+                return self.context.operand(
+                    spec, given, mixes_all_qubits="bits" not in field_specs(kind)
+                )
+            case BoolSpec():
                 return choices.once_every("adjoint", 2)
-            case Whole():
+            case IntegerSpec():
                 most = max(
                     spec.low,
                     min(spec.high(SimpleNamespace(**given)) or 5, self.context.mixing_budget),
                 )
                 return most if most <= 5 and choices.one_in(2) else choices.number(spec.low, most)
-            case Several():
+            case SequenceSpec():
                 return [self.part() for _ in range(choices.pick([2, 1, 3, 0, 4, 2, 3]))]
             case Instance() if spec.kind is Op:
                 return self._block() if choices.one_in(2) else self.part()
@@ -271,7 +285,7 @@ class OpBuilder:
     def _matrix(self) -> QramMatrix:
         """All of a program's matrices have one size, since they name the same registers."""
         context = self.context
-        rows = next((2**r.width for r in context.live if r.name == "j"), None)
+        rows = next((2**r.width for r in context.live if r.name == WALK_ROW), None)
         size = rows or self.choices.pick([2, 2, 2, 4])
         drawn = Hermitian.of(*layout(self.choices, size // 2 + 1, size, 51))
         matrix = within_limits(drawn, context.limits, ops.WalkStep).qram
@@ -282,7 +296,7 @@ class OpBuilder:
         return matrix
 
 
-def _nests(form: Form) -> bool:
+def _nests(form: Buildable) -> bool:
     return isinstance(form, Idiom) or issubclass(form, Container)
 
 

@@ -27,8 +27,8 @@ from qwref import (
     ops,
 )
 from qwref.ops.base import field_specs
-from qwref.ops.fields import OperandSpec, Switch, Turns, Whole
-from qwref.protocol.fitting import can_run, preparable_qubits, routine_limits
+from qwref.ops.fields import AngleSpec, BoolSpec, IntegerSpec, OperandSpec
+from qwref.protocol.fitting import can_run, limits_for_ordinary_cases, preparable_qubits
 from qwref.sources import Source
 from qwref.verification.declaration import Draws, Generator, Setting
 
@@ -70,7 +70,7 @@ class _Instances:
     """Makes ops that match patterns, on a fixed list of registers."""
 
     def __init__(self, choices: Choices, limits: Capabilities, registers: Sequence[Register]):
-        self.choices, self._limits = choices, routine_limits(limits)
+        self.choices, self._limits = choices, limits_for_ordinary_cases(limits)
         most = (limits.max_branches or 2**64).bit_length() - 1
         room = preparable_qubits(self._limits, most)
         self.registers: list[Register] = []
@@ -116,12 +116,12 @@ class _Instances:
                 fields[name] = shared
             elif isinstance(spec, OperandSpec):
                 fields[name] = self._operand(spec, pattern, free, shared.width)
-            elif isinstance(spec, Switch):
+            elif isinstance(spec, BoolSpec):
                 fields[name] = choices.one_in(2)
             elif name == "memory":
                 fields[name] = self._table
         for name, spec in field_specs(pattern.kind).items():
-            if isinstance(spec, Whole):
+            if isinstance(spec, IntegerSpec):
                 fields[name] = choices.number(1, fields["register"].width)
         controls = {r: choices.bits(r.width) if choices.one_in(2) else 1 for r in tested}
         if pattern.bits is not None:
@@ -135,7 +135,7 @@ class _Instances:
         choices = self.choices
         fitting = [register for register in free if type(register) in spec.types]
         constant = choices.one_in(3) if pattern.constant is None else pattern.constant
-        if isinstance(spec.constant, Turns) and (constant or not fitting):
+        if isinstance(spec.constant, AngleSpec) and (constant or not fitting):
             # The half turn is the angle that identities between gates need.
             return 0.5 if constant and pattern.kind is ops.Phase else choices.number(1, 96) / 97
         if spec.constant is not None and (constant or not fitting):

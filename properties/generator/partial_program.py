@@ -5,15 +5,17 @@ from collections.abc import Collection
 import numpy as np
 
 from qwref import Bool, Capabilities, Ket, Op, Program, Register, ops
-from qwref.protocol.fitting import routine_limits
+from qwref.protocol.fitting import limits_for_ordinary_cases
 
 from .choices import Choices
 from .context import GeneratorContext, NoRoom
-from .op_builder import OpBuilder, total_mixed_qubits
+from .op_builder import WALK_ROW, OpBuilder, total_mixed_qubits
 from .start_states import Shape, start_state
 from .swarm import GeneratorProfile, Move
 
 _MOST_BRANCHES_MADE = 256
+PLACEHOLDER = Bool("first")
+"""The only register of a program that builds its own start state."""
 
 
 class PartialProgram:
@@ -22,7 +24,7 @@ class PartialProgram:
     def __init__(
         self, choices: Choices, profile: GeneratorProfile, capabilities: Capabilities
     ) -> None:
-        self.context = GeneratorContext(choices, profile, routine_limits(capabilities))
+        self.context = GeneratorContext(choices, profile, limits_for_ordinary_cases(capabilities))
         self.op_builder, self.choices = OpBuilder(self.context), choices
         self.ops: list[Op] = []
         self.zero: list[Register] = []
@@ -63,7 +65,8 @@ class PartialProgram:
         if branches is None:
             grown = sum(map(total_mixed_qubits, self.ops)) if context.swarm.wide else 0
             branches = min(context.profile.max_branches, max(2, _MOST_BRANCHES_MADE >> grown))
-            branches = min(branches, 4) if any(r.name == "j" for r in registers) else branches
+            has_a_walk = any(register.name == WALK_ROW for register in registers)
+            branches = min(branches, 4) if has_a_walk else branches
         # Simulators may have a fast path for an output that starts at 0.
         outputs = [r for r in registers if r in self.context.written] if choices.one_in(8) else []
         if shape is None and context.swarm.preserve_inputs and not choices.one_in(3):
@@ -135,7 +138,7 @@ class PartialProgram:
     def _from_empty(self, program: Program) -> Program:
         """The same program, but it releases its only register and then builds its start state."""
         ket, choices = program.ket, self.choices
-        first = choices.pick([Bool("first"), ket.registers[0]])
+        first = choices.pick([PLACEHOLDER, ket.registers[0]])
         steps: list[Op] = [ops.Phase(choices.angle()), ops.Release(first), ops.Phase(0.3)]
         steps = steps[choices.number(0, 1) : choices.number(2, 3)]
         for register, (bits,) in zip(ket.registers, ket.values.tolist(), strict=True):

@@ -11,7 +11,7 @@ from enum import Enum, auto
 from typing import Any
 
 from qwref import Bool, Capabilities, Controls, Fixed, Int, Op, Program, Register, UInt, ops
-from qwref.protocol.fitting import is_statevector, largest_limits, preparable_qubits
+from qwref.protocol.fitting import is_statevector, limits_for_large_cases, preparable_qubits
 from qwref.reference.comparison import difference
 from qwref.reference.prediction import predict
 from qwref.state.branches import superposition
@@ -99,7 +99,7 @@ def idle_qubits(sweep: SweepContext, size: int) -> Program:
     program = sweep.builder().add_moves().program(branches=6)
     if is_statevector(limits) and limits.max_qubits:
         used = sum(r.width for r in program.ket.registers) + extra_qubits(program)
-        size = min(size, (largest_limits(limits).max_qubits or 0) - used)
+        size = min(size, (limits_for_large_cases(limits).max_qubits or 0) - used)
     width = min(sweep.choices.pick([64, 64, 63, 31, 33]), sweep.max_width)
     idle = [UInt(f"idle{at}", min(width, size - at)) for at in range(0, size, width)]
     return _among(sweep.choices, program, idle)
@@ -153,7 +153,7 @@ def mixed_amplitudes(sweep: SweepContext, size: int) -> Program:
     choices, limits = sweep.choices, sweep.limits
     size = (size + 1).bit_length() - 1
     most = min(sweep.max_width, (limits.max_branches or 2**64).bit_length() - 2)
-    bits = max(1, min(size, most, preparable_qubits(largest_limits(limits), size + 3) - 3))
+    bits = max(1, min(size, most, preparable_qubits(limits_for_large_cases(limits), size + 3) - 3))
     builder = sweep.builder(wide=True, excluded=MIXING, depth=0, optional_moves=())
     context, kind = builder.context, choices.sample("wide mixing", [ops.Fourier, ops.Hadamard])
     context.swarm.widths = [1, 2]

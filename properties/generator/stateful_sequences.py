@@ -14,6 +14,7 @@ from ..cases.histories import LAYOUTS, Event, History
 from .choices import Choices
 from .mutations import mutated_register, with_register
 from .op_builder import is_specified
+from .partial_program import PLACEHOLDER
 from .program_builder import ProgramBuilder
 from .swarm import GeneratorProfile
 
@@ -23,11 +24,16 @@ class Step(Enum):
 
     READ = auto()
     READ_AFTER = auto()
+    """Reads what an op would give, without applying it."""
     OVERWRITE = auto()
+    """The caller overwrites the arrays that it has passed in or been given."""
     PREPARE = auto()
     PREPARE_AGAIN = auto()
+    """Prepares another state from the very same ket object."""
     FORK = auto()
+    """Prepares a new state from what reading another gives."""
     DROP = auto()
+    """Lets a state be garbage collected."""
     ODD_LAYOUT = auto()
     """Prepares states from arrays with unusual memory layouts. As a step, it is a read."""
     MEASURE = auto()
@@ -146,7 +152,8 @@ class _SequenceBuilder:
         change = choices.sample(
             "variant", ["state", "register", "op", "amplitudes", "order", "register"]
         )
-        if change == "state" and "first" not in [r.name for r in ket.registers]:
+        builds_own_start = PLACEHOLDER.name in [register.name for register in ket.registers]
+        if change == "state" and not builds_own_start:
             other = self._builder.program()
             return other if other.ops == program.ops else program
         if change == "amplitudes":

@@ -58,10 +58,10 @@ class Move(Enum):
     """Write to an ancilla, uncompute it exactly, wrongly or not at all, and release it."""
 
 
-Form = type[Op] | Idiom
+Buildable = type[Op] | Idiom
 """What `OpBuilder` can be asked to build."""
 
-COMPOSITES: tuple[Form, ...] = (*CONTAINERS, *Idiom)
+COMPOSITES: tuple[Buildable, ...] = (*CONTAINERS, *Idiom)
 REPETITIONS: tuple[Move, ...] = (Move.REPEAT, Move.MUTATE, Move.UNDO, Move.CHAIN)
 """The moves that build on earlier ops, and leave the set of live registers as it is."""
 ALLOCATIONS: tuple[Move, ...] = (Move.ALLOCATE, Move.RELEASE)
@@ -85,7 +85,7 @@ _NAMES = (
 class GeneratorProfile:
     """The options with which a property describes its programs."""
 
-    focus: tuple[Form, ...] = ()
+    focus: tuple[Buildable, ...] = ()
     """Each program takes one of these for its first op, and for half of its other new ops."""
     other_kinds: int = 4
     """The most kinds of op in a program, apart from its focus."""
@@ -121,9 +121,9 @@ class GeneratorProfile:
 class Swarm:
     """The features that one program uses. Odds of n mean one time in n, and 0 means never."""
 
-    focus: Form | None
-    kinds: list[Form]
-    composites: list[Form]
+    focus: Buildable | None
+    kinds: list[Buildable]
+    composites: list[Buildable]
     moves: list[Move]
     types: tuple[type[Register], ...]
     widths: list[int]
@@ -149,7 +149,7 @@ def draw_swarm(choices: Choices, profile: GeneratorProfile, limits: Capabilities
     gates = types == (Bool,) and not choices.one_in(4)
     offered = [kind for kind in (_GATES if gates else _WEIGHTED) if kind not in profile.excluded]
     count = choices.number(-(-profile.other_kinds // 2), profile.other_kinds)
-    kinds: list[Form] = [choices.sample(("kind", at, gates), offered) for at in range(count)]
+    kinds: list[Buildable] = [choices.sample(("kind", at, gates), offered) for at in range(count)]
     if profile.other_kinds > 3 and choices.one_in(12):
         kinds = list(offered)
     focus = choices.sample("focus", profile.focus) if profile.focus else None
@@ -173,7 +173,9 @@ def draw_swarm(choices: Choices, profile: GeneratorProfile, limits: Capabilities
     )
 
 
-def _composites(choices: Choices, profile: GeneratorProfile, limits: Capabilities) -> list[Form]:
+def _composites(
+    choices: Choices, profile: GeneratorProfile, limits: Capabilities
+) -> list[Buildable]:
     """The composites to use. A backend that only gets them expanded is sent fewer."""
     native = [kind for kind in CIRCUITS if kind in limits.native and kind not in profile.excluded]
     if native and not is_statevector(limits) and choices.one_in(60):

@@ -11,7 +11,7 @@ from typing import Annotated, Literal, NamedTuple
 from ..errors import InputError
 from ..ops import Composite, Controllable, Op
 from ..ops.base import operation
-from ..ops.fields import Several, Switch, bad_field
+from ..ops.fields import BoolSpec, SequenceSpec, bad_field
 from ..state.registers import Bool, Register
 
 
@@ -63,7 +63,7 @@ def checked_kinds(kinds: Iterable[str]) -> frozenset[str]:
 class Modifiable(Controllable):
     """An op that takes OpenQASM's gate modifiers."""
 
-    modifiers: Annotated[Sequence[Modifier], Several(object)] = field(default=(), kw_only=True)
+    modifiers: Annotated[Sequence[Modifier], SequenceSpec(object)] = field(default=(), kw_only=True)
 
     @property
     def power(self) -> int:
@@ -99,8 +99,8 @@ class NamedGate(Modifiable):
     """One gate by its OpenQASM name, on qubits in OpenQASM's order, with angles in radians."""
 
     kind: str
-    targets: Annotated[Sequence[Bool], Several(Bool)] = ()
-    angles: Annotated[Sequence[float], Several(float)] = ()
+    targets: Annotated[Sequence[Bool], SequenceSpec(Bool)] = ()
+    angles: Annotated[Sequence[float], SequenceSpec(float)] = ()
 
     @property
     def label(self) -> str:
@@ -126,8 +126,8 @@ class NamedGate(Modifiable):
 class DefinedGate(Modifiable, Composite):
     """A `gate` definition, and one call of it. If `parametric`, the call passes the angles."""
 
-    gates: Annotated[Sequence[Modifiable], Several(Modifiable)] = ()
-    parametric: Annotated[bool, Switch()] = False
+    gates: Annotated[Sequence[Modifiable], SequenceSpec(Modifiable)] = ()
+    parametric: Annotated[bool, BoolSpec()] = False
 
     @property
     def label(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Annotated, Any, ClassVar, Generic, TypeVar, dataclass_transform
 
 from ..state.registers import Controls, Register
-from .fields import Conditions, FieldSpec, Instance, OperandSpec, Several, bad_field
+from .fields import ControlsSpec, FieldSpec, Instance, OperandSpec, SequenceSpec, bad_field
 from .footprint import Footprint, in_sequence, reading, undoing
 
 _Class = TypeVar("_Class", bound=type)
@@ -117,7 +117,7 @@ class Op:
 class Controllable(Op):
     """An op that acts only on the branches where all its `controls` hold."""
 
-    controls: Annotated[Controls, Conditions()] = field(default=(), kw_only=True)
+    controls: Annotated[Controls, ControlsSpec()] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -242,7 +242,7 @@ class Block(Container):
     """Ops in order. The name is only a label: it never changes what the block does."""
 
     name: str
-    ops: Annotated[Sequence[Op], Several(Op)]
+    ops: Annotated[Sequence[Op], SequenceSpec(Op)]
 
     @property
     def label(self) -> str:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from ..state.registers import MAX_FIXED_WIDTH, Controls, Fixed, Register
 from .base import Block, Composite, Container, Op, operation
-from .fields import ANY, FixedIn, FixedOut, OperandSpec, Whole
+from .fields import ANY, FixedIn, FixedOut, IntegerSpec, OperandSpec
 from .footprint import Footprint, in_sequence, undoing
 from .primitives import Allocate, Arccos, Release, Sqrt, Swap
 
@@ -16,7 +16,7 @@ class Repeat(Container):
     """Apply `op` the given number of `times`, which may be 0."""
 
     op: Op
-    times: Annotated[int, Whole(0)]
+    times: Annotated[int, IntegerSpec(0)]
 
     def inverse(self) -> Op:
         return replace(self, op=self.op.inverse())

@@ -41,7 +41,7 @@ class Instance(FieldSpec):
 
 
 @dataclass(frozen=True)
-class Several(Instance):
+class SequenceSpec(Instance):
     """A sequence of instances of `kind`, stored as a tuple."""
 
     def checked(self, op: Any, name: str, value: Any) -> tuple[Any, ...]:
@@ -52,7 +52,7 @@ class Several(Instance):
         return items
 
 
-class Switch(FieldSpec):
+class BoolSpec(FieldSpec):
     """True or False."""
 
     def checked(self, op: Any, name: str, value: Any) -> bool:
@@ -62,7 +62,7 @@ class Switch(FieldSpec):
 
 
 @dataclass(frozen=True)
-class Whole(FieldSpec):
+class IntegerSpec(FieldSpec):
     """An integer from `low` to `high`, which is a function of the op's earlier fields."""
 
     low: int
@@ -72,7 +72,7 @@ class Whole(FieldSpec):
         return whole_number(f"{type(op).__name__}'s {name}", value, self.low, self.high(op))
 
 
-class Turns(FieldSpec):
+class AngleSpec(FieldSpec):
     """An angle in turns, as a finite float."""
 
     def checked(self, op: Any, name: str, value: Any) -> float:
@@ -107,7 +107,7 @@ class OperandSpec(FieldSpec):
         return value
 
 
-class Conditions(FieldSpec):
+class ControlsSpec(FieldSpec):
     """Controls: (register, bits) pairs, with no register twice."""
 
     def checked(self, op: Any, name: str, value: Any) -> Controls:
@@ -133,14 +133,14 @@ class Conditions(FieldSpec):
 UNSIGNED = (UInt, Bool)
 INTEGERS = (*UNSIGNED, Int)
 ANY = (*INTEGERS, Fixed)
-WORD = Whole(-(2**63), lambda op: 2**64 - 1)
+WORD = IntegerSpec(-(2**63), lambda op: 2**64 - 1)
 
-Adjoint = Annotated[bool, Switch()]
-Angle = Annotated[Fixed | float, OperandSpec((Fixed,), constant=Turns())]
+Adjoint = Annotated[bool, BoolSpec()]
+Angle = Annotated[Fixed | float, OperandSpec((Fixed,), constant=AngleSpec())]
 Number = Annotated[Operand, OperandSpec(INTEGERS, constant=WORD)]
 Index = Annotated[Register, OperandSpec(UNSIGNED)]
 FixedIn = Annotated[Fixed, OperandSpec((Fixed,))]
 FixedOut = Annotated[Fixed, OperandSpec((Fixed,), "xor")]
 BoolOut = Annotated[Bool, OperandSpec((Bool,), "xor")]
 BitsOut = Annotated[Register, OperandSpec(ANY, "xor")]
-ListLength = Annotated[int, Whole(1, lambda op: max(1, len(op.memory.words)))]
+ListLength = Annotated[int, IntegerSpec(1, lambda op: max(1, len(op.memory.words)))]

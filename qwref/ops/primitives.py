@@ -20,10 +20,10 @@ from .fields import (
     FixedIn,
     FixedOut,
     Index,
+    IntegerSpec,
     Number,
     Operand,
     OperandSpec,
-    Whole,
 )
 from .footprint import Footprint, undoing
 
@@ -164,7 +164,7 @@ class Hadamard(Controllable):
     """H on each of the lowest `bits` qubits, at least one."""
 
     register: Annotated[Register, OperandSpec(ANY, "mix")]
-    bits: Annotated[int, Whole(1, lambda op: op.register.width)]
+    bits: Annotated[int, IntegerSpec(1, lambda op: op.register.width)]
 
 
 @operation

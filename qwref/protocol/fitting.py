@@ -25,7 +25,7 @@ from .simulation import Simulation
 
 # A limit this low suggests a statevector simulator, on which every op costs 2**qubits.
 _STATEVECTOR_QUBITS = 32
-_ROUTINE_QUBITS, _ROUTINE_PREPARED_QUBITS, _MOST_QUBITS = 14, 10, 22
+_ORDINARY_QUBITS, _ORDINARY_PREPARED_QUBITS, _MOST_QUBITS = 14, 10, 22
 _MOST_LARGE_CASES = 3
 _MOST_PIECES = 12
 
@@ -35,12 +35,12 @@ def is_statevector(capabilities: Capabilities) -> bool:
     return any(limit is not None and limit <= _STATEVECTOR_QUBITS for limit in limits)
 
 
-def routine_limits(capabilities: Capabilities) -> Capabilities:
+def limits_for_ordinary_cases(capabilities: Capabilities) -> Capabilities:
     """The declared limits, lowered so that a case is quick enough to be one of thousands."""
-    return _capped(capabilities, _ROUTINE_QUBITS, _ROUTINE_PREPARED_QUBITS)
+    return _capped(capabilities, _ORDINARY_QUBITS, _ORDINARY_PREPARED_QUBITS)
 
 
-def largest_limits(capabilities: Capabilities) -> Capabilities:
+def limits_for_large_cases(capabilities: Capabilities) -> Capabilities:
     """The declared limits, lowered only as far as the few deliberately large cases need."""
     return _capped(capabilities, _MOST_QUBITS, _MOST_QUBITS)
 
@@ -188,7 +188,7 @@ def fit_programs(
 
     The others are appended to `refused`. If none fits, `UnsupportedError` gives the first reason.
     """
-    quick, most = routine_limits(capabilities), largest_limits(capabilities)
+    quick, most = limits_for_ordinary_cases(capabilities), limits_for_large_cases(capabilities)
     reason, found = None, False
     large: list[Program] = []
     for whole in programs:
@@ -215,7 +215,7 @@ def split_to_fit(programs: Iterable[Program], capabilities: Capabilities) -> Ite
     reasons = []
     for whole in programs:
         for program in _split_over_branches(whole, capabilities):
-            reasons.append(refusal_reason(program, largest_limits(capabilities)))
+            reasons.append(refusal_reason(program, limits_for_large_cases(capabilities)))
             if reasons[-1] is None:
                 yield program
     if reasons and all(reasons):

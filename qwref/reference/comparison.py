@@ -14,7 +14,7 @@ from .. import ops
 from ..errors import CapacityError, DirtyAncillaError, UnsupportedError
 from ..ops.program import Program
 from ..protocol.contract import Backend
-from ..protocol.fitting import routine_limits, with_loaded_registers
+from ..protocol.fitting import limits_for_ordinary_cases, with_loaded_registers
 from ..state.branches import as_vectors, superposition
 from ..state.ket import Ket
 from ..state.registers import Controls
@@ -138,7 +138,9 @@ class Comparator:
         for start in range(0, len(sources), batch):
             asked = sources[start : start + batch]
             ket = superposition([op.source, op.out], [(bits, 0) for bits in asked])
-            program = with_loaded_registers(Program(ket, (op,)), routine_limits(capabilities))
+            program = with_loaded_registers(
+                Program(ket, (op,)), limits_for_ordinary_cases(capabilities)
+            )
             [got] = observe(self.backend, program.ket, program.ops)
             if isinstance(got, Ket) and {op.source, op.out} <= set(got.registers):
                 present = np.abs(got.amplitudes) > 0.1 * len(asked) ** -0.5

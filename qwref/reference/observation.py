@@ -43,6 +43,7 @@ class Guarded:
 class _GuardedState:
     def __init__(self, state: State, copying: bool) -> None:
         self._state, self._copying = state, copying
+        self.measure = getattr(state, "measure", None)  # An exception from it passes unchanged.
         if getattr(state, "read_after", None) is not None:
             self.read_after = partial(_read, state, copying, "read_after")
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qwref.ops import OP_TYPES, Composite
 from qwref.ops.base import field_specs
-from qwref.ops.fields import ANY, OperandSpec, Turns
+from qwref.ops.fields import ANY, AngleSpec, OperandSpec
 
 from ..faults import catalogue
 
@@ -50,7 +50,7 @@ def _wires(kind):
         if isinstance(slot, OperandSpec):
             types = ["any"] if slot.types == ANY else [each.__name__ for each in slot.types]
             if slot.constant is not None:
-                types.append("a float" if isinstance(slot.constant, Turns) else "an integer")
+                types.append("a float" if isinstance(slot.constant, AngleSpec) else "an integer")
             text = ", ".join(types) + (f", as wide as `{slot.as_wide_as}`" * bool(slot.as_wide_as))
             groups.setdefault(text, []).append(f"`{name}`")
     return "<br>".join(f"{', '.join(names)}: {text}" for text, names in groups.items())

@@ -45,7 +45,7 @@ def test_a_blind_fault_is_a_fault(backend):
         except DirtyAncillaError:
             return "dirty"
 
-    right, wrong = outcome(Simulator()), outcome(backend())
+    right, wrong = outcome(getattr(backend, "SOUND", Simulator)()), outcome(backend())
     if isinstance(right, Ket) and isinstance(wrong, Ket):
         with pytest.raises(AssertionError):
             assert_kets_close(wrong, right)

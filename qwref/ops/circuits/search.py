@@ -8,7 +8,7 @@ from ...state.memory import Memory
 from ...state.registers import MAX_WIDTH, Bool, Register, UInt
 from ..base import Block, Composite, Op, operation
 from ..composites import Push
-from ..fields import UNSIGNED, Index, ListLength, Operand, OperandSpec, Whole
+from ..fields import UNSIGNED, Index, IntegerSpec, ListLength, Operand, OperandSpec
 from ..primitives import Add, Allocate, Compare, Midpoint, QramLoad, Subtract, Swap, Xor
 
 
@@ -23,7 +23,7 @@ class BinarySearch(Composite):
 
     memory: Memory
     offset: Annotated[
-        Operand, OperandSpec(UNSIGNED, constant=Whole(0, lambda op: len(op.memory.words)))
+        Operand, OperandSpec(UNSIGNED, constant=IntegerSpec(0, lambda op: len(op.memory.words)))
     ]
     length: ListLength
     target: Index

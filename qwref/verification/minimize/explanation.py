@@ -9,7 +9,7 @@ from ...errors import CapacityError, InputError, UnsupportedError
 from ...ops import Op, Repeat
 from ...ops.program import Program
 from ...protocol.contract import Backend
-from ...protocol.fitting import refusal_reason, routine_limits, with_loaded_registers
+from ...protocol.fitting import limits_for_ordinary_cases, refusal_reason, with_loaded_registers
 from ...reference.comparison import Comparator
 from ...reference.discrepancy import Discrepancy
 from ...reference.formatting import show_program
@@ -114,7 +114,7 @@ class _CounterexampleSearch:
     def _preparable(self, program: Program) -> Program:
         if refusal_reason(Program(program.ket, ()), self._capabilities) is None:
             return program
-        return with_loaded_registers(program, routine_limits(self._capabilities))
+        return with_loaded_registers(program, limits_for_ordinary_cases(self._capabilities))
 
     def report(self, program: Program, divergence: Divergence | None) -> Discrepancy:
         smallest = shrink(program, self.fails)

@@ -8,9 +8,9 @@ import tomllib
 from pathlib import Path
 
 from ..simulator import Fault
-from . import fifth, first, fourth, second, third
+from . import fifth, first, fourth, second, sixth, third
 
-SETS = first, second, third, fourth, fifth
+SETS = first, second, third, fourth, fifth, sixth
 _CAUGHT_BY = tomllib.loads(Path(__file__).with_name("caught_by.toml").read_text(encoding="utf-8"))
 
 
