@@ -7,6 +7,7 @@ from pathlib import Path
 
 from qwref import Capabilities, Ket, State
 
+from .encoders import ENCODERS
 from .state import NATIVE, PRUNED_BELOW, PySparQState
 from .support import LIMITS, is_offered
 
@@ -26,6 +27,7 @@ class PySparQ:
         supports_note=LIMITS,
         max_states=1,
         atol=PRUNED_BELOW,
+        encoders=ENCODERS,
     )
 
     def prepare(self, ket: Ket) -> State:

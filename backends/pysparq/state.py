@@ -46,7 +46,7 @@ class PySparQState:
         self._live = {register.name: register for register in ket.registers}
         for register in ket.registers:
             ps.System.add_register(*native_register(register))
-        self._state, self._norm = _load(ket), float(np.linalg.norm(ket.amplitudes)) or 1.0
+        self._state, self._norm = load(ket), float(np.linalg.norm(ket.amplitudes)) or 1.0
         self.peak_branches = self._state.size()
 
     def apply(self, op: Op) -> None:
@@ -93,7 +93,7 @@ class PySparQState:
             )
 
 
-def _load(ket: Ket) -> ps.SparseState:
+def load(ket: Ket) -> ps.SparseState:
     """Amplitudes are read-only, so each branch starts as a state of its own."""
     state = ps.SparseState()
     ps.ClearZero(2)(state)  # A new state has one branch, and only pruning can empty it.

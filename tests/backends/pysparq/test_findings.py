@@ -44,4 +44,4 @@ def test_the_shipped_file_has_failing_counterexamples_and_does_not_exclude_the_w
     report = verify("pysparq", profile="quick", seed=0, keyword=keyword, known_failures=path)
     outcomes = {result.property: result.outcome for result in report.results}
     assert {outcomes.pop(name) for name in walk} == {"passed"}
-    assert list(outcomes.values()) == ["known-failure"] * 6
+    assert list(outcomes.values()) == ["known-failure"] * 20
