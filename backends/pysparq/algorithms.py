@@ -1,17 +1,17 @@
-"""The circuits of `pysparq.algorithms` as `Encoding`s, which PySparQ's own simulator runs."""
+"""PySparQ's own circuits, most from `pysparq.algorithms`, as `Encoding`s on its simulator."""
 
 import io
 import math
 from collections.abc import Callable
 from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 import pysparq as ps
 from numpy.typing import NDArray
-from pysparq import algorithms
-from pysparq.algorithms import cks_solver, qram_utils, state_preparation
+from pysparq.algorithms import qram_utils, state_preparation
 
 from qwref import Ket, UInt
 from qwref.encodings import Encoding
@@ -20,6 +20,10 @@ from .state import load
 from .workspace import UNSIGNED, Operator
 
 Array = NDArray[Any]
+
+# PySparQ's type stubs for these two are out of date.
+algorithms: Any = import_module("pysparq.algorithms")
+cks_solver: Any = import_module("pysparq.algorithms.cks_solver")
 
 # A tree holds sums of squares, so its leaves have under half of a word's bits.
 _WORD, _LEAF_FRACTION, _ANGLE = 60, 28, 52

@@ -1,4 +1,4 @@
-"""The encoders of `pysparq.algorithms`, and the inputs that each takes.
+"""The encoders for PySparQ's own circuits, and the inputs that each takes.
 
 Where a fault concerns one class of inputs, that class has an encoder of its own.
 """
@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 from hypothesis import strategies as st
-from pysparq.algorithms import cks_solver
 
 from qwref.encodings import Encoder, Encoding
 from qwref.encodings.strategies import general_matrices, unit_vectors
 
 from . import algorithms
-from .algorithms import Array, Circuit
+from .algorithms import Array, Circuit, cks_solver
 from .state import PRUNED_BELOW
 
 # Each of a circuit's steps may prune several branches.
@@ -67,7 +66,7 @@ def _constant_bands(
 
 @st.composite
 def _even_rows(
-    draw: st.DrawFn, lengths: Sequence[int] = (1, 2, 4, 8), signed: bool = False, **options: Any
+    draw: st.DrawFn, /, lengths: Sequence[int] = (1, 2, 4, 8), signed: bool = False, **options: Any
 ) -> Array:
     """Symmetric matrices whose rows all have one of these numbers of entries."""
     options = {"power_of_two": False, "min_rows": max(2, min(lengths)), **options}
