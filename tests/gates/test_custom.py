@@ -149,7 +149,9 @@ def test_an_op_whose_ancillas_are_eliminated_counts_as_qwrefs():
 @pytest.mark.parametrize(
     ("make", "words"),
     [
-        (lambda: Implementation(ops.WalkStep, lowered), "of a primitive"),
+        (lambda: Implementation(ops.Block, lowered), "of a primitive"),
+        (lambda: Implementation(ops.Push, lowered), "of a primitive"),
+        (lambda: Implementation(ops.BinarySearch, lowered, zeros="out"), "none for this op"),
         (lambda: Implementation(ops.Add, None), "must be functions"),
         (lambda: Implementation(ops.Add, lowered, forms="inverse"), "cannot hold 'inverse'"),
         (lambda: Implementation(ops.Add, lowered, zeros="a"), "choices are out"),

@@ -14,6 +14,7 @@ from ..custom.implementation import (
     Implemented,
     checked_implementations,
     implementation_of,
+    needs_implementation,
 )
 from ..lowering.primitives import LOWERED
 from ..lowering.tables import MAX_TABLE_BITS, TableLimit
@@ -70,8 +71,9 @@ class GateBackend:
         self._simulator, self._recover_phase = simulator, recover_phase
         self.name = name
         offered = checked_implementations(implementations)
+        theirs = {each.kind for each in offered} | ({Implemented} if offered else set())
         self.capabilities = Capabilities(
-            native=LOWERED | {NamedGate} | ({Implemented} if offered else set()),
+            native=LOWERED | {NamedGate} | theirs,
             supports=GateSupport(self._table_limit, gates, offered),
             supports_note=self._table_limit.note,
             max_qubits=max_qubits,
@@ -106,4 +108,6 @@ class GateSupport:
     def __call__(self, op: Op) -> bool:
         if isinstance(op, Implemented):
             return implementation_of(op, self.offered) is not None and self.tables(op.op)
+        if needs_implementation(op, self.offered):
+            return implementation_of(op, self.offered) is not None
         return op.needs <= self.gates if isinstance(op, Modifiable) else self.tables(op)

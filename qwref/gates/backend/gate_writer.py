@@ -8,7 +8,13 @@ from functools import lru_cache
 from ...errors import CapacityError, InputError
 from ...ops import Allocate, Op, Release
 from ...state.registers import Register
-from ..custom.implementation import OURS, Implementation, Implemented, implementation_of
+from ..custom.implementation import (
+    OURS,
+    Implementation,
+    Implemented,
+    implementation_of,
+    needs_implementation,
+)
 from ..custom.insertion import inserted_gates
 from ..lowering.circuit import primitives_of
 from ..lowering.flag_qubits import FlagQubits
@@ -52,6 +58,10 @@ class GateWriter:
         return not self._scratch
 
     def add(self, op: Op) -> None:
+        if needs_implementation(op, self._offered):
+            # Naming the circuit keeps it from ancilla elimination, which is for primitives.
+            custom = implementation_of(op, self._offered)
+            op = Implemented(custom.name, op) if custom else op
         if self._eliminating:
             self._eliminate([op])
         else:

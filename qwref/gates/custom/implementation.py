@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 from ...errors import InputError
-from ...ops import Controllable, Op
+from ...ops import Composite, Controllable, Op, Pop, Push
 from ...ops.base import Container, field_specs, operation
 from ...ops.fields import OperandSpec
 from ...state.registers import Controls, Int, Register
@@ -34,6 +34,9 @@ class Wires:
 class Implementation:
     """Your own circuit for one kind of op, to be used in place of qwref's.
 
+    The op is a primitive, or a composite such as `BinarySearch`. A form of a composite that the
+    circuit does not take is expanded into its parts as usual.
+
     `build(op, wires)` gives its gates. It may give a function instead, for a native call: your
     simulator then gets that as the last field of a `Gate` of the kind `call`.
 
@@ -47,9 +50,9 @@ class Implementation:
     - `signed`: operands of type `Int`.
     - `unequal`: operands and results of different widths.
 
-    `zeros` names the outputs that the circuit writes, if they must start in 0. The circuit is then
-    given fresh qubits for them. qwref XORs those into the real outputs, uncomputes them with its
-    own circuit, and computes any output that `zeros` does not name.
+    `zeros` names the outputs of a primitive that the circuit writes, if they must start in 0. The
+    circuit is then given fresh qubits for them. qwref XORs those into the real outputs, uncomputes
+    them with its own circuit, and computes any output that `zeros` does not name.
     """
 
     kind: type[Op]
@@ -62,14 +65,14 @@ class Implementation:
     zeros: Collection[str] = ()
 
     def __post_init__(self) -> None:
-        if self.kind not in LOWERED or not issubclass(self.kind, Controllable):
+        if not _can_be_implemented(self.kind):
             raise InputError(
-                f"An implementation is of a primitive that has gates, such as ops.Add, and "
-                f"{self.kind!r} is not one."
+                f"An implementation is of a primitive that has gates, such as ops.Add, or of a "
+                f"circuit such as ops.BinarySearch, and {self.kind!r} is not one."
             )
         if not (callable(self.build) and callable(self.only)):
             raise InputError("An implementation's `build` and `only` must be functions.")
-        specs = field_specs(self.kind).items()
+        specs = field_specs(self.kind).items() if self.kind in LOWERED else ()
         outputs = [
             name for name, spec in specs if isinstance(spec, OperandSpec) and spec.role == "xor"
         ]
@@ -121,6 +124,11 @@ def implementation_of(op: Op, offered: Iterable[Implementation]) -> Implementati
     return next((each for each in offered if each.takes(op)), None)
 
 
+def needs_implementation(op: Op, offered: Iterable[Implementation]) -> bool:
+    """Whether this is a composite that a backend takes whole only if one of `offered` does."""
+    return type(op) not in LOWERED and any(type(op) is each.kind for each in offered)
+
+
 def checked_implementations(given: Iterable[Implementation]) -> tuple[Implementation, ...]:
     listed = (given,) if isinstance(given, Implementation) else tuple(given)
     titles = set()
@@ -131,6 +139,13 @@ def checked_implementations(given: Iterable[Implementation]) -> tuple[Implementa
             raise InputError(f"The name in {title(each.kind, each.name)!r} is taken: give another.")
         titles.add((each.kind, each.name))
     return listed
+
+
+def _can_be_implemented(kind: object) -> bool:
+    if not (isinstance(kind, type) and issubclass(kind, Controllable)):
+        return False
+    is_circuit = issubclass(kind, Composite) and not issubclass(kind, Container | Push | Pop)
+    return is_circuit or kind in LOWERED
 
 
 def _forms_of(op: Any) -> set[str] | None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...errors import CapacityError
 from ...gates import Gate, GateBackend, Implementation, Implemented
+from ...gates.custom.implementation import implementation_of, needs_implementation
 from ...ops import Op
 from ...protocol.contract import Backend, State
 from ...state.ket import Ket
@@ -47,6 +48,9 @@ class WithExclusions:
     def _supports(self, op: Op) -> bool:
         if not self._backend.capabilities.accepts(op):
             return False
+        offered = self.capabilities.implementations
+        if needs_implementation(op, offered) and implementation_of(op, offered) is None:
+            return False  # Its circuit is excluded, so it is expanded.
         return not self._note_applied(
             [entry for entry in self.entries if entry.scope.covers_op(op)]
         )
