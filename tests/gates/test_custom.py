@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -62,7 +63,9 @@ def test_no_register_comes_in_two_roles():
         (faulty.AdderIgnoresItsControl, "AddInPlace by adder is wrong under controls", "c0"),
     ],
 )
-def test_a_fault_is_named_as_theirs_and_can_be_listed(backend, cause, words, tmp_path):
+def test_a_fault_is_named_as_theirs_and_can_be_listed(backend, cause, words, tmp_path, monkeypatch):
+    # The clock stands still, so that shrinking comes to its end on a slow machine too.
+    monkeypatch.setattr("qwref.verification.minimize.search.time", SimpleNamespace(monotonic=int))
     [failure] = report_on(backend(), profile="standard").failures
     assert (failure.cause, words in failure.message) == (cause, True)
     (known := tmp_path / "known.toml").write_text(f"version = 1\n{failure.suggestion}")
