@@ -57,9 +57,11 @@ def test_pennylane():
 def test_qualtran():
     pytest.importorskip("qualtran")
     from qualtran import QUInt
-    from qualtran.bloqs import arithmetic, basic_gates, block_encoding
+    from qualtran.bloqs import arithmetic, basic_gates, block_encoding, state_preparation
 
     assert_encodes(Encoding(arithmetic.AddK(QUInt(3), 3), "x"), np.roll(np.eye(8), 3, axis=0))
     parts = [block_encoding.Unitary(gate) for gate in (basic_gates.YGate(), basic_gates.TGate())]
     bloq = block_encoding.TensorProduct(tuple(parts))
     assert_encodes(Encoding(bloq, "system", bloq.alpha), bloq.tensor_contract())
+    also_a_cirq_gate = state_preparation.PrepareUniformSuperposition(4)
+    assert_encodes(Encoding(also_a_cirq_gate, "target"), np.full(4, 0.5))

@@ -11,7 +11,8 @@ import numpy as np
 
 from ..record import Control, Gate
 
-_LIBRARIES = ("cirq", "pennylane", "qiskit", "qrisp", "qualtran")
+# Qualtran comes before Cirq, since many bloqs are also Cirq gates.
+_LIBRARIES = ("qualtran", "cirq", "pennylane", "qiskit", "qrisp")
 
 
 class Converted(NamedTuple):
