@@ -65,3 +65,12 @@ def test_qualtran():
     assert_encodes(Encoding(bloq, "system", bloq.alpha), bloq.tensor_contract())
     also_a_cirq_gate = state_preparation.PrepareUniformSuperposition(4)
     assert_encodes(Encoding(also_a_cirq_gate, "target"), np.full(4, 0.5))
+
+
+@pytest.mark.third_party
+@pytest.mark.parametrize("options", [{}, {"right_shift": 2}, {"sign": -1, "controlled_by": 0}])
+def test_qualtran_adds_into_a_phase_gradient(options):
+    rotations = pytest.importorskip("qualtran.bloqs.rotations.phase_gradient")
+    bloq = rotations.AddIntoPhaseGrad(2, 3, **options)
+    names = [register.name for register in bloq.signature]
+    assert_encodes(Encoding(bloq, names[::-1]), bloq.tensor_contract())

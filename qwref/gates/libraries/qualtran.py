@@ -1,6 +1,6 @@
 """Flattens a bloq to gates through its decompositions. Registers have their highest bit first."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import count
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from qualtran import (
 )
 from qualtran.bloqs import basic_gates, bookkeeping
 from qualtran.bloqs.mcmt import And
+from qualtran.bloqs.rotations.phase_gradient import AddIntoPhaseGrad
 
 from ...errors import InputError
 from ..record import Gate
@@ -122,10 +123,22 @@ class _Flattener:
         if isinstance(bloq, And):
             controls = (qubits[0], bool(bloq.cv1)), (qubits[1], bool(bloq.cv2))
             self.gates.append(Gate("x", (qubits[2],), controls))
+        elif isinstance(bloq, AddIntoPhaseGrad):
+            self.gates += _addition_into_gradient(bloq, given)
         elif not isinstance(bloq, _REWIRINGS):
             self.gates.append(unitary(_matrix(bloq), qubits[::-1]))
         self._freed += qubits[needed:]
         return _shaped(bloq.signature.rights(), qubits[:needed])
+
+
+def _addition_into_gradient(bloq: Any, given: Qubits) -> Iterator[Gate]:
+    """Qualtran defines this sum only by a formula. Each bit of x controls an increment."""
+    gradient = given["phase_grad"].tolist()
+    outer = [(int(given["ctrl"][0]), bool(bloq.controlled_by))] if "ctrl" in given else []
+    for last, bit in zip(range(bloq.right_shift, len(gradient)), given["x"].tolist(), strict=False):
+        for at in range(last + 1):
+            carries = [(qubit, bloq.sign > 0) for qubit in gradient[at + 1 : last + 1]]
+            yield Gate("x", (gradient[at],), (*outer, (bit, True), *carries))
 
 
 @lru_cache(4096)
