@@ -24,6 +24,11 @@ def register_and_constant(op: Any) -> tuple[Register, int]:
     return (op.a, op.b) if isinstance(op.a, Register) else (op.b, op.a)
 
 
+def width_of(array: Any) -> int:
+    """The number of qubits that index its rows."""
+    return (len(array) - 1).bit_length()
+
+
 def words_of(op: Any) -> tuple[int, ...]:
     """What a `QramLoad` loads at each address."""
     size = 2**op.address.width

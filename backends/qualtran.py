@@ -14,6 +14,7 @@ from qwref.gates import Gate, GateBackend, Implementation, Wires, moved
 from qwref.gates.libraries.qualtran import flattened
 
 from ._library import copied, register_and_constant, up_to, words_of
+from ._qualtran_encoders import encoders
 
 __all__ = ["Qualtran", "gates_of"]
 
@@ -245,4 +246,5 @@ def _width_limited(implementation: Implementation) -> Implementation:
 
 class Qualtran(GateBackend):
     def __init__(self) -> None:
-        super().__init__("qualtran", implementations=map(_width_limited, _implementations()))
+        implementations = map(_width_limited, _implementations())
+        super().__init__("qualtran", implementations=implementations, encoders=encoders())

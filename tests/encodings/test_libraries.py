@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import unitary_group
 
-from qwref import InputError
+from qwref import Discrepancy, InputError
 from qwref.encodings import Encoding, assert_encodes
 
 U = unitary_group.rvs(4, random_state=0)
@@ -74,3 +74,33 @@ def test_qualtran_adds_into_a_phase_gradient(options):
     bloq = rotations.AddIntoPhaseGrad(2, 3, **options)
     names = [register.name for register in bloq.signature]
     assert_encodes(Encoding(bloq, names[::-1]), bloq.tensor_contract())
+
+
+@pytest.mark.third_party
+def test_qrisp():
+    qrisp = pytest.importorskip("qrisp")
+    circuit = qrisp.QuantumCircuit(4)
+    circuit.h([0, 2])
+    circuit.append(qrisp.U3Gate(0.4, 0.5, 0.6).control(2, ctrl_state="01"), [0, 3, 1])
+    circuit.mcx([2, 0, 1], 3, ctrl_state="110")
+    circuit.cy(3, 0)
+    circuit.gphase(0.3, 1)
+    assert_encodes(Encoding(circuit, circuit.qubits[::-1]), circuit.get_unitary())
+    assert_encodes(Encoding(circuit.to_gate(), [3, 2]), circuit.get_unitary()[:4, :4])
+    circuit.measure(0)
+    with pytest.raises(InputError, match="measure, which is not a unitary"):
+        Encoding(circuit, [0])
+
+
+@pytest.mark.third_party
+def test_a_qrisp_session_must_clean_the_variables_that_it_deletes():
+    qrisp = pytest.importorskip("qrisp")
+    number, flag = qrisp.QuantumFloat(3), qrisp.QuantumBool()
+    number += 3
+    assert_encodes(Encoding(number.qs, number), np.roll(np.eye(8), 3, axis=0))
+    with pytest.raises(InputError, match="Give the session"):
+        Encoding(number, number)
+    qrisp.cx(number[0], flag[0])
+    flag.delete()
+    with pytest.raises(Discrepancy, match="is not clean"):
+        assert_encodes(Encoding(number.qs, number), np.eye(8))
