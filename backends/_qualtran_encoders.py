@@ -257,8 +257,8 @@ def _arithmetic() -> Iterator[Encoder]:
 
     nested = partial(inputs.matrix_expressions, real=True, max_qubits=2)
     yield encoder("nested", nested())
-    sums: Any = nested(operations=[Sum], max_qubits=1, max_depth=1)
-    pairs = st.tuples(sums, sums)
+    sums = nested(operations=[Sum], max_qubits=1, max_depth=1)
+    pairs: Any = st.tuples(sums, sums)
     for suffix, alike in ("alias_sampling", True), ("unequal_resources", False):
         kept = pairs.filter(
             lambda two, alike=alike: (len(two[0].terms) == len(two[1].terms)) == alike

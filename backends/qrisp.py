@@ -247,7 +247,7 @@ def _polynomials() -> Iterator[Encoder]:
             of="polynomial",
             atol=_PHASES_ATOL,
             matrix=matrices,
-            coefficients=inputs.bounded_polynomials(**{"max_degree": 5} | options),
+            coefficients=partial(inputs.bounded_polynomials, max_degree=5)(**options),
         )
 
     def svt(block: Any, coefficients: Any) -> Any:
