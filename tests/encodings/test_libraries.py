@@ -51,6 +51,8 @@ def test_pennylane():
     assert_encodes(Encoding(tape, wires[::-1]), qml.matrix(tape, wire_order=wires))
     assert_encodes(Encoding(qml.BlockEncode(U / 2, wires), [0, 1], 2), U)
     assert_encodes(Encoding(lambda: qml.Z("a"), ["a"]), np.diag([1, -1]))
+    assert_encodes(Encoding(qml.GlobalPhase(np.pi / 2, wires), wires), -1j * np.eye(8))
+    assert_encodes(Encoding(qml.StatePrep(U[0], ["a", 1]), [1, "a"]), U[0])
 
 
 @pytest.mark.third_party

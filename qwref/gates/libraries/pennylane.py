@@ -39,6 +39,8 @@ def gates_of(operation: Any, number: Callable[[Any], int] = int) -> list[Gate]:
             operation.base,
             list(zip(map(number, operation.control_wires), values, strict=True)),
         )
+    if isinstance(base, qml.GlobalPhase):  # Its decomposition is empty, and so loses the phase.
+        return [unitary(qml.GlobalPhase.compute_matrix(*base.data, n_wires=0), [], controls)]
     if not _is_elementary(base):
         if operation.has_decomposition:
             return [gate for part in operation.decomposition() for gate in gates_of(part, number)]
@@ -53,4 +55,5 @@ def _is_elementary(operation: Any) -> bool:
     if isinstance(operation, qml.QubitUnitary):
         return True
     basic = type(operation).__module__.startswith(_ELEMENTARY) and len(operation.wires) <= 2
-    return isinstance(operation, qml.TemporaryAND) or (basic and "Compar" not in operation.name)
+    basic = basic and operation.has_matrix and "Compar" not in operation.name
+    return basic or isinstance(operation, qml.TemporaryAND)
