@@ -3,7 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+import scipy
+from hypothesis import strategies as st
+
 from qwref import Register
+from qwref.encodings.strategies import general_matrices
 from qwref.gates import Gate, Wires
 
 # A circuit that goes through the Fourier basis has 2**width times the branches.
@@ -34,3 +39,19 @@ def words_of(op: Any) -> tuple[int, ...]:
 def up_to(width: int, controlled: int = 64) -> Callable[[Any], bool]:
     """A test that an op's registers have at most `width` bits, or `controlled` under controls."""
     return lambda op: op.footprint.widest <= min(width, controlled if op.controls else 64)
+
+
+def basis_vectors() -> st.SearchStrategy[Any]:
+    return st.sampled_from([row for width in range(1, 5) for row in np.eye(2**width)])
+
+
+@st.composite
+def short_evolutions(draw: st.DrawFn) -> Any:
+    """Unitaries exp(iHt) near the identity, as in one step of a product formula."""
+    hamiltonian, time = draw(general_matrices(hermitian=True)), 10.0 ** -draw(st.integers(1, 6))
+    return scipy.linalg.expm(1j * time * hamiltonian)
+
+
+def columns(vectors: st.SearchStrategy[Any]) -> st.SearchStrategy[Any]:
+    """Vectors as matrices of one column, for the adjoint or controlled form of a preparation."""
+    return vectors.map(lambda vector: vector.reshape(-1, 1))

@@ -18,16 +18,10 @@ from ._library import (
     up_to,
     words_of,
 )
+from ._pennylane_encoders import encoders
+from ._pennylane_rules import first_rule, rule_parts
 
 __all__ = ["PennylaneLibrary", "gates_of"]
-
-
-def _by_rule(operation: Any) -> list[Any] | None:
-    for rule in qml.list_decomps(operation):
-        if rule.is_applicable(**operation.resource_params):
-            record = qml.tape.make_qscript(rule)
-            return list(record(*operation.data, wires=operation.wires, **operation.hyperparameters))
-    return None
 
 
 class _BigEndian:
@@ -53,15 +47,11 @@ def _build(make: Any, by_rule: bool, op: Any, wires: Wires) -> Iterator[Gate]:
     template, adjoint = make(op, _BigEndian(wires)), getattr(op, "adjoint", False)
     parts = [controlled(template)]
     if by_rule:
-        parts = (wires.controls and _by_rule(parts[0])) or [*map(controlled, _parts(template))]
+        parts = (wires.controls and first_rule(parts[0])) or [
+            *map(controlled, rule_parts(template))
+        ]
     for part in [qml.adjoint(each) for each in reversed(parts)] if adjoint else parts:
         yield from gates_of(part)
-
-
-def _parts(template: Any) -> list[Any]:
-    if (parts := _by_rule(template)) is None:
-        raise ValueError(f"No rule applies to {template}.")
-    return parts
 
 
 def _semi_adder(op: Any, w: _BigEndian) -> Any:
@@ -165,4 +155,4 @@ class PennylaneLibrary(GateBackend):
             for kind, name, make, forms, zeros, only in _MAPPINGS
             for by_rule in (False, True)
         ]
-        super().__init__("pennylane-library", implementations=implementations)
+        super().__init__("pennylane-library", implementations=implementations, encoders=encoders())

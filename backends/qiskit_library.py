@@ -14,6 +14,7 @@ from qwref.gates import Gate, GateBackend, Implementation, Wires, moved
 from qwref.gates.libraries.qiskit import gates_of
 
 from ._library import FOURIER_WIDTH, control_qubits, copied, register_and_constant, up_to
+from ._qiskit_encoders import encoders
 
 __all__ = ["QiskitLibrary", "gates_of"]
 
@@ -173,4 +174,4 @@ def _implementations() -> Iterator[Implementation]:
 
 class QiskitLibrary(GateBackend):
     def __init__(self) -> None:
-        super().__init__("qiskit-library", implementations=_implementations())
+        super().__init__("qiskit-library", implementations=_implementations(), encoders=encoders())
