@@ -247,7 +247,11 @@ def _states() -> Iterator[Encoder]:
     yield from state(
         "Superposition", templates.superposition, rule=True, vector=unit_vectors(real=True)
     )
-    yield from state("SumOfSlatersPrep", templates.sum_of_slaters, expand=rule_parts)
+    slaters = partial(state, make=templates.sum_of_slaters, expand=rule_parts)
+    several = unit_vectors().filter(lambda vector: np.count_nonzero(vector) > 1)
+    one = unit_vectors().filter(lambda vector: np.count_nonzero(vector) == 1)
+    yield from slaters("SumOfSlatersPrep", vector=several)
+    yield from slaters("SumOfSlatersPrep.one_entry", vector=one)
     for suffix, canonical, least, most in [
         ("", True, 4, 32),
         (".canonicalize", False, 16, 32),

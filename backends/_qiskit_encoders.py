@@ -108,7 +108,7 @@ def _encoders(
 
 
 def _is_basis_state(vector: Array) -> bool:
-    return np.count_nonzero(abs(vector) > 1e-8) == 1
+    return bool(np.count_nonzero(abs(vector) > 1e-8) == 1)
 
 
 def encoders() -> Iterator[Encoder]:
