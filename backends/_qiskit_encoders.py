@@ -19,10 +19,9 @@ from ._library import basis_vectors, columns, short_evolutions
 
 Array = NDArray[Any]
 
-# Synthesis treats matrices that agree within about 1e-8 as equal.
-_ATOL = 1e-7
+# `UCGate`, on which `Isometry` is built, merges blocks that agree within a relative 1e-5, and
 # `TwoQubitWeylDecomposition` may take a simpler gate whose fidelity is 1 − 1e-9 or more.
-_TWO_QUBIT_ATOL = 1e-4
+_ATOL = 1e-4
 
 _EIGENSTATES = {"0": (1, 0), "1": (0, 1), "+": (1, 1), "-": (1, -1), "r": (1, 1j), "l": (1, -1j)}
 _LABELS = ["".join(word) for width in (1, 2, 3) for word in product(_EIGENSTATES, repeat=width)]
@@ -99,12 +98,11 @@ def _encoders(
     make: Callable[[Array], Any],
     matrices: st.SearchStrategy[Array],
     forms: Sequence[str] = ("matrix", "adjoint", "controlled"),
-    atol: float = _ATOL,
     **options: Any,
 ) -> Iterator[Encoder]:
     for of in forms:
         label, build = name if of == "matrix" else f"{name}.{of}", partial(_build, make, of)
-        yield Encoder(label, build, of=of, count=30, atol=atol, matrix=matrices, **options)
+        yield Encoder(label, build, of=of, count=30, atol=_ATOL, matrix=matrices, **options)
 
 
 def _is_basis_state(vector: Array) -> bool:
@@ -133,10 +131,9 @@ def encoders() -> Iterator[Encoder]:
     yield from isometry("Isometry.phase", _isometry, forms=["matrix"], global_phase=True)
 
     diagonals = unit_vectors().map(lambda vector: np.diag(np.exp(1j * np.angle(vector))))
-    synthesis = partial(_encoders, atol=_TWO_QUBIT_ATOL)
-    yield from synthesis(
+    yield from _encoders(
         "UnitaryGate", library.UnitaryGate, unitaries(max_rows=8) | short_evolutions()
     )
-    yield from synthesis("qs_decomposition", qs_decomposition, unitaries(max_rows=16), ["matrix"])
+    yield from _encoders("qs_decomposition", qs_decomposition, unitaries(max_rows=16), ["matrix"])
     yield from _encoders("DiagonalGate", _diagonal, diagonals)
     yield from _encoders("UCGate", _multiplexer, _block_diagonals())
