@@ -113,6 +113,7 @@ def test_the_command_saves_draws_and_compares(tmp_path):
     assert plot.read_text().startswith("<?xml")
 
 
+@pytest.mark.slow
 def test_the_benchmarks_run_under_plain_pytest(tmp_path, monkeypatch):
     monkeypatch.delenv("PYTEST_XDIST_WORKER", raising=False)  # It turns pytest-benchmark off.
     arguments = ["--pyargs", "qwref.properties.benchmarks", "--qwref-backend", "dense"]
@@ -173,6 +174,7 @@ def test_bad_usage_is_one_line_and_status_2(arguments, tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_paper_reproduces_the_first_row_and_the_branch_counts(tmp_path):
     result = invoke("paper", "--matrices", "A", "--out", str(tmp_path), "--json", "-")
     assert result.exit_code == 0

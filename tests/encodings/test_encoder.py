@@ -26,6 +26,7 @@ def test_sound_encoders_raise_no_alarm(profile):
     assert report.ok
 
 
+@pytest.mark.slow
 def test_a_failure_is_shrunk_scripted_and_can_be_listed_as_known(tmp_path):
     def backend():
         sound, wrong = Encoder("sound", encode), Encoder("wrong", lambda a: encode(a.T))

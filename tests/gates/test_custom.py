@@ -55,6 +55,7 @@ def test_no_register_comes_in_two_roles():
     assert not add.takes(ops.Add(A, B, OUT, controls=[(A, 1)]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("backend", "cause", "words"),
     [

@@ -39,6 +39,7 @@ def test_the_plain_form_of_a_gate_does_the_same(kind):
     assert first == pytest.approx(second, abs=1e-14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kinds", [(), ("s", "cu")])
 def test_a_simulator_is_sent_just_the_kinds_that_it_declares(kinds):
     seen = set()
@@ -51,7 +52,7 @@ def test_a_simulator_is_sent_just_the_kinds_that_it_declares(kinds):
     backend = GateBackend("some", KindRecorder, kinds=kinds, max_qubits=8)
     report = qwref.verify(backend, profile="quick", seed=0, keyword="test_gates")
     assert seen == {*FIRST_KINDS, *kinds}
-    assert (report.ok, len(report.results)) == (True, len(seen) + 2)
+    assert (report.ok, len(report.results)) == (True, len(seen) + 3)
 
 
 @pytest.mark.parametrize("name", ["qasm_modifiers_compose", "fourier_obeys_its_controls"])

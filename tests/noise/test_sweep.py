@@ -23,6 +23,7 @@ KEPT = np.arange(16) & 4 == 0
 """Success in the small circuit: y is 0."""
 
 
+@pytest.mark.slow
 def test_reweighted_trajectories_hold_the_exact_curve_in_their_intervals():
     right = vector(run(SPARSE, START, *OPS)) * KEPT
     right /= np.linalg.norm(right)

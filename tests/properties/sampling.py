@@ -7,9 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from qwref import UnsupportedError
-from qwref.sources import SeededSource
 from qwref.verification.catalog import all_properties
 from qwref.verification.declaration import Setting
+from qwref.verification.runner.generation import run_batch
 
 _MATRIX = sp.csr_array(np.array([[1, 2j], [-2j, 0]]))
 
@@ -22,6 +22,7 @@ def samples(capabilities, without=()):
             continue
         with suppress(UnsupportedError):
             yield from ((prop, case) for case in islice(prop.pinned(setting), 1))
-            drawn = prop.drawn(setting) if prop.drawn else None
-            if isinstance(drawn, list) and callable(drawn[0].cases):
-                yield prop, drawn[0].cases(SeededSource(len(prop.name)))
+            cases = []
+            for batch in prop.batches(setting)[:1]:
+                run_batch(batch, lambda case: cases.append(case) or True, 1, len(prop.name))  # noqa: B023
+            yield from ((prop, case) for case in cases)

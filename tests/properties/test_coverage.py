@@ -31,7 +31,7 @@ def coverage_of(*names, setting=SPARSE):
             case_coverage.prepared(program.ket)
             for op in program.ops:
                 case_coverage.applied(op)
-            case_coverage.finish()
+            case_coverage.count_sizes()
     return coverage
 
 
@@ -69,8 +69,8 @@ def test_sizes(dimension, past, name):
 
 def test_every_property_draws_and_the_papers_draw_at_least_25():
     for listed in (each for each in all_properties() if not each.prop.needs_matrix):
-        if listed.prop.needs:
-            continue  # It does not apply to this backend. tests/faults covers it.
+        if listed.prop.needs or "_on_every_" in listed.prop.name:
+            continue  # It does not apply to this backend, or it enumerates its inputs.
         batches = listed.prop.drawn(SPARSE)
         by_hypothesis = isinstance(batches[0].cases, SearchStrategy)
         least = 25 if by_hypothesis and listed.group in ("search", "oracles", "walk") else 1

@@ -21,7 +21,15 @@ from .sampling import samples
 from .unusual import Eager, FewBranches, Naive, Picky, Rough, Tiny
 
 
-@pytest.mark.parametrize("backend", [Eager, Naive, Tiny, FewBranches, Picky, Rough])
+@pytest.mark.parametrize(
+    "backend",
+    [
+        Tiny,
+        Picky,
+        Rough,
+        *(pytest.param(each, marks=pytest.mark.slow) for each in (Eager, Naive, FewBranches)),
+    ],
+)
 def test_odd_but_legal_backends_pass(backend):
     checked = 0
     for prop, case in samples(backend.capabilities, without=("matrix", "solver")):

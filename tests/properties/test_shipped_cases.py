@@ -11,7 +11,8 @@ from .sampling import samples
 def test_a_case_of_every_property_survives_as_text_and_as_a_pickle():
     limits = QasmBackend("any", print, kinds=KINDS, max_branches=256).capabilities
     types, cases = vocabulary(SUITE), list(samples(limits))
-    assert len({prop.name for prop, _ in cases}) > 0.9 * len(all_properties())
+    applicable = [each for each in all_properties() if each.prop.applies(limits.gates, ())]
+    assert len({prop.name for prop, _ in cases}) == len(applicable)
     for prop, case in cases:
         source, names = source_of(case), {}
         for module, name in imports_of(case):

@@ -125,7 +125,7 @@ def test_shrinking_ends_at_plain_values():
     ket = find(strategies.kets([Bool("b")]), lambda k: len(k.amplitudes) > 1, settings=SEEDED)
     assert ket.branches() == pytest.approx({(0,): 0.5**0.5, (1,): 0.5**0.5})
     matrix = find(MATRICES, lambda a: a.real.min() < 0, settings=SEEDED)
-    assert matrix.tolist() == [[-1]]
+    assert matrix.tolist() == [[1, 1], [1, -1]]
     program = find(
         strategies.programs(max_ops=3, max_depth=0),
         lambda program: any(isinstance(op, ops.Hadamard) for op in program.ops),

@@ -70,7 +70,7 @@ def command(project, *arguments):
 
 def test_a_failure_is_shrunk_and_gets_a_script_that_runs_anywhere(adders):
     options = ["--suite=test_adders.py", "--backend=faulty:LosesACarry", "-k", "wraps"]
-    run, (result,) = command(adders, *options)
+    run, (result,) = command(adders, *options, "--profile=thorough")  # Ample time to shrink.
     assert run.returncode == 1
     assert (result["group"], result["outcome"]) == ("adders", "failed")
     assert "Input: (6, 1)" in result["message"]
@@ -85,10 +85,11 @@ def test_a_crash_costs_one_result(adders):
     assert [result.outcome for result in report.results] == ["crashed", *["passed"] * 3]
 
 
+@pytest.mark.slow
 def test_pytest_runs_them_beside_ordinary_tests_and_with_known_failures(adders):
     (adders.folder / "test_other.py").write_text("def test_plain():\n    assert 1 + 1 == 2\n")
     options = ["--qwref-backend=faulty:LosesACarry", "--qwref-no-isolate", "-k", "wraps or plain"]
-    run = adders.python(*PYTEST, *options, "--qwref-json=r.json")
+    run = adders.python(*PYTEST, *options, "--qwref-json=r.json", "--qwref-profile=thorough")
     assert "1 failed, 1 passed, 1 deselected" in run.stdout, run.stdout
     assert "Input: (6, 1)" in run.stdout
     (result,) = json.loads((adders.folder / "r.json").read_text())["results"]
@@ -97,6 +98,7 @@ def test_pytest_runs_them_beside_ordinary_tests_and_with_known_failures(adders):
     assert "1 passed, 1 deselected, 2 xfailed" in run.stdout, run.stdout
 
 
+@pytest.mark.slow
 def test_a_bad_known_failures_file_is_one_message_under_pytest(adders):
     (adders.folder / "known.toml").write_text("version = 9")
     run = adders.python(*PYTEST, "--qwref-known-failures=known.toml", "-rN")
@@ -104,6 +106,7 @@ def test_a_bad_known_failures_file_is_one_message_under_pytest(adders):
     assert run.stdout.count("has version 9") == 1
 
 
+@pytest.mark.slow
 def test_a_script_holds_own_types_and_whole_arrays(project):
     (project.folder / "own_cases.py").write_text(OWN_CASES)
     _, (result,) = command(project, "--suite=own_cases.py", "--backend=sparse")

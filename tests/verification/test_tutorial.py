@@ -28,6 +28,7 @@ def test_the_backend_is_short_and_passes(project):
     assert {"primitives", "walk"} <= {r["group"] for r in results if r["outcome"] == "passed"}
 
 
+@pytest.mark.slow
 def test_the_planted_fault_is_found(project):
     old, new = (line[1:] for line in blocks("diff")[0].splitlines())
     (project.folder / "toy.py").write_text(CODE.replace(old, new))

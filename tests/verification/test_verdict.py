@@ -72,6 +72,7 @@ def test_no_declaration_is_named_for_a_failure_that_does_not_recur():
     assert [result.remedy for result in report.failures] == [None]
 
 
+@pytest.mark.slow
 def test_a_gate_simulator_is_described_by_its_gates():
     report = verify(Statevector, "gate_s_has or gate_rz_has", kinds="s rz")
     assert limits_of(report.backends[0].capabilities) == (
@@ -136,6 +137,7 @@ witness.ops = ["NamedGate('crx', [Bool('a'), Bool('b')], [-1.0])"]
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("span", "outcome"), [("[-inf, inf]", "known-failure"), ("[-inf, 0]", "failed")]
 )
@@ -172,8 +174,9 @@ def test_a_bad_gate_scope_is_named(tmp_path, old, new, complaint):
         qwref.verify(ControlledAngleWraps(), known_failures=path)
 
 
+@pytest.mark.slow
 def test_a_fault_in_fusion_is_shown_as_a_few_gates_with_a_script():
-    [result] = qwref.verify(FusesInTheWrongOrder(), seed=0, keyword="among_idle").results
+    [result] = qwref.verify(FusesInTheWrongOrder(), seed=0, keyword="sequences_hold").results
     assert result.message.count("apply  Gate(") == 2
     assert result.cause == "A sequence of gates is wrong"
     with pytest.raises(AssertionError, match="expected"):

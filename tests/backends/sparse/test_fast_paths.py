@@ -101,6 +101,7 @@ def test_repeated_reflections_and_partial_reads_match_the_dense_backend(seed):
     assert distance(quick.read(), reference.read()) < 1e-12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_the_compiled_reflection_matches_the_op_by_op_path(seed, monkeypatch):
     pytest.importorskip("numba")

@@ -29,6 +29,7 @@ def test_the_command_shows_progress_on_every_worker(project):
     assert max(each["drawn"] for each in report["results"]) > 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", ["0", "2"])
 def test_pytest_explores_too(project, workers):
     options = ["--qwref-backend=simulators:Right", "--qwref-no-isolate", "--qwref-explore=1"]

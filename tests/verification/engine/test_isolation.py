@@ -31,6 +31,7 @@ def test_a_segfault_costs_one_property_and_is_cut_down_to_one_op(project):
     assert set(psutil.Process().children()) <= before
 
 
+@pytest.mark.slow
 def test_the_script_for_an_exit_with_status_0_fails_until_it_is_fixed(project):
     (crash,) = project.verify("Leaving", keyword="nested").failures
     assert "exited with status 0" in crash.message
@@ -39,6 +40,7 @@ def test_the_script_for_an_exit_with_status_0_fails_until_it_is_fixed(project):
     assert project.run_script(crash.repro).returncode == 0
 
 
+@pytest.mark.slow
 def test_a_hang_is_timed_out_and_later_ones_get_a_shorter_timeout(project, monkeypatch):
     monkeypatch.setattr(isolation, "_MIN_SECONDS_AFTER_A_HANG", 0.5)
     monkeypatch.setattr(isolation, "_MARGIN", 1)
@@ -71,6 +73,7 @@ def test_a_crash_at_construction_is_one_message(project):
         project.verify("Stillborn")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("number", "options"), [("SIGINT", []), ("SIGTERM", ["-n", "2"]), ("SIGKILL", ["-n", "2"])]
 )

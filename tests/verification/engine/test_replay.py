@@ -3,6 +3,7 @@
 import pytest
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["Caching", "CachingGlobally"])
 def test_earlier_states_are_part_of_the_script(project, backend):
     (failure,) = project.verify(backend, keyword="add and not nested").failures

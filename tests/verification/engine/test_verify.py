@@ -141,6 +141,7 @@ def test_bad_input_is_one_line_and_status_2(project, arguments, cause):
     assert cause in line
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("switch", ["--isolate", "--no-isolate"])
 def test_a_noisy_backend_does_not_spoil_piped_json(project, switch):
     run = project.qwref_verify("--backend", "simulators:Noisy", switch, "--json", "-")
@@ -148,6 +149,7 @@ def test_a_noisy_backend_does_not_spoil_piped_json(project, switch):
     assert json.loads(run.stdout)["counts"]["failed"] == 2
 
 
+@pytest.mark.slow
 def test_n_gives_the_same_report_whatever_lies_in_the_folder(project):
     hostile = {
         "pytest.ini": "[pytest]\naddopts = --no-such-option",

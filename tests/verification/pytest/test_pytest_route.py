@@ -39,6 +39,7 @@ def test_the_shipped_suite_runs_through_pyargs_whatever_a_project_calls_its_test
     assert not (project.folder / ".hypothesis").exists()
 
 
+@pytest.mark.slow
 def test_known_failures_are_expected_and_their_witnesses_run(project):
     (project.folder / "known.toml").write_text(ENTRY)
     options = ["--qwref-backend=simulators:Wrong", "--qwref-known-failures=known.toml"]
@@ -47,6 +48,7 @@ def test_known_failures_are_expected_and_their_witnesses_run(project):
     assert "2 passed, 3 xfailed" in run.stdout
 
 
+@pytest.mark.slow
 def test_a_run_of_skips_alone_fails(project):
     options = ["--qwref-backend=simulators:Tiny", "--qwref-no-isolate", "-k", "sums"]
     run = project.python(*PYTEST, "--pyargs", "mini", *options)
@@ -54,6 +56,7 @@ def test_a_run_of_skips_alone_fails(project):
     assert "Nothing was checked on tiny" in run.stdout
 
 
+@pytest.mark.slow
 def test_an_unknown_backend_is_one_message(project):
     run = project.python(*PYTEST, "--pyargs", "mini", "--qwref-backend=nothing", "-rN")
     assert run.returncode == 2
@@ -61,6 +64,7 @@ def test_an_unknown_backend_is_one_message(project):
     assert "Traceback" not in run.stdout + run.stderr
 
 
+@pytest.mark.slow
 def test_a_remote_worker_on_loopback_gives_the_same_results(project):
     with subprocess.Popen(
         project.command("-u", "-m", "execnet.script.socketserver", "127.0.0.1:0"),
@@ -88,6 +92,7 @@ def test_a_remote_worker_on_loopback_gives_the_same_results(project):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM to catch.")
 def test_results_so_far_survive_sigterm(project):
     options = ["--qwref-backend=simulators:HangingWithHelper", "--qwref-json=r.json"]

@@ -70,6 +70,7 @@ def test_one_fault_has_one_cause_and_shows_its_gates(simulator, limits, keyword,
         assert ": expected " in result.message
 
 
+@pytest.mark.slow
 def test_the_script_fails_and_the_suggested_scope_covers_the_fault(tmp_path):
     (failure,) = report_on(Swapping(), "swap_obeys").failures
     assert "NamedGate(" in failure.repro
