@@ -3,6 +3,8 @@ import re
 import shlex
 from pathlib import Path
 
+import pytest
+
 TUTORIAL = (Path(__file__).parents[2] / "docs/tutorials/backend.md").read_text(encoding="utf-8")
 
 
