@@ -176,6 +176,21 @@ def _then_sampled_in_turn(batch: Batch) -> Batch:
     return replace(batch, build=build)
 
 
+def _then_each_register_sampled(batch: Batch) -> Batch:
+    """Measure up to three registers of each start state, with no op between them."""
+
+    def build(choices: Choices, setting: Setting) -> tuple[Ket, _Steps, int, int]:
+        ket, _, samples, seed = _then_sampled_in_turn(batch).build(choices, setting)
+        return (
+            ket,
+            tuple(choices.rng().sample(ket.registers, len(ket.registers))[:3]),
+            samples,
+            seed,
+        )
+
+    return replace(batch, build=build)
+
+
 @qwref_property(
     _then_sampled_in_turn(
         size_sweep(
@@ -190,6 +205,7 @@ def _then_sampled_in_turn(batch: Batch) -> Batch:
         )
     ),
     _then_sampled_in_turn(near_size(unevenly_weighted, count=2, size=2**12)),
+    _then_each_register_sampled(size_sweep(steeply_weighted, count=6, min_size=8, max_size=16)),
 )
 def born_rule_holds_in_sequences_and_on_large_states(
     backend: Backend, ket: Ket, steps: _Steps, samples: int, seed: int
