@@ -24,7 +24,7 @@ def test_the_simulator_alone_does_what_the_page_says(script):
     said = dict(re.findall(r"^# (expected|observed): (.*)", script, re.M))
     assert "qwref" not in script
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    raised = re.findall(r"^(?:\w+\.)*(\w+(?:Error|Exception)): ", done.stderr, re.M)
+    raised = re.findall(r"^(?:\w+\.)*(\w+(?:Error|Exception))(?:: |$)", done.stderr, re.M)
     if "ModuleNotFoundError" in raised:
         pytest.skip(done.stderr.splitlines()[-1])
     observed = raised[-1] if raised else "a crash" if done.returncode else done.stdout.strip()
@@ -35,11 +35,11 @@ def test_the_simulator_alone_does_what_the_page_says(script):
 @pytest.mark.parametrize(
     ("backend", "name", "sign"),
     [
-        ("aer", "gate_swap", "), 0),))"),
+        ("aer", "gate_swap", ", False),)"),
         ("lightning", "gate_phase", "RuntimeError"),
         ("qulacs-parametric-light", "gate_sequences_agree", "'r"),
         ("ddsim-qasm", "gate_phase", "controls="),
-        ("qdk-qasm", "gate_cry", "6.283"),
+        ("qdk-qasm", "gate_cry", "Gate('cry'"),
         ("qrack", "subtract_implementations", "sbc gives a wrong result"),
         ("qiskit-library", "add_in_place_implementations", "ripple_v95"),
         ("qblaze-qiskit", "gate_cry", "3.141"),

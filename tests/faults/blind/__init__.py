@@ -1,7 +1,7 @@
 """Faults that a model wrote from the protocol alone, without sight of the generator.
 
 Each module is one set. A fault's `shown(backend)` runs a program that shows it, and
-caught_by.toml names the first property that catches it on seed 0.
+caught_by.toml names a property that catches it on seed 0.
 """
 
 import tomllib
