@@ -46,8 +46,8 @@ def dense_state(sweep: SweepContext, size: int) -> Program:
     context, qubits = builder.context, preparable_qubits(sweep.limits, most)
     context.free_qubits = qubits
     builder.add_moves()
-    if context.free_qubits > 0:
-        context.add_initial(UInt("idle", min(context.free_qubits, sweep.max_width)))
+    if context.free_qubits > 0 or not context.initial:  # A ket needs at least one register.
+        context.add_initial(UInt("idle", min(max(1, context.free_qubits), sweep.max_width)))
     values = np.indices([2**r.width for r in context.initial]).reshape(len(context.initial), -1)
     ket = Ket(context.initial, values, distinct_amplitudes(values.shape[1]))
     return Program(ket, tuple(builder.ops))

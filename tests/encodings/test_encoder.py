@@ -19,7 +19,7 @@ from ..faults.encoders import SoundEncoders, encode
 FEW = settings(max_examples=40)
 
 
-@pytest.mark.parametrize("profile", ["quick", pytest.param("thorough", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("profile", ["quick", pytest.param("standard", marks=pytest.mark.slow)])
 def test_sound_encoders_raise_no_alarm(profile):
     report = verify(SoundEncoders(), keyword="encodings and not papers", seed=0, profile=profile)
     assert [result.message for result in report.results] == [""] * len(CONSTRUCTIONS)
