@@ -71,7 +71,7 @@ class _Instances:
 
     def __init__(self, choices: Choices, limits: Capabilities, registers: Sequence[Register]):
         self.choices, self._limits = choices, limits_for_ordinary_cases(limits)
-        most = (limits.max_branches or 2**64).bit_length() - 1
+        most = max(1, (limits.max_branches or 2**64).bit_length() - 1)
         room = preparable_qubits(self._limits, most)
         self.registers: list[Register] = []
         for register in registers:
