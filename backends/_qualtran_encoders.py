@@ -28,9 +28,8 @@ from qualtran.bloqs.state_preparation.sparse_state_preparation_via_rotations imp
     SparseStatePreparationViaRotations,
 )
 
-from qwref.encodings import Encoder, Encoding
+from qwref.encodings import Encoder, Encoding, Expression, Product, Sum, TensorProduct
 from qwref.encodings import strategies as inputs
-from qwref.encodings.expressions import Expression, Product, Sum, TensorProduct
 
 from ._library import width_of
 from ._qualtran_inputs import (

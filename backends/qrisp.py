@@ -15,9 +15,8 @@ from qrisp import gqsp, operators
 from qrisp.algorithms.cks import CKS
 from qrisp.block_encodings import BlockEncoding
 
-from qwref.encodings import Encoder, Encoding
+from qwref.encodings import Encoder, Encoding, Expression, Product, Sum, TensorProduct
 from qwref.encodings import strategies as inputs
-from qwref.encodings.expressions import Expression, Product, Sum, TensorProduct
 from qwref.gates import GateBackend
 
 from ._library import width_of
