@@ -15,10 +15,6 @@ def _control_state(gate: Gate) -> int:
     return sum(value << place for place, (_, value) in enumerate(gate.controls))
 
 
-def qubits_of(gate: Gate) -> list[int]:
-    return [*(qubit for qubit, _ in gate.controls), *gate.targets]
-
-
 def qiskit_gate(gate: Gate) -> Any:
     """Qiskit's class for the gate with its controls, or else its gate annotated with them."""
     bare = _CLASSES[_RENAMED.get(gate.kind, gate.kind)](*gate.angles)

@@ -13,7 +13,7 @@ from qiskit_aer import AerSimulator
 from qwref import CapacityError
 from qwref.gates import KINDS, Gate, GateBackend, QasmBackend
 
-from ._qiskit import multi_controlled, qiskit_gate, qubits_of
+from ._qiskit import multi_controlled, qiskit_gate
 
 __all__ = ["Aer", "AerChunked", "AerMps", "AerQasm"]
 
@@ -33,7 +33,7 @@ class _AerGates:
                 circuit.global_phase += gate.angle
                 continue
             for part in gate.as_p() if gate.kind == "phase" else [gate.plain()]:
-                circuit.append(next(self._forms(part)), qubits_of(part), copy=False)
+                circuit.append(next(self._forms(part)), part.qubits, copy=False)
         return _statevector(self._aer, circuit)
 
     def _forms(self, gate: Gate) -> Iterator[Any]:

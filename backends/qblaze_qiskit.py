@@ -9,7 +9,7 @@ from qiskit.circuit import AnnotatedOperation
 
 from qwref.gates import KINDS, Gate, GateBackend
 
-from ._qiskit import multi_controlled, qiskit_gate, qubits_of
+from ._qiskit import multi_controlled, qiskit_gate
 from .qblaze import ATOL
 
 __all__ = ["QblazeQiskit"]
@@ -23,7 +23,7 @@ class _QblazeQiskitGates:
                 made = qiskit_gate(part)
                 if isinstance(made, AnnotatedOperation):  # The front end reads only `base_gate`.
                     made = multi_controlled(part)
-                circuit.append(made, qubits_of(part))
+                circuit.append(made, part.qubits)
         state = qblaze.Simulator(qubit_count=qubits, thread_count=1)
         run_circuit(state, circuit)
         return dict(state)

@@ -22,8 +22,7 @@ from .generator.batches import flat_programs
 from .generator.case_counts import circuit_cases, core_cases, is_slow, share_of_circuits
 from .generator.kinds import WALKS
 from .generator.swarm import Move
-from .strategies import vectors
-from .strategies.matrices import stored_matrices, walk_matrices
+from .strategies.matrices import stored_matrices, vector_entries, walk_matrices
 
 # With more slack than this, theory checks little, so the reference model is compared too.
 _COARSE = 1e-7
@@ -190,10 +189,6 @@ def walk_eigenphases_are_arccosines(backend: Backend, matrix: Hermitian) -> None
     _assert_near_theory(backend, Program(start, (ops.WalkStep(matrix.qram),)), expected, slack)
 
 
-def _entries(size: int) -> st.SearchStrategy[tuple[complex, ...]]:
-    return vectors(size).map(lambda vector: tuple(vector.tolist()))
-
-
 def _large_and_long_walks(setting: Setting) -> list[Draws[Any]]:
     """Batches of their own, so that every run has some. Each is small in its other size."""
     limits = setting.capabilities
@@ -204,8 +199,8 @@ def _large_and_long_walks(setting: Setting) -> list[Draws[Any]]:
     # Longer words would call for the reference model too, which is slow at these sizes.
     small = stored_matrices(max_size=4, max_word_length=16)
     large = stored_matrices(min_size=32, max_size=64, max_word_length=16)
-    long_walks = Draws(st.tuples(small, st.integers(21, longest), _entries(4)), count)
-    large_walks = Draws(st.tuples(large, st.integers(1, 6), _entries(64)), count)
+    long_walks = Draws(st.tuples(small, st.integers(21, longest), vector_entries(4)), count)
+    large_walks = Draws(st.tuples(large, st.integers(1, 6), vector_entries(64)), count)
     return [long_walks] if is_statevector(limits) else [long_walks, large_walks]
 
 
@@ -213,7 +208,7 @@ def _large_and_long_walks(setting: Setting) -> list[Draws[Any]]:
     _large_and_long_walks,
     matrix=walk_matrices,
     order=st.integers(0, 6),
-    entries=_entries(8),
+    entries=vector_entries(8),
     examples=[
         (SIGNED, 0, (1, 2j)),
         (SIGNED, 3, (1, 2j)),

@@ -21,6 +21,10 @@ class CapacityError(QwrefError):
     """A backend met one of its size limits at run time."""
 
 
+class NoStatesError(CapacityError):
+    """A backend returns no amplitudes, so no property that reads a state can run on it."""
+
+
 class UnsupportedError(QwrefError):
     """A program lies outside what a backend's `Capabilities` declare. Backends never raise it."""
 

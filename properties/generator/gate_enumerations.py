@@ -85,7 +85,7 @@ def every_short_run(setting: Setting) -> list[Draws[Program]]:
     runs = [run for n in range(1, _LONGEST_RUN + 1) for run in product(kinds, repeat=n)]
 
     def build(runs: Sequence[tuple[str, ...]], choices: Choices) -> Program:
-        total = _qubits_past_thresholds(setting)
+        total = qubits_past_thresholds(setting)
         busy = min(total, max(1, _superposed_qubits(setting.capabilities, 5) - 1))
         builder = GateSequenceBuilder(choices, setting.capabilities, busy)
         return among_idle(builder, list(_separated(runs, builder.qubits, choices)), total)
@@ -105,7 +105,7 @@ def sequences_past_thresholds(*, count: int) -> Generator:
     """Many random sequences on two or three qubits, each of a few kinds, among many qubits."""
 
     def build(setting: Setting, source: Source) -> Program:
-        choices, total = Choices(source), _qubits_past_thresholds(setting)
+        choices, total = Choices(source), qubits_past_thresholds(setting)
         busy = min(total, choices.sample("busy", [2, 3]))
         # All the sequences of a circuit have a specified phase, unless the first one has none.
         builders = [GateSequenceBuilder(choices, setting.capabilities, busy) for _ in range(12)]
@@ -148,7 +148,7 @@ def _superposed_qubits(limits: Capabilities, wanted: int) -> int:
     return min(wanted, limits.max_qubits or wanted, (limits.max_branches or 2**64).bit_length() - 1)
 
 
-def _qubits_past_thresholds(setting: Setting) -> int:
+def qubits_past_thresholds(setting: Setting) -> int:
     wanted = _QUBITS_PAST_THRESHOLDS[setting.profile]
     return min(wanted, setting.capabilities.max_qubits or wanted)
 

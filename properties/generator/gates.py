@@ -44,23 +44,41 @@ def gates_among_idle_qubits(*, count: int, at_qubit_limit: bool) -> Generator:
     """Gates on a few qubits out of many, or out of as many as the backend and the run allow."""
 
     def build(choices: Choices, setting: Setting) -> Program:
-        most = min(setting.capabilities.max_qubits or _MOST_SPARSE_QUBITS, _MOST_SPARSE_QUBITS)
-        most = min(most, _MOST_STATEVECTOR_QUBITS[setting.profile]) if most <= 40 else most
-        # Each qubit doubles a statevector's work, so the widest circuits are few.
-        least = min(most, 7)
-        usual = range(least, max(least, most - 3 if most > 40 else min(most, 18)) + 1)
-        totals = [most, most - 1, most] if at_qubit_limit else usual
-        total = choices.sample(("width", at_qubit_limit), totals)
+        total = circuit_width(choices, setting, at_qubit_limit=at_qubit_limit)
         busy = min(total, choices.sample("busy", [3, 2, 4, 5]))
         builder = GateSequenceBuilder(choices, setting.capabilities, busy)
         gates = builder.sequence(choices.sample("gates", [12, 24, 6, 48]))
-        return among_idle(builder, gates, max(total, 1))
+        return among_idle(builder, gates, total)
 
     return _batch(build, count)
 
 
+def circuit_width(choices: Choices, setting: Setting, *, at_qubit_limit: bool) -> int:
+    """Many qubits, or as many as the backend and the run allow."""
+    most = min(setting.capabilities.max_qubits or _MOST_SPARSE_QUBITS, _MOST_SPARSE_QUBITS)
+    most = min(most, _MOST_STATEVECTOR_QUBITS[setting.profile]) if most <= 40 else most
+    # Each qubit doubles a statevector's work, so the widest circuits are few.
+    least = min(most, 7)
+    usual = range(least, max(least, most - 3 if most > 40 else min(most, 18)) + 1)
+    totals = [most, most - 1, most] if at_qubit_limit else usual
+    return max(1, choices.sample(("width", at_qubit_limit), totals))
+
+
 def _batch(build: Callable[[Choices, Setting], Program], count: int) -> Generator:
     return lambda setting: [Draws(lambda source: build(Choices(source), setting), count)]
+
+
+def takes_programs(setting: Setting) -> bool:
+    """Whether programs of named gates can check the simulator. They use ry and any controls."""
+    interface = setting.capabilities.gate_interface
+    return interface is None or bool(interface.runs_any_program)
+
+
+def as_programs(*generators: Generator) -> Generator:
+    """The batches of these generators, for a simulator that takes programs of named gates."""
+    return lambda setting: [
+        batch for each in generators if takes_programs(setting) for batch in each(setting)
+    ]
 
 
 def qubits_named(count: int) -> list[Bool]:

@@ -141,3 +141,8 @@ def vectors(draw: st.DrawFn, size: int, *, real: bool = False) -> NDArray[Any]:
     vector = vector.real if real else vector
     unit: NDArray[Any] = vector / np.linalg.norm(vector)
     return unit
+
+
+def vector_entries(size: int) -> st.SearchStrategy[tuple[complex, ...]]:
+    """`vectors` as plain data, for a case."""
+    return vectors(size).map(lambda vector: tuple(vector.tolist()))

@@ -60,7 +60,7 @@ class GateCircuit(Circuit):
 
     @classmethod
     def of(cls, gates: Sequence[Gate], system: Sequence[int], work: Sequence[int]) -> "GateCircuit":
-        used = {q for gate in gates for q in (*gate.targets, *(q for q, _ in gate.controls))}
+        used = {q for gate in gates for q in gate.qubits}
         index = UInt("system", len(system))
         ancillas, clean = _words("ancillas", sorted(used - {*system, *work})), _words("work", work)
         return cls(

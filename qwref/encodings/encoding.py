@@ -6,21 +6,16 @@ from collections.abc import Callable, Iterable, Sequence
 from numbers import Complex, Real
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import whole_number
 from ..errors import InputError
-from ..gates.libraries import Converted, converted, unitary
-from ..gates.named import SHAPES
-from ..gates.record import Gate
+from ..gates.libraries import as_gates
 from ..ops import Op
 from ..state.registers import Register
 from .circuits import Circuit, FunctionCircuit, GateCircuit, OpCircuit
 from .transform import transformed
 
 _MOST_SYSTEM_QUBITS = 24
-_MOST_ARRAY_QUBITS = 11
 
 
 class Encoding:
@@ -93,7 +88,7 @@ def _runnable(circuit: Any, system: Any, work: Any) -> Circuit:
         _require_width(system.width)
         clean = _registers("work", work, system)
         return FunctionCircuit(system=system, ancillas=(), work=clean, function=circuit)
-    source = _as_gates(circuit)
+    source = as_gates(circuit)
     index, listed = _qubits(system, source.qubits_of), _qubits(work, source.qubits_of)
     for qubit, count in Counter([*index, *listed]).items():
         if count > 1:
@@ -135,38 +130,3 @@ def _qubits(names: Any, qubits_of: Callable[[Any], Sequence[int]]) -> list[int]:
         names, str
     )
     return [qubit for name in (names if several else [names]) for qubit in qubits_of(name)]
-
-
-def _as_gates(circuit: Any) -> Converted:
-    if (source := converted(circuit)) is not None:
-        return source
-    items = list(circuit) if isinstance(circuit, list | tuple) else None
-    if items is not None and all(isinstance(item, Gate) for item in items):
-        gates = [*map(_checked_gate, items)]
-        return Converted(gates, lambda name: [whole_number("A qubit", name, 0)])
-    try:
-        array = np.asarray(circuit.toarray() if hasattr(circuit, "toarray") else circuit, complex)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"A {type(circuit).__name__} is not a circuit. Give an op, a list of Gates, a unitary "
-            "array, or a circuit of Qiskit, Cirq, PennyLane, Qualtran or Qrisp."
-        ) from None
-    width = max(1, (len(array) - 1).bit_length()) if array.ndim else 1
-    if array.shape != (2**width, 2**width):
-        raise InputError(f"A unitary array is square, with 2ⁿ rows, not of shape {array.shape}.")
-    if width > _MOST_ARRAY_QUBITS:
-        raise InputError(f"An array on {width} qubits is too large to check. Give its gates.")
-    gates = [unitary(array, range(width))]
-    return Converted(gates, lambda name: [whole_number("A qubit", name, 0, width - 1)])
-
-
-def _checked_gate(gate: Gate) -> Gate:
-    targets, controls = tuple(gate.targets), tuple((q, bool(value)) for q, value in gate.controls)
-    named = [whole_number("A qubit", q, 0) for q in (*targets, *(q for q, _ in controls))]
-    if len({*named}) < len(named):
-        raise InputError(f"A qubit is named twice in {gate}.")
-    if gate.kind == "unitary" and np.shape(gate.angle) == (2 ** len(targets),) * 2:
-        return unitary(gate.angle, targets, controls)
-    if gate.kind not in SHAPES or SHAPES[gate.kind].targets != len(targets):
-        raise InputError(f"There is no gate {gate.kind!r} of this form on {len(targets)} qubits.")
-    return gate._replace(targets=targets, controls=controls)

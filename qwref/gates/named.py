@@ -4,7 +4,7 @@ Only a `GateBackend` takes them, and only the kinds that it declares.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import field, replace
 from typing import Annotated, Literal, NamedTuple
 
@@ -40,7 +40,11 @@ STANDARD_KINDS = {
 """What any OpenQASM 3 program may use. `phase` is its `gphase`."""
 SHAPES = {**STANDARD_KINDS, **_alike("rxx ryy rzz rzx", 2, 1)}
 KINDS = frozenset(SHAPES)
-"""Every kind that a simulator may declare."""
+"""Every kind that has a name in OpenQASM or Qiskit, and a fixed number of qubits."""
+MATRIX_KINDS = ("unitary", "pauli_rotation")
+"""The kinds that take any number of qubits. A simulator declares them one by one."""
+DYNAMIC_KINDS = ("measure", "reset", "if")
+"""The kinds that are not unitary. A simulator declares them one by one."""
 OPEN_PHASE = frozenset(["U", "u2", "u3"])
 """Versions of OpenQASM differ on these gates' phase, so it is unchecked and they take no control.
 """
@@ -51,12 +55,12 @@ Modifier = Literal["inv", "ctrl"] | int
 """An integer is a power. "ctrl" says where the controls are written; by default, first."""
 
 
-def checked_kinds(kinds: Iterable[str]) -> frozenset[str]:
+def checked_kinds(kinds: Iterable[str], known: Collection[str] = SHAPES) -> frozenset[str]:
     names = kinds.split() if isinstance(kinds, str) else list(kinds)
     for name in names:
-        if not isinstance(name, str) or name not in SHAPES:
-            raise InputError(f"There is no gate kind {name!r}. Choose from {', '.join(SHAPES)}.")
-    return frozenset([*FIRST_KINDS, *names])
+        if not isinstance(name, str) or name not in known:
+            raise InputError(f"There is no gate kind {name!r}. Choose from {', '.join(known)}.")
+    return frozenset(names)
 
 
 @operation

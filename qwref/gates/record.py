@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 from numpy.typing import ArrayLike
 
-from .named import SHAPES
+from .named import DYNAMIC_KINDS, SHAPES
 
 Control = tuple[int, bool]
 """A qubit, and the value that it must hold."""
@@ -20,6 +20,16 @@ class Gate(NamedTuple):
     has no target: it multiplies by exp(i·angle), so without controls it is a global phase.
     Angles are in radians. Any other kind comes only to a simulator that declares it, with its
     targets in OpenQASM's order. If it has several angles, `angle` is a tuple of them.
+
+    Some kinds hold other data in `angle`:
+
+    - `unitary`: its matrix as a tuple of rows. Bit q of an index is target q.
+    - `pauli_rotation`, which is exp(−i·θ·P / 2): the pair of θ and a string such as "XIZ", in which
+      letter q acts on target q.
+    - `if`: a gate, which acts only if the latest `measure` of each qubit in `controls` gave the
+      value beside it. An `if` has no targets of its own.
+
+    `measure` and `reset` have one target, and act in the computational basis.
     """
 
     kind: str
@@ -30,12 +40,22 @@ class Gate(NamedTuple):
     @property
     def angles(self) -> tuple[float, ...]:
         """The angles as a tuple, with as many as the gate's kind takes."""
+        if self.kind == "unitary" or self.kind in DYNAMIC_KINDS:
+            return ()
         if isinstance(self.angle, tuple):
-            return self.angle
+            return self.angle[:1] if self.kind == "pauli_rotation" else self.angle
         return (self.angle,) * SHAPES[self.kind].angles
+
+    @property
+    def qubits(self) -> tuple[int, ...]:
+        """Its controls and then its targets. For an `if`, those of the gate inside it."""
+        gate: Gate = self.angle if self.kind == "if" else self
+        return *(qubit for qubit, _ in gate.controls), *gate.targets
 
     def plain(self) -> "Gate":
         """The same gate under its plainest name: `ccx` becomes `x` with two more controls."""
+        if self.kind not in SHAPES:
+            return self
         name = {"CX": "cx", "cphase": "cp", "u1": "p", "u3": "U"}.get(self.kind, self.kind)
         kind = name if name == "cu" else name.lstrip("c")
         count = len(name) - len(kind)
@@ -50,9 +70,18 @@ class Gate(NamedTuple):
 
 
 class GateSimulator(Protocol):
-    """A gate-level simulator. A `GateBackend` makes one instance for each state.
+    """A gate-level simulator. A `GateBackend` makes one instance for each state or circuit.
 
-    Three more methods are optional. Without the first two, each read runs every gate again.
+    It needs `run`, or at least one of these three. Each starts from state 0.
+
+    - `sample(qubits, gates, shots, seed)` measures all qubits at the end, and returns a mapping
+      from outcomes to counts. If it has a fifth parameter, `measured`, it measures only those.
+    - `probabilities(qubits, gates, measured)` returns an array, in which bit i of an index is
+      qubit `measured[i]`.
+    - `expectation(qubits, gates, terms)` returns a float. `terms` are pairs such as (0.5, "XIZ"),
+      where letter q acts on qubit q.
+
+    Three more go with `run`. Without the first two, each read runs every gate again.
 
     - `resume(qubits, gates)` is like `run`, but goes on from the state that the last call left,
       with any new qubits in 0.
@@ -67,7 +96,7 @@ class GateSimulator(Protocol):
 
 
 def undone(gates: Sequence[Gate]) -> list[Gate]:
-    """The inverse circuit."""
+    """The inverse of a circuit of x, h, ry, phase and swap."""
     return [gate._replace(angle=-gate.angle) if gate.angle else gate for gate in reversed(gates)]
 
 
@@ -78,7 +107,7 @@ def moved(gates: Sequence[Gate], places: Sequence[int]) -> tuple[Gate, ...]:
             gate.kind,
             tuple([places[qubit] for qubit in gate.targets]),
             tuple([(places[qubit], value) for qubit, value in gate.controls]),
-            gate.angle,
+            moved([gate.angle], places)[0] if gate.kind == "if" else gate.angle,
         )
         for gate in set(gates)
     }

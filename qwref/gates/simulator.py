@@ -23,10 +23,7 @@ _PHASES = {"id": 0, "z": 4, "s": 2, "sdg": -2, "t": 1, "tdg": -1}
 
 
 class SparseGates:
-    """Takes every kind, and also `unitary`, whose last field is its matrix as a tuple of rows.
-
-    Bit q of that matrix's indices is the gate's target q.
-    """
+    """Takes every kind in `KINDS`, `unitary` and `pauli_rotation`."""
 
     def __init__(self, max_branches: int = 2**17) -> None:
         self._max_branches = max_branches
@@ -40,14 +37,14 @@ class SparseGates:
     def resume(self, qubits: int, gates: Sequence[Gate]) -> dict[int, complex]:
         self._columns += [0] * (qubits - len(self._columns))
         self._apply_all(gates)
-        indices = _integers(self._bits(self._columns).T)
+        indices = integers_of(self._bits(self._columns).T)
         return dict(zip(indices, self._amplitudes.tolist(), strict=True))
 
     def evolve(
         self, bits: NDArray[np.uint8], amplitudes: NDArray[np.complex128], gates: Sequence[Gate]
     ) -> tuple[NDArray[np.uint8], NDArray[np.complex128]]:
         """Run gates on any state. `bits` has a row for each qubit and a column for each branch."""
-        self._columns, self._amplitudes = _integers(bits), amplitudes.copy()
+        self._columns, self._amplitudes = integers_of(bits), amplitudes.copy()
         self._apply_all(gates)
         return self._bits(self._columns), self._amplitudes
 
@@ -97,7 +94,7 @@ class SparseGates:
         made = np.vstack([(images >> places & 1).astype(np.uint8), rest[:, members[kept]]])
         ones = (1 << len(self._amplitudes)) - 1
         self._columns = [ones if column else 0 for column in self._columns]
-        columns = _integers(np.hstack([made, bits[:, ~active]]))
+        columns = integers_of(np.hstack([made, bits[:, ~active]]))
         for qubit, column in zip((*targets, *others), columns, strict=True):
             self._columns[qubit] = column
 
@@ -107,14 +104,25 @@ class SparseGates:
         return np.unpackbits(raw.reshape(len(columns), size), 1, count, bitorder="little")
 
 
-def _integers(rows: NDArray[np.uint8]) -> list[int]:
+def integers_of(rows: NDArray[np.uint8]) -> list[int]:
+    """Each row of bits as an integer, lowest bit first."""
     packed = np.packbits(rows, axis=1, bitorder="little")
     return [int.from_bytes(row.tobytes(), "little") for row in packed]
 
 
 def matrix_of(kind: str, angle: Any) -> NDArray[np.complex128]:
     """The matrix of a gate under its plainest name. Bit q of an index is the gate's target q."""
+    if kind == "pauli_rotation":
+        return _rotation(angle[0], angle[1].lower())
     return np.array(angle if kind == "unitary" else _matrix(Gate(kind, angle=angle)), complex)
+
+
+def _rotation(angle: float, letters: str) -> NDArray[np.complex128]:
+    generator: Any = np.eye(1)
+    for letter in letters:
+        generator = np.kron(_PAULIS.get(letter, np.eye(2)), generator)
+    rotation = np.cos(angle / 2) * np.eye(len(generator)) - 1j * np.sin(angle / 2) * generator
+    return np.asarray(rotation, complex)
 
 
 @lru_cache(4096)
@@ -132,11 +140,7 @@ def _matrix(gate: Gate) -> Any:
         turn = cmath.exp(1j * angles[0]) if angles else cmath.exp(0.25j * np.pi * _PHASES[kind])
         return np.diag([1, turn])
     if kind[0] == "r":
-        generator: Any = 1
-        for letter in kind[1:]:
-            generator = np.kron(_PAULIS[letter], generator)
-        half = angles[0] / 2
-        return np.cos(half) * np.eye(len(generator)) - 1j * np.sin(half) * generator
+        return _rotation(angles[0], kind[1:])
     if kind == "cu":
         whole = np.eye(4, dtype=complex)
         whole[1::2, 1::2] = cmath.exp(1j * angles[3]) * _matrix(Gate("U", angle=angles[:3]))

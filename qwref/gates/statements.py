@@ -4,6 +4,7 @@ A record's `kind` holds all the text of its statement up to the angles: any gate
 needs, one to a line, and then its modifiers and its name.
 """
 
+import re
 import zlib
 from collections.abc import Mapping, Sequence
 from itertools import count, groupby
@@ -43,16 +44,36 @@ def record_of(op: Modifiable, qubits: Mapping[Register, Sequence[int]]) -> Gate:
     return Gate(kind, tuple(qubits[register][0] for register in own), (), angles)
 
 
-def program_text(qubits: int, gates: Sequence[Gate]) -> str:
+def program_text(
+    qubits: int, gates: Sequence[Gate], names: Mapping[str, str], *, include: bool
+) -> str:
+    """`names` gives the program's name for a kind, where that is not OpenQASM's."""
     definitions, calls = _statements(gates, [f"q[{at}]" for at in range(qubits)])
-    head = ["OPENQASM 3.0;", 'include "stdgates.inc";', *definitions, f"qubit[{qubits}] q;"]
-    return "\n".join([*head, *calls]) + "\n"
+    renamed = {"gphase" if kind == "phase" else kind: name for kind, name in names.items()}
+    if renamed:
+        word = re.compile(rf"\b({'|'.join(renamed)})\b(?!\[)")
+        definitions, calls = (
+            [word.sub(lambda found: renamed[found[0]], line) for line in lines]
+            for lines in (definitions, calls)
+        )
+    head = ["OPENQASM 3.0;", *['include "stdgates.inc";'] * include, *definitions]
+    bits = [f"bit[{qubits}] c;"] * any(gate.kind == "measure" for gate in gates)
+    return "\n".join([*head, f"qubit[{qubits}] q;", *bits, *calls]) + "\n"
 
 
 def _statements(gates: Sequence[Gate], names: Sequence[str]) -> tuple[list[str], list[str]]:
     definitions: dict[str, None] = {}
     calls = []
     for gate in gates:
+        if gate.kind == "measure":
+            calls.append(f"c[{gate.targets[0]}] = measure {names[gate.targets[0]]};")
+            continue
+        if gate.kind == "if":
+            [call] = _statements([gate.angle], names)[1]
+            for qubit, value in reversed(gate.controls):
+                call = f"if ({'!' * (not value)}c[{qubit}]) {{ {call} }}"
+            calls.append(call)
+            continue
         *needed, head = gate.kind.split("\n")
         definitions.update(dict.fromkeys(needed))
         runs = [(on, len([*run])) for on, run in groupby(value for _, value in gate.controls)]
@@ -60,7 +81,7 @@ def _statements(gates: Sequence[Gate], names: Sequence[str]) -> tuple[list[str],
         head = head.replace(_CONTROLS, controls) if _CONTROLS in head else controls + head
         if head.rpartition(" ")[2] == "phase":
             head = head.removesuffix("phase") + "gphase"
-        on = ", ".join(names[at] for at in [*(qubit for qubit, _ in gate.controls), *gate.targets])
+        on = ", ".join(names[at] for at in gate.qubits)
         calls.append(f"{head}{_in_brackets(gate.angles)} {on}".rstrip() + ";")
     return list(definitions), calls
 

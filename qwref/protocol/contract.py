@@ -45,6 +45,8 @@ class Capabilities:
     """Its own circuits for ops, as `qwref.gates.Implementation`. `GateBackend` sets it."""
     encoders: Sequence[Any] = ()
     """Its builders of block encodings, as `qwref.encodings.Encoder`."""
+    gate_interface: Any = None
+    """How the suite calls a gate simulator directly. Only `GateBackend` sets it."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "native", frozenset(self.native))

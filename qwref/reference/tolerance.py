@@ -19,8 +19,11 @@ _FEW_TURNS = 32
 
 def tolerance(capabilities: Capabilities, *program: Op) -> float:
     """The error allowed in one amplitude of a unit state after these ops: atol · (depth + 1)."""
-    allowed = (capabilities.atol + _ROUNDING) * (depth(program) + 1)
-    allowed += sum(map(_angle_error, program))
+    return tolerance_after(capabilities, depth(program), sum(map(_angle_error, program)))
+
+
+def tolerance_after(capabilities: Capabilities, steps: float, more: float = 0.0) -> float:
+    allowed = (capabilities.atol + _ROUNDING) * (steps + 1) + more
     return min(allowed, max(_LOOSEST, 10 * capabilities.atol))
 
 

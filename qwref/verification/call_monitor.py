@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from ..errors import UnsupportedError
 from ..gates.backend.state import GateState
+from ..gates.experiment import Experiment
 from ..ops import Op
 from ..processes.server import doing
 from ..protocol.contract import Backend, State
@@ -46,6 +47,8 @@ class CallMonitor:
         self.implemented: set[tuple[str, str]] = set()
         self.encoder: tuple[str, str] | None = None
         """The label and the name of the encoder that the case has called, if any."""
+        self.experiment: Experiment | None = None
+        """The latest one that the case has sent to a gate simulator, if any."""
         self.case_coverage = CaseCoverage(self.coverage)
         self.raised: tuple[BaseException, int, Op | str] | None = None
         """The backend's latest exception, the number of that call, and its op or method."""
@@ -55,7 +58,7 @@ class CallMonitor:
         """Whether a call raised `MemoryError`, even if the check went on."""
 
     def begin(self, case: CaseStarted) -> None:
-        self.calls, self.raised, self.folded = 0, None, False
+        self.calls, self.raised, self.folded, self.experiment = 0, None, False, None
         self.implemented, self.encoder, self.out_of_memory = set(), None, False
         self.case_coverage = CaseCoverage(self.coverage)
         doing("")
@@ -97,6 +100,14 @@ class MonitoredBackend:
         if encoders := backend.capabilities.encoders:
             monitored = [each._with_build(partial(self._build, each)) for each in encoders]
             self.capabilities = replace(backend.capabilities, encoders=monitored)
+        if interface := backend.capabilities.gate_interface:
+            watched = replace(interface, call=partial(self._experiment, interface.call))
+            self.capabilities = replace(self.capabilities, gate_interface=watched)
+
+    def _experiment(self, call: Callable[[Experiment], Any], experiment: Experiment) -> Any:
+        self._monitor.experiment = experiment
+        self._monitor.case_coverage.sent(experiment)
+        return self._monitor.call(experiment.method, call, experiment)
 
     def _build(self, encoder: Any, *inputs: Any) -> Any:
         self._monitor.encoder = encoder.label, encoder.name

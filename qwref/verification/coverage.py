@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
+from ..gates.experiment import Experiment
 from ..gates.named import NamedGate
 from ..ops import Allocate, Op, Repeat
 from ..ops.base import field_specs
 from ..ops.fields import OperandSpec
+from ..reference.outcomes.statistics import detectable_bias
 from ..state.ket import Ket
 from ..state.memory import Memory
 from ..state.registers import Int, Register
@@ -42,6 +44,7 @@ class Coverage:
     def summary(self) -> dict[str, Any]:
         """The form that a report holds under the key `reach`."""
         ops = {first for first, second in self.pairs if first == second}
+        shots = self.sizes.get("shots")
         implementations: dict[str, dict[str, int]] = {}
         for (kind, name), cases in sorted(self.implementations.items()):
             implementations.setdefault(kind, {})[name] = cases
@@ -51,6 +54,7 @@ class Coverage:
             "sequences": sorted(map(list, self.sequences)),
             "sizes": dict(sorted(self.sizes.items())),
             "implementations": implementations,
+            "detectable_bias": detectable_bias(shots) if shots else None,
         }
 
     def add(self, summary: dict[str, Any]) -> None:
@@ -85,6 +89,15 @@ class CaseCoverage:
         self._counts["allocations"] += type(op) is Allocate
         if self._left > 0:
             self._note_op(op, 0)
+
+    def sent(self, experiment: Experiment) -> None:
+        self._size("qubits", experiment.qubits)
+        self._size("gates in a circuit", len(experiment.gates))
+        self._size("shots", experiment.shots)
+        self._size("Pauli terms", len(experiment.terms))
+        for kind, controlled in {(gate.kind, bool(gate.controls)) for gate in experiment.gates}:
+            label = f"gate {kind}"
+            self._coverage.pairs.update([(label, label), *[(label, "controlled")] * controlled])
 
     def count_sizes(self) -> None:
         """Call it only for a case that ran to a result."""

@@ -9,6 +9,7 @@ from typing import Any, Generic, Literal, TypeVar
 from hypothesis import strategies as st
 
 from ..errors import InputError
+from ..gates.named import DYNAMIC_KINDS
 from ..ops.program import Program
 from ..protocol.contract import Backend, Capabilities
 from ..protocol.fitting import fit_examples
@@ -17,6 +18,8 @@ from .minimize.search import shrink
 
 Case = TypeVar("Case")
 Profile = Literal["quick", "standard", "thorough"]
+ANY_GATE, DYNAMIC_GATES, OWN_GATES = "any gate", "measure or reset", "own gates"
+"""What a property may need, beside one gate kind, one op or one method."""
 
 
 @dataclass(frozen=True)
@@ -57,11 +60,15 @@ class Property(Generic[Case]):
     """Whether it runs only with `--matrix`."""
     shrink: Callable[[Case, Callable[[Case], bool]], Case] | None = None
     """Simplifies a case that Hypothesis did not make, while a function says that it still fails."""
-    needs: str | None = None
-    """A gate kind or an op's name. The property applies only to a backend that provides it."""
+    needs: str | tuple[str, ...] | None = None
+    """What a backend must provide for the property to apply: gate kinds, ops or methods."""
 
     def applies(self, gates: Iterable[str], implemented: Iterable[str]) -> bool:
-        return self.needs in (None, *gates, *implemented)
+        needs = (self.needs,) if isinstance(self.needs, str) else self.needs or ()
+        provided = {*gates}
+        provided |= {ANY_GATE} if provided else set()
+        provided |= {DYNAMIC_GATES} if provided.intersection(DYNAMIC_KINDS) else set()
+        return provided.union(implemented).issuperset(needs)
 
     def explicit_examples(self, setting: Setting) -> Iterable[Case]:
         return () if self.pinned is None else self.pinned(setting)
@@ -85,7 +92,7 @@ def qwref_property(
     fit: Callable[[Any, Capabilities], Any] | None = None,
     name: str | None = None,
     statement: str | None = None,
-    needs: str | None = None,
+    needs: str | tuple[str, ...] | None = None,
     needs_matrix: bool = False,
     **strategies: st.SearchStrategy[Any] | Callable[[Setting], st.SearchStrategy[Any]],
 ) -> Callable[[Callable[..., None]], Property[Any]]:
@@ -100,7 +107,8 @@ def qwref_property(
     - `count`: how many cases Hypothesis generates in the standard profile.
     - `fit`: takes each case and the backend's capabilities, and returns the case to run.
     - `name`, `statement`: by default, the function's name and its docstring's first paragraph.
-    - `needs`: a gate kind or an op's name. Only backends that provide it get the property.
+    - `needs`: a gate kind, an op's name or a gate simulator's method, such as "sample", or a tuple
+      of those. Only backends that provide them all get the property.
     - `needs_matrix`: run only with `--matrix`, whose matrix is `Setting.matrix`.
     - `generators`: batches of qwref's own program generator, in place of strategies.
 

@@ -124,7 +124,13 @@ def vocabulary(suites: Suites) -> dict[str, type]:
     roots = (SUITE, *(import_suite(suite).__name__ for suite in suite_names(suites)))
     modules = [module for name, module in sys.modules.copy().items() if name.startswith(roots)]
     members = [value for module in (*modules, ops) for value in vars(module).values()]
-    members += [encodings.Sum, encodings.Product, encodings.TensorProduct]
+    members += [
+        gates.Experiment,
+        gates.Gate,
+        encodings.Sum,
+        encodings.Product,
+        encodings.TensorProduct,
+    ]
     members += [
         getattr(qwref, name) for name in ("Bool", "Fixed", "Int", "Ket", "Program", "QramMatrix")
     ]

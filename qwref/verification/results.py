@@ -207,6 +207,9 @@ class Report:
                 yield f"Under half of the cases ran{where} for {few} {properties}."
             if folded := sum(result.folded for result in results):
                 yield f"{folded:,} of {total:,} cases{where} ran with ancilla elimination."
+            if bias := self.reach.get(label, {}).get("detectable_bias"):
+                bias += subject.capabilities["gate_interface"]["sampling_error"]
+                yield f"The samples{where} would show a bias of {bias:.2g} in a probability."
             counts = self.implementations(subject).values()
             if unused := sum(not cases for each in counts for cases in each.values()):
                 yield f"{unused} of the implementations{where} never ran."

@@ -12,8 +12,10 @@ import scipy.sparse as sp
 
 from qwref.verification.catalog import all_properties
 from qwref.verification.declaration import Setting
+from qwref.verification.engine.jobs import provided_by
 from qwref.verification.minimize.explanation import without_explanations
 from qwref.verification.results import BAD_OUTCOMES
+from qwref.verification.runner.backend_loader import load_subject
 from qwref.verification.runner.property_run import run_property
 
 from .blind import as_faults
@@ -30,9 +32,7 @@ def verdict_on(backend, prop, seed=0, profile="standard"):
 
 def first_catch(backend, seed, *, examples=True, first=(), only=False, profile="standard"):
     """The property that fails first, trying those named `first` before the others."""
-    limits = backend.capabilities
-    own = [each.kind.__name__ for each in limits.implementations]
-    has = limits.gates, own + [each.label for each in limits.encoders]
+    has = provided_by(load_subject(backend)[1].capabilities)
     properties = [each.prop for each in all_properties() if each.prop.applies(*has)]
     named = [prop for prop in properties if prop.name in first]
     others = [prop for prop in properties if not only and prop not in named]

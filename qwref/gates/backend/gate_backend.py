@@ -1,11 +1,11 @@
 """`GateBackend`, which makes a full backend from any gate-level simulator."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..._checks import whole_number
-from ...errors import BackendError
+from ...errors import InputError, NoStatesError
 from ...ops import Op
 from ...protocol.contract import Capabilities, State
 from ...state.ket import Ket
@@ -16,11 +16,12 @@ from ..custom.implementation import (
     implementation_of,
     needs_implementation,
 )
+from ..gate_set import declared_gate_set
 from ..lowering.primitives import LOWERED
 from ..lowering.tables import MAX_TABLE_BITS, TableLimit
-from ..named import Modifiable, NamedGate, checked_kinds
-from ..record import GateSimulator
+from ..named import Modifiable, NamedGate
 from ..simulator import SparseGates
+from .interface import interface_of
 from .state import ExclusionCheck, GateState
 
 
@@ -33,6 +34,11 @@ class GateBackend:
     - `implementations`: your own circuits for some ops. Every other op keeps qwref's.
     - `encoders`: your builders of block encodings, as `qwref.encodings.Encoder`.
     - `kinds`: the gates that it takes beyond x, h, ry, phase and swap, by their OpenQASM names.
+    - `basis`: the only gates that it takes, exactly as named and with no further controls.
+    - `own_gates`: its own named gates, each with its matrix or a function from angles to that.
+    - `max_controls`: the most controls on one gate. qwref decomposes gates that have more.
+    - `open_controls`: whether it takes controls on 0. With `max_controls` it is False by default.
+    - `sampling_error`: how far an approximate `sample` may be off in any probability.
     - `atol`: the error that one op may put into an amplitude, pruning included.
     - `global_phase`: False if it returns states only up to a phase.
     - `recover_phase`: get that phase back, with one more qubit that holds a reference branch.
@@ -47,11 +53,16 @@ class GateBackend:
     def __init__(
         self,
         name: str,
-        simulator: Callable[[], GateSimulator] | None = None,
+        simulator: Callable[[], Any] | None = None,
         *,
         implementations: Iterable[Implementation] = (),
         encoders: Iterable[Any] = (),
         kinds: Iterable[str] = (),
+        basis: Iterable[str] | None = None,
+        own_gates: Mapping[str, Any] | None = None,
+        max_controls: int | None = None,
+        open_controls: bool | None = None,
+        sampling_error: float = 0.0,
         atol: float = 1e-12,
         global_phase: bool = True,
         recover_phase: bool = False,
@@ -59,14 +70,18 @@ class GateBackend:
         max_branches: int = 1024,
         table_bits: int = 9,
     ) -> None:
+        if not (isinstance(sampling_error, int | float) and 0 <= sampling_error < 1):
+            raise InputError(f"`sampling_error` must be from 0 to below 1, not {sampling_error!r}.")
+        gate_set = declared_gate_set(kinds, basis, own_gates, max_controls, open_controls)
         # qwref's own simulator is not what is being verified, so it declares no gates.
-        gates = frozenset() if simulator is None else checked_kinds(kinds)
+        gates = frozenset() if simulator is None else gate_set.kinds
         simulator = SparseGates if simulator is None else simulator
-        if not callable(simulator) or not callable(getattr(simulator(), "run", None)):
-            raise BackendError(
-                f"A gate simulator is a class with a method `run(qubits, gates)`, and "
-                f"{simulator!r} is not one."
-            )
+        interface = interface_of(
+            simulator,
+            gate_set=gate_set,
+            recovers_phase=recover_phase,
+            sampling_error=float(sampling_error),
+        )
         self._table_limit = TableLimit(whole_number("`table_bits`", table_bits, 1, MAX_TABLE_BITS))
         self._simulator, self._recover_phase = simulator, recover_phase
         self.name = name
@@ -84,13 +99,18 @@ class GateBackend:
             gates=gates,
             implementations=offered,
             encoders=encoders,  # type: ignore[arg-type]
+            gate_interface=interface,
         )
+        self._interface = interface
 
     def prepare(self, ket: Ket) -> State:
+        if "run" not in self._interface.methods:
+            raise NoStatesError("The simulator has no `run`, so its states cannot be read.")
         return GateState(
             ket,
             self._simulator(),
             self.capabilities,
+            self._interface.gate_set,
             self._table_limit,
             self._check_exclusions,
             recover_phase=self._recover_phase,

@@ -1,5 +1,6 @@
 """`GateState`, the state of a `GateBackend`: registers held in a gate simulator."""
 
+import cmath
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -13,10 +14,12 @@ from ...protocol.contract import Capabilities
 from ...state.ket import Ket
 from ...state.registers import Register
 from ..custom.insertion import Blame
+from ..gate_set import GateSet
 from ..lowering.placement import Placement, packed
 from ..lowering.preparation import norm_of, preparation_gates
 from ..lowering.tables import TableLimit
 from ..record import Gate, GateSimulator
+from ..translation.translator import Translator
 from .gate_writer import GateWriter
 from .phase_reference import PhaseReference
 from .readout import Branches, branches_of
@@ -36,6 +39,7 @@ class GateState:
         ket: Ket,
         simulator: GateSimulator,
         capabilities: Capabilities,
+        gate_set: GateSet,
         table_limit: TableLimit,
         check_exclusions: ExclusionCheck | None,
         *,
@@ -45,6 +49,9 @@ class GateState:
         self._resume = getattr(simulator, "resume", None)
         self._run_from = getattr(simulator, "run_from", None)
         self._atol, self._table_limit, self._started = capabilities.atol, table_limit, False
+        self._gate_set, self._exact_phase = gate_set, capabilities.global_phase
+        self._phase = 0.0
+        """The global phase of the gates already run, if the simulator has no gate for it."""
         placement = Placement(ket.registers)
         self._reference = PhaseReference(*placement.take(1)) if recover_phase else None
         self._writer = GateWriter(placement, capabilities.max_qubits, capabilities.implementations)
@@ -101,6 +108,10 @@ class GateState:
     def _run(self) -> Branches:
         self._append(self._writer.take())
         qubits, gates = max(1, self._writer.placement.qubits), tuple(self._gates)
+        phase = self._phase
+        if not self._gate_set.takes_lowered_gates:
+            written = Translator(self._gate_set, qubits, exact_phase=self._exact_phase).add(gates)
+            gates, phase = tuple(written.gates), phase + written.phase
         if self._check_exclusions is not None:
             self._check_exclusions(qubits, gates)
         length = 1.0
@@ -115,10 +126,10 @@ class GateState:
         bits, amplitudes = branches_of(result, qubits)
         branches, self._started = Branches(bits, amplitudes * length), True
         if self._resume:
-            self._gates = []
+            self._gates, self._phase = [], phase
         elif self._run_from and 0 < np.linalg.norm(amplitudes) < math.inf:
-            self._start, self._gates = branches, []
-        return branches
+            self._start, self._gates, self._phase = branches, [], phase
+        return Branches(bits, branches.amplitudes * cmath.exp(1j * phase)) if phase else branches
 
     def _require_negligible(self, stray: Branches) -> None:
         """Raise if a branch with a 1 outside the live registers has an amplitude over `atol`."""

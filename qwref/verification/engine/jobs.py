@@ -1,9 +1,11 @@
 """The jobs of a run: each property, and each witness of a known failure, on each backend."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ..catalog import ListedProperty
+from ..declaration import OWN_GATES
 from ..known_failures.file import KnownFailure
 from ..options import RunOptions
 from ..results import WITNESS_GROUP, Subject
@@ -22,6 +24,13 @@ class Job:
     """The time that it took before it was paused."""
 
 
+def provided_by(capabilities: Mapping[str, Any]) -> tuple[list[str], list[str]]:
+    """The arguments of `Property.applies`, from the capabilities as a report holds them."""
+    interface = capabilities["gate_interface"] or {"methods": [], "own_gates": []}
+    own = [OWN_GATES] * bool(interface["own_gates"])
+    return capabilities["gates"], [*capabilities["implementations"], *interface["methods"], *own]
+
+
 def plan_jobs(
     subjects: Sequence[Subject],
     properties: Sequence[ListedProperty],
@@ -29,7 +38,7 @@ def plan_jobs(
 ) -> list[Job]:
     jobs = []
     for number, subject in enumerate(subjects):
-        has = subject.capabilities["gates"], subject.capabilities["implementations"]
+        has = provided_by(subject.capabilities)
         jobs += [Job(number, subject, each) for each in properties if each.prop.applies(*has)]
         jobs += [
             Job(

@@ -89,7 +89,7 @@ def execute(
         if not jobs:
             raise InputError(
                 f"Only properties of gates match {options.keyword!r}, and no backend of this run "
-                "declares those gates."
+                "declares those gates or methods."
             )
         others = [stack.enter_context(closing(first.another())) for _ in jobs[1 : options.workers]]
         announcer = Announcer(

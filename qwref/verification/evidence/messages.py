@@ -1,7 +1,9 @@
 """A verdict as the text of a result."""
 
+from ...gates.experiment import Experiment
 from ...ops.program import Program
 from ...reference.formatting import cut
+from ...reference.outcomes.formatting import show_experiment
 from ..runner.verdict import Verdict
 
 _LONGEST_LINE = 1000
@@ -28,9 +30,12 @@ def message_of(verdict: Verdict) -> str:
         cases = f"{len(earlier)} earlier case{'s' * (len(earlier) > 1)}"
         message += f"\nIt fails only after {cases} on the same backend object."
         details += [("Earlier", repr(recorded.case())) for recorded in earlier[-3:]]
+    if verdict.experiment is not None and verdict.method:
+        message = "\n".join([message, *show_experiment(verdict.experiment)])
     if counterexample is None:
         details += [("Op", repr(verdict.culprit))] if verdict.method and verdict.culprit else []
-        details += [("Input", " ".join(repr(case).split())) for case in verdict.case]
+        shown = verdict.experiment is not None and isinstance(verdict.case[0], Experiment)
+        details += [("Input", " ".join(repr(case).split())) for case in verdict.case if not shown]
     elif verdict.method:
         details += [
             ("Ket", repr(counterexample.ket)),

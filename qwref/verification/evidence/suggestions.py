@@ -29,6 +29,8 @@ def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
     if verdict.gate_scope is not None:
         conditions = (f"{key} = {json.dumps(value)}" for key, value in verdict.gate_scope.items())
         lines.append(f"scope.gate = {{ {', '.join(conditions)} }}")
+        if verdict.experiment is not None and verdict.experiment.method != "run":
+            lines.append(f"scope.method = {_quoted(verdict.experiment.method)}")
     elif verdict.encoder:
         lines.append(f"scope.encoder = {_quoted(glob.escape(verdict.encoder))}")
         lines.append(f"scope.properties = {_quoted(name)}")

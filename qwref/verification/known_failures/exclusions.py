@@ -1,12 +1,13 @@
 """Excluding the ops and gates that a backend is known to get wrong."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ...errors import CapacityError
-from ...gates import Gate, GateBackend, Implementation, Implemented
+from ...gates import Experiment, Gate, GateBackend, Implementation, Implemented
 from ...gates.custom.implementation import implementation_of, needs_implementation
 from ...ops import Op
 from ...protocol.contract import Backend, State
@@ -32,7 +33,10 @@ class WithExclusions:
         if any(entry.scope.encoder for entry in entries):
             encoders = [*map(self._unless_listed, self.capabilities.encoders)]
             self.capabilities = replace(self.capabilities, encoders=encoders)
-        gates = any(entry.scope.gate for entry in entries)
+        gates = any(entry.scope.is_of_circuits for entry in entries)
+        if gates and (interface := self.capabilities.gate_interface):
+            checked = replace(interface, call=partial(self._unless_excluded, interface.call))
+            self.capabilities = replace(self.capabilities, gate_interface=checked)
         if isinstance(backend, GateBackend) and (gates or circuits or declared):
             self._backend = backend = copy(backend)
             backend.capabilities, backend._check_exclusions = (
@@ -71,9 +75,12 @@ class WithExclusions:
 
         return replace(implementation, only=only)
 
-    def _check_exclusions(self, qubits: int, gates: Sequence[Gate]) -> None:
-        scoped = [(entry, entry.scope.gate) for entry in self.entries]
-        if met := [entry for entry, scope in scoped if scope and scope.covers(qubits, gates)]:
+    def _unless_excluded(self, call: Callable[[Experiment], Any], experiment: Experiment) -> Any:
+        self._check_exclusions(experiment.qubits, experiment.gates, experiment.method)
+        return call(experiment)
+
+    def _check_exclusions(self, qubits: int, gates: Sequence[Gate], method: str = "run") -> None:
+        if met := [e for e in self.entries if e.scope.covers_circuit(qubits, gates, method)]:
             raise CapacityError(reasons(self._note_applied(met)))
 
     def _note_applied(self, covering: list[KnownFailure]) -> list[KnownFailure]:

@@ -1,13 +1,15 @@
 """The ops and properties that a known failure is about."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from fnmatch import fnmatchcase
-from typing import Any
+from typing import Any, get_args
 
 from ... import ops
 from ...errors import InputError
-from ...gates import KINDS, Gate, Implemented
+from ...gates import Gate, Implemented
+from ...gates.experiment import Method
+from ...gates.gate_set import DECLARABLE_KINDS
 from ...ops import OP_TYPES, Composite, Op, Repeat
 from ...state.registers import Register
 
@@ -29,7 +31,8 @@ class GateScope:
     """The number of those that the gate does not use."""
 
     def covers(self, qubits: int, gates: Sequence[Gate]) -> bool:
-        return _within(qubits, self.qubits) and any(self._has(each, qubits) for each in set(gates))
+        distinct = {*gates, *(gate.angle for gate in gates if gate.kind == "if")}
+        return _within(qubits, self.qubits) and any(self._has(each, qubits) for each in distinct)
 
     def _has(self, gate: Gate, qubits: int) -> bool:
         return (
@@ -64,12 +67,22 @@ class Scope:
     adjoint: bool | None = None
     partial: bool | None = None
     gate: GateScope | None = None
+    method: tuple[str, ...] | None = None
+    """The methods of a gate simulator, such as `sample`."""
     encoder: tuple[str, ...] = ()
     """Patterns for the names of encoders."""
 
     @property
     def is_whole_property(self) -> bool:
-        return not (self.op or self.gate or self.encoder)
+        return not (self.op or self.is_of_circuits or self.encoder)
+
+    @property
+    def is_of_circuits(self) -> bool:
+        return bool(self.gate or self.method)
+
+    def covers_circuit(self, qubits: int, gates: Sequence[Gate], method: str) -> bool:
+        called = self.is_of_circuits and (self.method is None or method in self.method)
+        return called and (self.gate is None or self.gate.covers(qubits, gates))
 
     def covers_encoder(self, name: str) -> bool:
         return _matches(name, self.encoder)
@@ -129,14 +142,17 @@ def read_scope(table: Mapping[str, Any], property_names: Collection[str]) -> Sco
         **dict.fromkeys(("properties", "except_properties", "op", "operands", "types"), names_in),
         **dict.fromkeys(("widths", "controls"), _span),
         **dict.fromkeys(("equal_widths", "constant", "adjoint", "partial"), _switch),
-        **dict.fromkeys(("implementation", "encoder"), names_in),
+        **dict.fromkeys(("implementation", "encoder", "method"), names_in),
         "gate": _gate_scope,
     }
     require_among("a key of `scope`", table, readers)
     scope = Scope(**{key: readers[key](key, value) for key, value in table.items()})
     alone = table.keys() - {"except_properties"}
-    if scope.op is None and not (alone and alone <= {"properties", "gate", "encoder"}):
-        raise InputError("`scope` needs `op`, or else `properties` alone, or `gate` or `encoder`.")
+    if scope.op is None and not (alone and alone <= {"properties", "gate", "method", "encoder"}):
+        raise InputError(
+            "`scope` needs `op`, or else `properties` alone, or `gate`, `method` or `encoder`."
+        )
+    require_among("a method", scope.method or (), get_args(Method))
     require_among("an op", scope.op or (), OP_TYPES)
     require_among("a register type", scope.types or (), _REGISTER_TYPES)
     operands = {name for kind in scope.op or () for name in _operand_names(OP_TYPES[kind])}
@@ -152,13 +168,16 @@ def _gate_scope(key: str, table: Any) -> GateScope:
         raise InputError(f"`gate` must be a table such as {{ kind = 'ry' }}, not {table!r}.")
     readers: dict[str, Callable[[str, Any], Any]] = {
         **dict.fromkeys(("controls", "open_controls", "qubits", "idle"), _span),
-        "kind": names_in,
+        **dict.fromkeys(("kind", "own_gate"), names_in),
         "angle": _interval,
     }
     require_among("a key of `scope.gate`", table, readers)
-    scope = GateScope(**{name: readers[name](name, value) for name, value in table.items()})
-    require_among("a gate kind", [kind for kind in scope.kind if kind.isalnum()], sorted(KINDS))
-    return scope
+    conditions = {name: readers[name](name, value) for name, value in table.items()}
+    kinds = conditions.get("kind", ())
+    require_among("a gate kind", filter(str.isidentifier, kinds), sorted(DECLARABLE_KINDS))
+    # Only the backend knows its own gates, so their names have a key that is not checked.
+    kinds += conditions.pop("own_gate", ())
+    return GateScope(**{**conditions, "kind": kinds or ("*",)})
 
 
 def _interval(key: str, value: Any) -> tuple[float, float]:
@@ -168,7 +187,7 @@ def _interval(key: str, value: Any) -> tuple[float, float]:
     return value[0], value[1]
 
 
-def require_among(what: str, given: Collection[str], allowed: Collection[str]) -> None:
+def require_among(what: str, given: Iterable[str], allowed: Collection[str]) -> None:
     for each in given:
         if each not in allowed:
             raise InputError(f"{each!r} is not {what}. Choose from {', '.join(allowed)}.")

@@ -1,10 +1,11 @@
 """What a backend declares, in words."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...gates.custom.implementation import OURS
-from ...gates.named import LANGUAGE, SHAPES
+from ...gates.gate_set import DECLARABLE_KINDS
+from ...gates.named import LANGUAGE
 from ...ops import PRIMITIVES
 from ..results import Report, Subject
 
@@ -14,11 +15,12 @@ _VANISHING = {"global_phase": "up to a global phase", "atol": "at single precisi
 def limits_of(capabilities: Mapping[str, Any]) -> str:
     """Declared capabilities in a line, by how they differ from the default."""
     notes = _gate_limits(capabilities) if capabilities.get("gates") else _op_limits(capabilities)
+    interface = capabilities.get("gate_interface") or {}
     if offered := capabilities.get("implementations"):
         notes.append(f"its own {', '.join(offered)}")
     if not capabilities["global_phase"]:
         notes.append("no global phase")
-    elif capabilities.get("gates"):
+    elif capabilities.get("gates") and "run" in interface.get("methods", ["run"]):
         notes.append("with global phase")
     return "; ".join([*notes, f"atol={capabilities['atol']:g}"])
 
@@ -26,10 +28,28 @@ def limits_of(capabilities: Mapping[str, Any]) -> str:
 def _gate_limits(capabilities: Mapping[str, Any]) -> list[str]:
     """The limits on ops are those of qwref's lowering, and say nothing about the simulator."""
     gates, qubits = capabilities["gates"], capabilities["max_qubits"]
-    notes = [f"gates {' '.join(kind for kind in SHAPES if kind in gates)}"]
+    interface = capabilities.get("gate_interface") or {}
+    kinds = [kind for kind in (*DECLARABLE_KINDS, *interface.get("own_gates", ())) if kind in gates]
+    notes = [f"gates {' '.join(kinds)}", *_interface_notes(interface)]
     if language := [word for word in LANGUAGE if word in gates]:
         notes.append(f"OpenQASM's {', '.join(language)}")
     return [*notes, "no limit on qubits" if qubits is None else f"max_qubits={qubits}"]
+
+
+def _interface_notes(interface: Mapping[str, Any]) -> Iterator[str]:
+    if interface.get("compiles"):
+        yield "a compiler, whose circuits qwref's own simulator runs"
+    elif (methods := interface.get("methods", ["run"])) != ["run"]:
+        yield f"methods {', '.join(methods)}"
+    for method in interface.get("ignored_methods", ()):
+        yield f"its `{method}` has other parameters than qwref's, and is not checked"
+    if interface.get("rewrites_gates"):
+        most = interface["max_controls"]
+        limits = [f"max_controls={most}"] * (most is not None)
+        limits += ["no open controls"] * (most != 0 and not interface["open_controls"])
+        yield f"{', '.join(limits)}, and qwref rewrites other gates in these"
+    if interface.get("sampling_error"):
+        yield f"sampling_error={interface['sampling_error']:g}"
 
 
 def _op_limits(capabilities: Mapping[str, Any]) -> list[str]:

@@ -71,12 +71,14 @@ def _declared(capabilities: Capabilities) -> dict[str, Any]:
     for each in capabilities.encoders:
         implementations.setdefault(each.label, []).append(each.name)
     del values["encoders"]
+    interface = capabilities.gate_interface
     return {
         **values,
         **limits,
         "native": sorted(kind.__name__ for kind in capabilities.native),
         "gates": sorted(capabilities.gates),
         "implementations": implementations,
+        "gate_interface": interface.summary() if interface and capabilities.gates else None,
         "folds_scratch": bool(capabilities.folds_scratch),
         "supports": capabilities.supports is not None,
         "global_phase": bool(capabilities.global_phase),

@@ -152,11 +152,13 @@ class Runner:
         verdict = replace(
             verdict, counterexample=self._confirmed_counterexample(prop.name, verdict)
         )
-        if verdict.method and not isinstance(verdict.error, QwrefError):
-            return verdict  # The backend raised an exception of its own.
-        if remedy := suggested_capabilities(prop, verdict, self._backend, entries, run_again):
-            return replace(verdict, remedy=remedy)
-        return traced_to_gates(prop, verdict, self._backend, entries)
+        if verdict.unconditional:
+            return verdict
+        # No declaration would take away an exception of the backend's own.
+        if not verdict.method or isinstance(verdict.error, QwrefError):
+            remedy = suggested_capabilities(prop, verdict, self._backend, entries, run_again)
+            verdict = replace(verdict, remedy=remedy)
+        return verdict if verdict.remedy else traced_to_gates(prop, verdict, self._backend, entries)
 
     def _property_of(self, recorded: RecordedCase) -> Property[Any]:
         if recorded.property is None:

@@ -12,6 +12,7 @@ from ...gates.named import Modifiable
 from ...ops import Op
 from ...protocol.contract import Capabilities
 from ...reference.discrepancy import Discrepancy
+from ...reference.outcomes.comparison import WrongResult
 from ..call_monitor import CallMonitor
 from ..results import UNDER_CONTROLS
 from .verdict import Verdict
@@ -23,6 +24,7 @@ def failure_verdict(
     error: BaseException, case: object, monitor: CallMonitor, capabilities: Capabilities
 ) -> Verdict:
     verdict = _verdict_of(error, case, monitor, capabilities)
+    verdict = replace(verdict, experiment=monitor.experiment)
     if monitor.encoder is None:
         return verdict
     label, name = monitor.encoder
@@ -35,6 +37,8 @@ def _verdict_of(
     error: BaseException, case: object, monitor: CallMonitor, capabilities: Capabilities
 ) -> Verdict:
     verdict = Verdict(outcome="failed", message=str(error), case=(case,), error=error)
+    if isinstance(error, WrongResult):
+        return replace(verdict, cause=error.cause)
     if isinstance(error, Discrepancy):
         verdict = _wrong_result(verdict, error, monitor, capabilities)
         return _reported_exception(verdict, error, monitor) or verdict

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from hypothesis.errors import UnsatisfiedAssumption
 
-from ...errors import CapacityError, UnsupportedError, describe
+from ...errors import CapacityError, NoStatesError, UnsupportedError, describe
 from ...ops import Xor
 from ...ops.program import Program
 from ...protocol.contract import Backend
@@ -35,7 +35,7 @@ _COUNT_SCALE = {"quick": 0.15, "standard": 1.0, "thorough": 4.0}
 _SHRINK_SECONDS = {"quick": 1.0, "standard": 2.0, "thorough": 20.0}
 # Usually this bound comes first, and unlike a time it gives the same result on every machine.
 _SHRINK_ATTEMPTS = {"quick": 100, "standard": 300, "thorough": 1500}
-_EFFORT_ON_ENCODERS = 10
+_MORE_EFFORT = 10
 _NOT_THE_BACKEND = "This is a fault in the property, and says nothing about the backend."
 # A pause goes by work, not by time, so that a seed fixes the order of the cases too.
 _FIRST_CASES, _MANY_CALLS, _MANY_BRANCHES = 3, 25, 1000
@@ -252,8 +252,8 @@ class _PropertyRun:
     def _spend_shrink_attempt(self) -> None:
         now = time.monotonic()
         if self._shrink_until is None:
-            # No program can explain an encoder's failure, so its shrunk input is all there is.
-            effort = _EFFORT_ON_ENCODERS if self._monitor.encoder else 1
+            # No program can explain these failures, so the shrunk input is all there is.
+            effort = _MORE_EFFORT if self._monitor.encoder or self._monitor.experiment else 1
             self._shrink_until = now + effort * _SHRINK_SECONDS[self._setting.profile]
             self._attempts_left *= effort
         self._attempts_left -= 1
@@ -278,6 +278,9 @@ class _PropertyRun:
             self._skipped += counts
             self._skip_reason = self._skip_reason or reason
             traceback.clear_frames(error.__traceback__)
+            if isinstance(error, NoStatesError) and counts:
+                self._skipped, self._generated_any = 0, True
+                raise StopGenerating from None
             return True
         except (KeyboardInterrupt, BdbQuit, UnsatisfiedAssumption):
             raise

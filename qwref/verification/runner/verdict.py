@@ -4,6 +4,7 @@ import pickle
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ...gates.experiment import Experiment
 from ...ops import Op
 from ...ops.program import Program
 from ..coverage import Coverage
@@ -55,6 +56,8 @@ class Verdict:
     remedy: str = ""
     """A capability to declare, with which the property passes."""
     counterexample: Program | None = None
+    experiment: Experiment | None = None
+    """What a gate simulator was sent, and failed on."""
     culprit: Op | None = None
     implementation: tuple[str, str] | None = None
     """The op type and the name of the backend's own circuit that is at fault, if one is."""

@@ -1,0 +1,1 @@
+"""Rewriting gates in those that a simulator takes."""
