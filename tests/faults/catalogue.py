@@ -17,6 +17,7 @@ from . import (  # noqa: F401
     gates,
     implementations,
     measurements,
+    outcomes,
     phases,
     precision,
     rare,

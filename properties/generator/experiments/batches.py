@@ -178,7 +178,7 @@ def _among_idle(choices: Choices, setting: Setting, width: int, *, spread: bool 
 def _wide_clifford(choices: Choices, setting: Setting, method: Method, at_limit: bool) -> Circuit:
     most = _MOST_CLIFFORD_QUBITS[setting.profile]
     most = min(most, setting.capabilities.max_qubits or most)
-    width = most if at_limit else min(most, choices.size(3, most.bit_length() - 1))
+    width = most if at_limit else min(most, choices.size(2, max(2, most.bit_length() - 1)))
     builder = _builder(choices, setting, width)
     entangling = builder.chain(choices.rng().sample(range(width), width))
     # With few qubits in superposition, many parities of the outcome are certain.

@@ -30,6 +30,8 @@ class Translator:
         self._set, self._qubits = gate_set, qubits
         self._usable = gate_set.kinds - OPEN_PHASE if exact_phase else gate_set.kinds
         self._most_gates = _MOST_GATES
+        self._takes_definitions = gate_set.max_controls != 0
+        """Whether it takes the controlled phase with which one-qubit gates are defined."""
         self._written: dict[Gate, tuple[slice, float]] = {}
         """Where the gates for each earlier gate stand, and the phase that they left out."""
         self.gates: list[Gate] = []
@@ -55,7 +57,8 @@ class Translator:
         plain, is_closed = gate.plain(), all(value for _, value in gate.controls)
         if plain.kind == "phase" and not plain.controls:
             return float(plain.angle)
-        if len(plain.qubits) == 1 and plain.kind in (*KINDS, "unitary") and is_closed:
+        on_one_qubit = len(plain.qubits) == 1 and plain.kind in (*KINDS, "unitary")
+        if on_one_qubit and is_closed and not self._takes_definitions:
             parts, phase = self._on_one_qubit(plain.as_p()[0] if plain.controls else plain)
         else:
             parts, phase = self._rewritten(plain), 0.0
@@ -78,7 +81,7 @@ class Translator:
             return conjugated(opened, [gate._replace(controls=closed)])
         if kind == "phase":
             return _controlled_phase(controls, angle)
-        if kind in ("ry", "rz"):
+        if kind in ("ry", "rz") and controls:
             return _controlled_rotation(gate)
         if kind not in FIRST_KINDS:
             return definition(gate)

@@ -71,7 +71,7 @@ def events_of(
     bits, repetitions = branches_of(counts, len(measured))
     times = repetitions.real @ parities(bits, subsets)
     for subset, count, chance in zip(subsets, times, expected.odd_chances(subsets), strict=True):
-        qubits = [measured[place] for place in np.flatnonzero(subset)]
+        qubits = [measured[place] for place in np.flatnonzero(subset).tolist()]
         name = f"an odd parity of qubits {qubits}" if qubits[1:] else f"1 on qubit {qubits[0]}"
         yield Event(name, int(count), chance, chance)
 
