@@ -8,7 +8,7 @@ from scipy.stats import unitary_group
 
 from qwref import CapacityError
 from qwref.gates import KINDS, Gate, to_openqasm
-from qwref.gates.gate_set import declared_gate_set
+from qwref.gates.gate_set import GateSet, declared_gate_set
 from qwref.gates.named import FIRST_KINDS, SHAPES
 from qwref.gates.translation.definitions import definition
 from qwref.gates.translation.translator import Translator
@@ -103,6 +103,16 @@ def test_a_discrete_basis_gives_the_gates_that_it_can(basis, gate):
 def test_a_gate_that_the_basis_cannot_give_is_refused(basis, gate, named):
     with pytest.raises(CapacityError, match=named):
         Translator(declared_gate_set((), basis, None, None, None), 61).add([gate])
+
+
+@pytest.mark.parametrize("missing", FIRST_KINDS)
+def test_a_set_without_one_of_the_first_kinds_gives_it_in_other_gates(missing):
+    others = GateSet(kinds=KINDS - {missing})
+    for gate in (some_gate(missing, controls) for controls in range(4)):
+        written = Translator(others, QUBITS).add([gate])
+        assert missing not in {each.kind for each in written.gates}
+        got = result(written.gates) * np.exp(1j * written.phase)
+        np.testing.assert_allclose(got, result([gate]), atol=1e-12)
 
 
 @pytest.mark.parametrize("kind", ["rzx", "unitary", "pauli_rotation"])

@@ -130,17 +130,18 @@ class CircuitBuilder:
         for _ in range(length):
             kind = choices.pick(kinds)
             if kind == "if" and measured:
-                read = [
-                    *dict.fromkeys(choices.pick(measured) for _ in range(1 + choices.one_in(4)))
-                ]
+                known = sorted({*measured})
+                count = min(len(known), choices.sample("outcomes read", [1, 2, 1, 1, 3]))
+                read = choices.rng().sample(known, count)
                 condition = tuple((qubit, not choices.one_in(3)) for qubit in read)
                 bodies = [self.sequence(1), self.written([Gate("x", (choices.pick(self.qubits),))])]
                 gates += [Gate("if", (), condition, gate) for gate in choices.pick(bodies) or ()]
-            elif (collapses := collapses + 1) <= _MOST_COLLAPSES:
-                qubit = choices.pick(self.qubits)
-                gates.append(Gate("reset" if kind == "reset" else "measure", (qubit,)))
-                measured += [qubit] * (kind != "reset")
-                gates += self.change_of_basis([qubit]) if choices.one_in(3) else []
+            else:
+                count = min(len(self.qubits), choices.pick([1, 1, 2]), _MOST_COLLAPSES - collapses)
+                on, collapses = choices.rng().sample(self.qubits, count), collapses + count
+                gates += [Gate("reset" if kind == "reset" else "measure", (q,)) for q in on]
+                measured += on * (kind != "reset")
+                gates += self.change_of_basis(on) if choices.one_in(3) else []
             gates += self.sequence(choices.pick([0, 0, 1, 2]))
         return gates
 

@@ -30,7 +30,7 @@ class Translator:
         self._set, self._qubits = gate_set, qubits
         self._usable = gate_set.kinds - OPEN_PHASE if exact_phase else gate_set.kinds
         self._most_gates = _MOST_GATES
-        self._takes_definitions = gate_set.max_controls != 0
+        self._takes_definitions = gate_set.max_controls != 0 and gate_set.kinds >= {*FIRST_KINDS}
         """Whether it takes the controlled phase with which one-qubit gates are defined."""
         self._written: dict[Gate, tuple[slice, float]] = {}
         """Where the gates for each earlier gate stand, and the phase that they left out."""

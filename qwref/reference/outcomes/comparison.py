@@ -162,7 +162,7 @@ def _count_differences(
     allowed = _probability_error(capabilities, experiment, expected.branches) + declared
     if (event := statistics.rejected(events, experiment.shots, allowed)) is None:
         return []
-    bound = "at most " * (event.least < event.most)
+    bound = "at most " if event.least < event.most else ""
     return [
         cut(
             f"{event.name}: expected probability {bound}{event.most:.4g}, got {event.times:,} of "
