@@ -87,7 +87,9 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
     "or none with -x, -k, --matrix or --no-isolate.",
 )
 @click.option(
-    "--known-failures", metavar="FILE", help="A file of known faults, which do not fail the run."
+    "--known-failures",
+    metavar="FILE",
+    help="A file of known faults, which do not fail the run, or the name of a shipped one.",
 )
 @click.option(
     "--timeout",
@@ -106,6 +108,7 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
 @click.option("--junit", metavar="FILE", help="Write the report as JUnit XML.")
 @click.option("--html", metavar="FILE", help="Write the report as one web page.")
 @click.option("--scripts", metavar="FOLDER", help="Write a repro script for each failure.")
+@click.option("--bug-reports", metavar="FOLDER", help="Write a Markdown bug report for each cause.")
 @click.option("--suggest", metavar="FILE", help="Write the failures as a known-failures file.")
 @click.option("--list", "listing", is_flag=True, help="List the properties, and run nothing.")
 def command(scripts: str | None, listing: bool, read_as: str | None, **options: Any) -> None:
@@ -116,7 +119,8 @@ def command(scripts: str | None, listing: bool, read_as: str | None, **options: 
         for listed in select(options["suite"], options["keyword"], on_matrix=on_matrix):
             click.echo(f"{listed.group}: {listed.prop.name}: {listed.prop.statement}")
         return
-    _check_destinations(files, scripts, options)
+    bug_reports = options.pop("bug_reports")
+    _check_destinations(files, [scripts, bug_reports], options)
     disable_hypothesis_cache()
     options["workers"] = options["workers"] or _default_workers(options)
     piped = STANDARD_OUTPUT in files.values()
@@ -128,6 +132,8 @@ def command(scripts: str | None, listing: bool, read_as: str | None, **options: 
         partial(_WRITERS[kind], path=path) for kind, path in files.items()
     ]
     writers += [] if scripts is None else [partial(verification.write_scripts, folder=scripts)]
+    if bug_reports is not None:
+        writers.append(partial(verification.write_bug_reports, folder=bug_reports))
     terminal = Terminal(make_console(stderr=piped), has_scripts=scripts is not None)
     with ExitStack() as diversion:
         if piped:
@@ -149,7 +155,7 @@ def _default_workers(options: dict[str, Any]) -> int:
 
 
 def _check_destinations(
-    files: dict[str, str], scripts: str | None, options: dict[str, Any]
+    files: dict[str, str], folders: list[str | None], options: dict[str, Any]
 ) -> None:
     check_writable(*files.values())
     taken = {
@@ -166,10 +172,10 @@ def _check_destinations(
             f"{suggest} exists, and its entries would be lost. To add to them, give it as "
             "--known-failures too."
         )
-    if scripts is not None:
-        existing = next(each for each in (Path(scripts), *Path(scripts).parents) if each.exists())
+    for folder in map(Path, filter(None, folders)):
+        existing = next(each for each in (folder, *folder.parents) if each.exists())
         if not existing.is_dir():
-            raise InputError(f"Cannot write scripts into {scripts}: {existing} is not a folder.")
+            raise InputError(f"Cannot write scripts into {folder}: {existing} is not a folder.")
         check_writable(existing / "repro.py")
 
 

@@ -44,6 +44,14 @@ def record_of(op: Modifiable, qubits: Mapping[Register, Sequence[int]]) -> Gate:
     return Gate(kind, tuple(qubits[register][0] for register in own), (), angles)
 
 
+def defined_gate(gate: Gate, body: Sequence[Gate], comment: str) -> Gate:
+    """A call of a new definition in place of the gate. Qubit q of `body` is its target q."""
+    names = [f"q{at}" for at in range(len(gate.targets))]
+    rest = f"{', '.join(names)} {{ {' '.join(_statements(body, names)[1])} }}"
+    name = f"{gate.kind}_{zlib.crc32(rest.encode()):08x}"
+    return gate._replace(kind=f"gate {name} {rest} // {comment}\n{name}", angle=())
+
+
 def program_text(
     qubits: int, gates: Sequence[Gate], names: Mapping[str, str], *, include: bool
 ) -> str:
@@ -69,7 +77,8 @@ def _statements(gates: Sequence[Gate], names: Sequence[str]) -> tuple[list[str],
             calls.append(f"c[{gate.targets[0]}] = measure {names[gate.targets[0]]};")
             continue
         if gate.kind == "if":
-            [call] = _statements([gate.angle], names)[1]
+            needed, [call] = _statements([gate.angle], names)
+            definitions.update(dict.fromkeys(needed))
             for qubit, value in reversed(gate.controls):
                 call = f"if ({'!' * (not value)}c[{qubit}]) {{ {call} }}"
             calls.append(call)

@@ -6,6 +6,7 @@ from .declaration import qwref_property as qwref_property
 from .engine.listing import list_backends as list_backends
 from .engine.run import verify as verify
 from .engine.supervision import supervise as supervise
+from .reports.bug_reports import write_bug_reports as write_bug_reports
 from .reports.html import write_html as write_html
 from .reports.json import write_json as write_json
 from .reports.junit import write_junit as write_junit

@@ -31,6 +31,8 @@ class Setting:
     seed: int = 0
     matrix: Any = None
     """The matrix given with `--matrix`, as a SciPy sparse array."""
+    version_note: str = ""
+    """A sentence, if the backend is an adapter that was written for another version."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from .._checks import whole_number
 from ..errors import InputError
 from .catalog import SUITE, Suites, suite_names
 from .declaration import Profile
-from .known_failures.file import KnownFailure, read_known_failures
+from .known_failures.file import KnownFailure, known_failures_path, read_known_failures
 from .results import Report, Subject
 
 DEFAULT_BACKENDS = ("dense", "sparse")
@@ -48,6 +48,10 @@ class RunOptions:
             explore=self.explore,
             matrix=self.matrix_path,
             known_failures=self.known_path,
+            entries_for_other_versions={
+                each.label: sum(e.names(each) and not e.applies_to(each) for e in self.known)
+                for each in subjects
+            },
         )
 
 
@@ -74,6 +78,7 @@ def checked_options(
         raise InputError(f"The timeout must be a number of seconds above 0, not {timeout!r}.")
     if explore is not None and not 0 <= explore < math.inf:
         raise InputError(f"The time to explore must be a number of seconds, not {explore!r}.")
+    known_failures = None if known_failures is None else known_failures_path(known_failures)
     return RunOptions(
         profile=profile,
         seed=secrets.randbelow(10**6) if seed is None else whole_number("The seed", seed, 0),

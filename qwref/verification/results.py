@@ -41,6 +41,8 @@ class Subject:
     versions: dict[str, str]
     capabilities: dict[str, Any]
     isolated: bool
+    version_note: str = ""
+    """A sentence, if a shipped adapter was written for other versions than these."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +74,10 @@ class Result:
     """A capability to declare, with which this failed property passes."""
     sizes: dict[str, int] = field(default_factory=dict)
     """The largest value of each size, such as `branches`, among the `examples`."""
+    circuit: str | None = None
+    """For a failure on a gate simulator, what it was sent, as OpenQASM 3."""
+    standalone: str | None = None
+    """A script in the simulator's own API that was run, and showed the fault."""
 
     def ran_few(self) -> bool:
         """Whether it held on some cases, but on fewer than it skipped."""
@@ -96,6 +102,8 @@ class Report:
     explore: float | None = None
     reach: dict[str, dict[str, Any]] = field(default_factory=dict)
     """The coverage of each backend, by its label: `ops`, `pairs`, `sequences` and `sizes`."""
+    entries_for_other_versions: dict[str, int] = field(default_factory=dict)
+    """For each backend's label, how many known failures name other versions than its own."""
 
     @property
     def failures(self) -> list[Result]:
@@ -192,6 +200,10 @@ class Report:
             label = subject.label
             results = [r for r in self.results if r.backend == label and r.group != WITNESS_GROUP]
             where = f" on {label}" * (len(self.backends) > 1)
+            if subject.version_note:
+                yield f"{label}: {subject.version_note}" if where else subject.version_note
+            if other := self.entries_for_other_versions.get(label):
+                yield f"Known failures{where} that are for other versions, and unused: {other}."
             sizes = Counter(result.group for result in results)
             idle = Counter(r.group for r in results if not r.examples and r.outcome in _NOT_RUN)
             if idle:

@@ -16,6 +16,7 @@ from ..custom.implementation import (
     implementation_of,
     needs_implementation,
 )
+from ..experiment import Experiment
 from ..gate_set import declared_gate_set
 from ..lowering.primitives import LOWERED
 from ..lowering.tables import MAX_TABLE_BITS, TableLimit
@@ -102,6 +103,14 @@ class GateBackend:
             gate_interface=interface,
         )
         self._interface = interface
+
+    def standalone_script(self, experiment: Experiment) -> str | None:
+        """Override this to give failures a script that needs only the simulator.
+
+        Return Python lines that run the experiment, and leave in `result` what its method returns.
+        qwref adds the assertion, and shows the script only if running it shows the fault.
+        """
+        return None
 
     def prepare(self, ket: Ket) -> State:
         if "run" not in self._interface.methods:

@@ -1,7 +1,7 @@
 """What a gate simulator offers, and how an `Experiment` is run on it."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -12,6 +12,7 @@ from ...errors import BackendError
 from ..experiment import Experiment
 from ..gate_set import GateSet
 from ..named import KINDS
+from ..record import Gate
 from ..simulator import SparseGates
 
 _PARAMETERS = {
@@ -38,6 +39,8 @@ class GateInterface:
     call: Callable[[Experiment], Any]
     """Returns what the method returned, on a new instance of the simulator."""
     compiles: bool = False
+    program_text: Callable[[int, Sequence[Gate]], str] | None = None
+    """For a reader of OpenQASM, the text that it gets for a circuit."""
 
     @property
     def runs_any_program(self) -> bool:

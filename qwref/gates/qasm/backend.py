@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from ...errors import BackendError, InputError
@@ -32,7 +33,8 @@ class QasmBackend(GateBackend):
     ) -> None:
         if not callable(run):
             raise BackendError(f"`run` must be a function of an OpenQASM text, not {run!r}.")
-        simulator = _QasmSimulator(run, checked_names(names or {}), include)
+        text = partial(program_text, names=checked_names(names or {}), include=include)
+        simulator = _QasmSimulator(run, text)
         kinds = () if "basis" in limits else STANDARD_KINDS
         super().__init__(name, lambda: simulator, **{"kinds": kinds, **limits})
         if unwritten := sorted({*MATRIX_KINDS}.intersection(self.capabilities.gates)):
@@ -45,14 +47,14 @@ class QasmBackend(GateBackend):
             native={*self.capabilities.native, DefinedGate},
             supports=GateSupport(self._table_limit, gates, self.capabilities.implementations),
             gates=gates,
+            gate_interface=replace(self._interface, program_text=text),
         )
 
 
 @dataclass(frozen=True)
 class _QasmSimulator:
     read: Callable[[str], Amplitudes]
-    names: Mapping[str, str]
-    include: bool
+    write: Callable[[int, Sequence[Gate]], str]
 
     def run(self, qubits: int, gates: Sequence[Gate]) -> Amplitudes:
-        return self.read(program_text(qubits, gates, self.names, include=self.include))
+        return self.read(self.write(qubits, gates))

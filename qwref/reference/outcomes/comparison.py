@@ -114,6 +114,17 @@ def outcome_differences(
     return compare(capabilities, experiment, found, expected)
 
 
+def allowed_error(capabilities: Capabilities, experiment: Experiment, expected: Mixture) -> float:
+    """The tolerance of one amplitude, one probability or the expectation value."""
+    if experiment.method == "run":
+        return _amplitude_error(capabilities, experiment)
+    allowed = _probability_error(capabilities, experiment, expected.branches)
+    if experiment.method == "sample":
+        allowed += capabilities.gate_interface.sampling_error
+    # Libraries drop terms below an absolute threshold, so a small sum gets no smaller tolerance.
+    return allowed * max(1.0, sum(abs(coefficient) for coefficient, _ in experiment.terms))
+
+
 def _amplitude_error(capabilities: Capabilities, experiment: Experiment) -> float:
     return tolerance_after(capabilities, len(experiment.gates))
 
@@ -159,7 +170,7 @@ def _count_differences(
     if statistics.too_many_impossible(times, experiment.shots, allowed):
         return _impossible(counts, max(impossible, key=counts.__getitem__), distribution, measured)
     events = list(statistics.events_of(counts, distribution, measured, experiment.seed))
-    allowed = _probability_error(capabilities, experiment, expected.branches) + declared
+    allowed = allowed_error(capabilities, experiment, expected)
     if (event := statistics.rejected(events, experiment.shots, allowed)) is None:
         return []
     bound = "at most " if event.least < event.most else ""
@@ -187,8 +198,7 @@ def _impossible(
 def _probability_differences(
     capabilities: Capabilities, experiment: Experiment, found: Mapping[int, Any], expected: Mixture
 ) -> list[str]:
-    bits = len(experiment.measured)
-    allowed = _probability_error(capabilities, experiment, expected.branches)
+    bits, allowed = len(experiment.measured), allowed_error(capabilities, experiment, expected)
     got = np.array([found.get(outcome, 0.0) for outcome in range(2**bits)])
     wanted = expected.distribution(experiment.measured).chances(range(2**bits))
     worst = int((errors := np.abs(got - wanted)).argmax())
@@ -200,9 +210,7 @@ def _probability_differences(
 def _expectation_differences(
     capabilities: Capabilities, experiment: Experiment, result: Any, expected: Mixture
 ) -> list[str]:
-    allowed = _probability_error(capabilities, experiment, expected.branches)
-    # Libraries drop terms below an absolute threshold, so a small sum gets no smaller tolerance.
-    allowed *= max(1.0, sum(abs(coefficient) for coefficient, _ in experiment.terms))
+    allowed = allowed_error(capabilities, experiment, expected)
     with _well_formed(experiment):
         got = results.expectation_of(result, allowed)
     wanted = expected.expectation(experiment.terms)

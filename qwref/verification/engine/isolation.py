@@ -6,11 +6,13 @@ import sysconfig
 import threading
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...errors import BackendError
+from ...gates import Experiment
 from ...ops import Op
 from ...ops.program import Program
 from ...processes.child import Child, Lost
@@ -28,6 +30,7 @@ _MIN_SECONDS_BETWEEN_CALLS = 30.0
 _MIN_SECONDS_AFTER_A_HANG = 3.0
 _MARGIN = 10
 _LOCALIZED_PER_CAUSE = 3
+_SHRINK_STEPS = 12
 _OUTPUT_LINES = 4
 _FATAL = "Fatal Python error:"
 _FRAME = re.compile(r'^  File "(.*)", line (\d+) in (.*)$', re.MULTILINE)
@@ -72,7 +75,32 @@ class IsolatedRunner:
         except BackendError:
             return verdict
         culprits = (note for note in self._notes.values() if isinstance(note, Op))
-        return replace(verdict, culprit=next(culprits, None))
+        verdict = replace(verdict, culprit=next(culprits, None))
+        if self.subject.capabilities["gates"]:
+            with suppress(Lost, BackendError):
+                return self._with_circuit(name, verdict)
+        return verdict
+
+    def _with_circuit(self, name: str, verdict: Verdict) -> Verdict:
+        """The verdict with the circuit that ended the process. Each step costs a new process."""
+
+        def fatal_circuit(*request: Any) -> Experiment | None:
+            try:
+                self._ask(child_process.run, *request)
+            except Lost as loss:
+                return self._notes.get(Experiment) if loss.outcome == verdict.outcome else None
+            return None
+
+        circuit = fatal_circuit(Runner.send_circuits, name, verdict)
+        first_crash = verdict.outcome == "crashed" and self._losses["crashed", verdict.method] == 1
+        for _ in range(_SHRINK_STEPS if circuit and first_crash else 0):
+            if (simpler := fatal_circuit(Runner.send_simpler, circuit)) is None:
+                break
+            circuit = simpler
+        verdict = replace(verdict, experiment=circuit)
+        verdict = self._ask(child_process.run, Runner.with_reproducers, verdict)
+        self.close()  # The simpler circuits may have damaged this process.
+        return verdict
 
     def run_witness(self, entry: KnownFailure, notify: Notify) -> Verdict:
         return self._verdict(Runner.run_witness, entry, notify=notify)
@@ -186,6 +214,7 @@ class IsolatedRunner:
             coverage=Coverage(sizes=sizes),
             case=(pickle.loads(snapshot),) if snapshot else (),
             cause=f"{loss.activity or 'The backend'} {verb}",
+            symptom="hang" if loss.outcome == "timed-out" else "crash",
             method=loss.activity,
             call=loss.number,
         )

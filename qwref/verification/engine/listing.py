@@ -27,10 +27,15 @@ class Installed:
     capabilities: dict[str, Any] | None = None
 
 
-def list_backends() -> list[Installed]:
-    """Try every registered backend. Other people's are loaded in a worker, as they may crash."""
+def list_backends(names: Sequence[str] = ()) -> list[Installed]:
+    """Try these registered backends, or all. Other people's load in a worker, as they may crash."""
     families: dict[str, list[EntryPoint]] = {}
-    for point in registered_backends().values():
+    points = registered_backends()
+    for name in dict.fromkeys(names or points):
+        if (point := points.get(name)) is None:
+            raise BackendError(
+                f"There is no backend named {name!r}. Choose from {', '.join(points)}."
+            )
         families.setdefault(point.value.partition(":")[0], []).append(point)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         found = [each for family in pool.map(_inspect_all, families.values()) for each in family]

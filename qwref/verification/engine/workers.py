@@ -29,6 +29,7 @@ from .confirmation import confirmed
 from .isolation import IsolatedRunner
 from .jobs import Job
 from .memory import run_within_memory
+from .standalone import shows_the_fault
 
 _MOST_PAST_CASES = 20_000
 _WAKE_SECONDS = 0.2  # Windows delivers Ctrl-C only between waits.
@@ -117,6 +118,10 @@ class Worker:
             cause=verdict.cause or None,
             repro=script_of(prop, verdict, job.subject, self.options) if failed else None,
             suggestion=suggestion_of(prop.name, verdict, job.subject) if failed else None,
+            circuit=verdict.circuit or None,
+            standalone=verdict.standalone
+            if verdict.standalone and shows_the_fault(verdict)
+            else None,
         )
         return result, verdict.coverage.summary()
 
@@ -154,7 +159,7 @@ class Worker:
         return Runner(given, options)
 
     def _run_witness(self, backend: int, entry: KnownFailure, notify: Notify) -> Verdict:
-        given = self._given[backend]
+        given, note = self._given[backend], self._runner(backend).subject.version_note
         if isinstance(given, str):
             # A process of its own: a witness may damage a process without ending it.
             options = replace(self.options, timeout=entry.timeout or self.options.timeout)
@@ -162,9 +167,19 @@ class Worker:
                 verdict = runner.run_witness(entry, notify)
         else:
             verdict = self._runner(backend).run_witness(entry, notify)
+        if verdict.outcome in BAD_OUTCOMES and entry.symptom not in (None, verdict.symptom):
+            return Verdict(
+                outcome="failed",
+                message=f"This entry's symptom is {entry.symptom!r}, and its witness now fails "
+                f"otherwise, with {verdict.symptom!r}:\n{verdict.message}",
+                examples=1,
+                cause=f"{entry.name} fails in another way",
+            )
         if verdict.outcome in BAD_OUTCOMES:
             message = f"{entry.reason}\nIts witness still fails: {verdict.message}"
             return Verdict(outcome="known-failure", message=message, examples=1)
+        if note and verdict.outcome == "unsupported":
+            return Verdict(outcome="unsupported", message=verdict.message)
         file = self.options.known_path
         now = "passes" if verdict.outcome == "passed" else f"is unsupported ({verdict.message})"
         return Verdict(

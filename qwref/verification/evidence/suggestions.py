@@ -14,7 +14,7 @@ from .scripts import HANG_SECONDS
 
 
 def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
-    """An entry with the widest scope that fits, and hints for narrowing it."""
+    """An entry with the scope of the gate, circuit or op at fault, and hints to narrow it."""
     counterexample = best_counterexample(verdict)
     if verdict.earlier or (counterexample is None and not verdict.case):
         return None  # An entry has room for one case, which must fail by itself.
@@ -24,6 +24,8 @@ def suggestion_of(name: str, verdict: Verdict, subject: Subject) -> str | None:
         f"reason = {_quoted(verdict.cause or verdict.message.partition(chr(10))[0] or name)}",
         f"backend = {_quoted(subject.spec)}",
     ]
+    if verdict.symptom:
+        lines.append(f"symptom = {_quoted(verdict.symptom)}")
     if verdict.outcome == "timed-out":
         lines.append(f"timeout = {HANG_SECONDS}")
     if verdict.gate_scope is not None:

@@ -1,26 +1,34 @@
 """The known-failures file, in which a backend's author lists the faults they know of."""
 
 import math
+import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
+
+from packaging.specifiers import InvalidSpecifier, SpecifierSet
 
 from ...errors import InputError
 from ...limits import too_deep
 from ...matrices.formats.content import text_of
 from ...ops import Block, Op
 from ...ops.program import Program
+from ...protocol.discovery import registered_backends
 from ...state.ket import Ket
 from ..catalog import SUITE, Suites, all_properties, find_property
 from ..declaration import Property
 from ..literals import parse, vocabulary
 from ..minimize.explanation import check_program
 from ..results import Subject
+from ..versions import is_within
 from .scopes import Scope, names_in, read_scope, require_among
 
 VERSION = 1
+_KEYS = ("reason", "backend", "versions", "symptom", "timeout", "scope", "witness")
+_SYMPTOM = re.compile(r"wrong result|crash|hang|raises \w+")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,8 +42,14 @@ class KnownFailure:
     prop: str | None = None
     backend: str | tuple[str, ...] | None = None
     timeout: float | None = None
+    versions: Mapping[str, str] = field(default_factory=dict)
+    """A range for each package that it names. The name "" stands for the simulator."""
+    symptom: str | None = None
 
     def applies_to(self, subject: Subject) -> bool:
+        return self.names(subject) and is_within(subject.versions, self.versions)
+
+    def names(self, subject: Subject) -> bool:
         listed = self.backend if isinstance(self.backend, tuple) else (self.backend,)
         return any(each in (None, subject.name, subject.spec) for each in listed)
 
@@ -49,6 +63,23 @@ class KnownFailure:
             else find_property(self.prop, suite=suite).check,
             pinned=lambda _: [self.witness],
         )
+
+
+def known_failures_path(given: str | Path) -> str | Path:
+    """The path itself, or that of the shipped file if it is a bare name that no file has."""
+    if not re.fullmatch(r"[\w-]+", str(given)) or Path(given).is_file():
+        return given
+    folder = Path(str(files("qwref.backends")))
+    shipped = {path.stem: path for path in folder.glob("known_failures/*.toml")}
+    shipped |= {path.parent.name: path for path in folder.glob("*/known-failures.toml")}
+    # A variant, such as aer-mps, shares the file of its simulator.
+    for name in str(given), str(given).partition("-")[0] * (given in registered_backends()):
+        if name in shipped:
+            return shipped[name]
+    raise InputError(
+        f"There is no file {given}, and no shipped known-failures file of that name. The shipped "
+        f"ones are {', '.join(sorted(shipped))}."
+    )
 
 
 def read_known_failures(path: str | Path, suite: Suites = SUITE) -> tuple[KnownFailure, ...]:
@@ -71,21 +102,29 @@ def read_known_failures(path: str | Path, suite: Suites = SUITE) -> tuple[KnownF
         )
     where = str(path)
     try:
-        require_among("a top-level key", document, ("version", "failure"))
+        require_among("a top-level key", document, ("version", "versions", "failure"))
+        usual = _versions(document.get("versions", {}))
         tables = document.get("failure", [])
         if not isinstance(tables, list) or not all(isinstance(each, dict) for each in tables):
             raise InputError("Each entry must start with `[[failure]]`.")
         entries = []
         for number, table in enumerate(tables, 1):
             where = f"{path}, entry {number}"
-            entries.append(_entry(f"known-failure-{number}", table, suite))
+            entry = _entry(f"known-failure-{number}", table, suite)
+            entries.append(replace(entry, versions=_versions(table.get("versions", usual))))
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
     return tuple(entries)
 
 
 def _entry(name: str, table: Mapping[str, Any], suite: Suites) -> KnownFailure:
-    require_among("a key of an entry", table, ("reason", "backend", "timeout", "scope", "witness"))
+    require_among("a key of an entry", table, _KEYS)
+    symptom = table.get("symptom")
+    if symptom is not None and not (isinstance(symptom, str) and _SYMPTOM.fullmatch(symptom)):
+        raise InputError(
+            f"`symptom` must be 'wrong result', 'crash', 'hang', or such as 'raises ValueError', "
+            f"not {symptom!r}."
+        )
     reason = _field(table, "reason", str, "text")
     names = [listed.prop.name for each in (suite, SUITE) for listed in all_properties(each)]
     scope = read_scope(_field(table, "scope", dict, "a table"), names)
@@ -113,7 +152,21 @@ def _entry(name: str, table: Mapping[str, Any], suite: Suites) -> KnownFailure:
         prop=prop,
         backend=backend,
         timeout=timeout,
+        symptom=symptom,
     )
+
+
+def _versions(given: Any) -> dict[str, str]:
+    ranges = dict(given) if isinstance(given, dict) else {"": given}
+    for wanted in ranges.values():
+        try:
+            SpecifierSet(wanted if isinstance(wanted, str) else "?")
+        except InvalidSpecifier:
+            raise InputError(
+                f"`versions` must be a range such as '>=1.2,<2', or a table of those by package "
+                f"with any dotted name in quotes, not {wanted!r}."
+            ) from None
+    return ranges
 
 
 def _program(witness: Mapping[str, Any], scope: Scope, types: Mapping[str, type]) -> Program:

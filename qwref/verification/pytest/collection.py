@@ -16,7 +16,7 @@ from ..engine.exploration import exploration
 from ..engine.jobs import Job, plan_jobs
 from ..engine.workers import Worker
 from ..events import Announcer
-from ..known_failures.file import read_known_failures
+from ..known_failures.file import known_failures_path, read_known_failures
 from ..options import DEFAULT_BACKENDS, checked_options
 from ..results import BAD_OUTCOMES, Result
 from ..runner.generation import disable_hypothesis_cache
@@ -38,6 +38,7 @@ class _SharedWorker:
         """Read the known failures, which may name a property of any collected suite."""
         suites, options = tuple(self.suites), self.worker.options
         all_properties(suites)  # It refuses two properties of one name.
+        known_path = None if known_path is None else str(known_failures_path(known_path))
         known = () if known_path is None else read_known_failures(known_path, suites)
         if suites != options.suites or known:
             self.worker.close()  # It loads the backends again, with the new options.
@@ -168,4 +169,5 @@ def _record(
 def _failure_text(result: Result, seed: int) -> str:
     heading = f"{result.outcome} on {result.backend}, seed {seed}: {result.statement}"
     short = result.repro is not None and len(result.repro) < 4000
-    return f"{heading}\n{result.message}" + (f"\n\n{result.repro}" if short else "")
+    parts = f"{heading}\n{result.message}", result.circuit, result.standalone
+    return "\n\n".join(filter(None, [*parts, result.repro if short else None]))

@@ -110,7 +110,13 @@ def _failure(report: Report, result: Result, *, is_open: bool) -> Iterable[str]:
         f'<p id="{_anchor(report, result)}">{_text(result.statement)}</p>'
         f"<pre>{_text(result.message)}</pre>"
     )
-    for title, text in ("Script", result.repro), ("Known-failures entry", result.suggestion):
+    parts = {
+        "Circuit in OpenQASM 3": result.circuit,
+        "Script without qwref": result.standalone,
+        "Script": result.repro,
+        "Known-failures entry": result.suggestion,
+    }
+    for title, text in parts.items():
         if text is not None:
             yield f"<details><summary>{title}</summary>"
             yield f'<pre class="copy">{_text(text)}</pre></details>'

@@ -62,7 +62,8 @@ def _add_case(suite: ElementTree.Element, result: Result) -> None:
     if result.outcome in _JUNIT_TAGS:
         first_line = result.message.partition("\n")[0]
         tag = _element(case, _JUNIT_TAGS[result.outcome], type=result.outcome, message=first_line)
-        tag.text = printable("\n\n".join(filter(None, [result.message, result.repro])))
+        parts = result.message, result.circuit, result.standalone, result.repro
+        tag.text = printable("\n\n".join(filter(None, parts)))
     counts = f"examples: {result.examples}\ndrawn: {result.drawn}\nskipped_cases: {result.skipped}"
     sizes = "".join(f"\nlargest {name}: {value}" for name, value in result.sizes.items())
     _element(case, "system-out").text = printable(counts + sizes)

@@ -14,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ...output import printable
+from ...reference.formatting import cut
 from ..coverage import MINOR_SIZES
 from ..events import CaseTried, Event, ExplorationStarted, PropertyFinished, RunFinished, RunStarted
 from ..results import BAD_OUTCOMES, OUTCOMES, Report, Result, Subject, tally
@@ -23,6 +24,7 @@ from .capabilities import implementation_lines, limits_of, suggested_capability_
 _STYLES = {"passed": "green", "unsupported": "dim", "known-failure": "yellow", "error": "magenta"}
 _NAMES_SHOWN = 6
 _REASONS_SHOWN = 5
+_LINES_OF_CODE_SHOWN = 30
 _COLUMNS = 4
 _CASES_PER_UPDATE = 16
 _LOG_WIDTH = 120
@@ -96,7 +98,10 @@ class Terminal:
             self._bar.stop()
         print_summary(report, self._console)
         if not self._has_scripts and any(result.repro for result in report.failures):
-            hint = f"For a script of each failure, add --seed {report.seed} --scripts FOLDER."
+            hint = (
+                f"For a script of each failure, add --seed {report.seed} --scripts FOLDER. For "
+                "reports to paste into a tracker, add --bug-reports FOLDER."
+            )
             _say(self._console, hint)
         _say(self._console, report.conclusion(), "bold green" if report.ok else "bold red")
 
@@ -164,6 +169,10 @@ def _print_cause(cause: str, first: Result, others: list[Result], console: Conso
     _say(console, f"  {first.property}: {first.statement}", "dim")
     for line in first.message.splitlines():
         _say(console, f"  {line}")
+    circuit = [line for line in (first.circuit or "").splitlines() if not line.startswith("//")]
+    for lines in circuit, (first.standalone or "").splitlines():
+        if 0 < len(lines) <= _LINES_OF_CODE_SHOWN:
+            _say(console, "\n".join(["", *(f"    {cut(line, 400)}".rstrip() for line in lines)]))
     if others:
         _say(console, f"  Same cause: {_names(others)}", "dim")
 

@@ -9,8 +9,9 @@ from typing import Any
 
 from ...errors import BackendError, describe
 from ...protocol.contract import Backend, Capabilities
-from ...protocol.discovery import installed_version, load_backend, packages_of, registered_backends
+from ...protocol.discovery import load_backend, registered_backends
 from ..results import Subject
+from ..versions import version_note, versions_of
 
 
 def is_built_in(spec: str) -> bool:
@@ -24,7 +25,11 @@ def load_subject(given: str | Backend) -> tuple[Backend, Subject]:
     importable = here in sys.path
     try:
         backend = load_backend(given)
-    except (BackendError, KeyboardInterrupt):
+    except KeyboardInterrupt:
+        raise
+    except BackendError as error:
+        if isinstance(given, str) and (note := version_note(given, versions_of(None, given))):
+            raise BackendError(f"{error} {note}") from error
         raise
     except BaseException as error:
         raise BackendError(f"Loading the backend {given!r} raised {describe(error)}.") from error
@@ -39,13 +44,15 @@ def load_subject(given: str | Backend) -> tuple[Backend, Subject]:
     source = getattr(sys.modules.get(module or ""), "__file__", None)
     if module == "__main__" and source:
         spec = spec.replace(module, Path(source).stem, 1)
+    versions = versions_of(backend, f"{module}:" if module else spec)
     name = "".join(backend.name)  # A subclass of str might not unpickle in the parent.
     return backend, Subject(
         label=name,
         name=name,
         spec=spec,
         folder=_import_root(module, Path(source)) if module and source else None,
-        versions=_module_version(module) if module else _entry_point_versions(spec),
+        versions=versions,
+        version_note=version_note(spec, versions),
         capabilities=_declared(backend.capabilities),
         isolated=False,
     )
@@ -90,16 +97,3 @@ def _import_root(module: str, source: Path) -> str | None:
     root = source.absolute().parents[module.count(".") + (source.stem == "__init__")]
     installed = module.startswith("qwref.") or root.name in ("site-packages", "dist-packages")
     return None if installed else str(root)
-
-
-def _module_version(module: str) -> dict[str, str]:
-    package = module.partition(".")[0]
-    number = getattr(sys.modules.get(package), "__version__", None)
-    return {} if number is None else {package: str(number)}
-
-
-def _entry_point_versions(name: str) -> dict[str, str]:
-    point = registered_backends()[name]
-    versions = {} if point.dist is None else {point.dist.name: point.dist.version}
-    found = {name: installed_version(name) for name in packages_of(point)}
-    return versions | {name.partition("[")[0]: number for name, number in found.items() if number}

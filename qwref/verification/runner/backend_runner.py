@@ -1,6 +1,7 @@
 """Running properties on one backend in this process, leaving out its known failures."""
 
 import gc
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy, deepcopy
@@ -9,10 +10,12 @@ from functools import cached_property, partial
 from typing import Any
 
 from ...errors import BackendError, CapacityError, DirtyAncillaError, QwrefError, UnsupportedError
+from ...gates import Experiment, GateBackend
 from ...ops.program import Program
 from ...protocol.contract import Backend
 from ...protocol.discovery import create, load_backend
 from ...protocol.simulation import run
+from ...reference.outcomes.comparison import check_experiment
 from ..call_monitor import CallMonitor, MonitoredBackend, Notify
 from ..catalog import PREPARATION, find_property
 from ..declaration import Property, Setting
@@ -21,14 +24,18 @@ from ..known_failures.file import KnownFailure
 from ..minimize.crashes import CallReplay
 from ..minimize.earlier_cases import fewest_cases
 from ..minimize.explanation import check_program, without_explanations
+from ..minimize.search import simplifications
 from ..options import RunOptions
 from ..results import BAD_OUTCOMES
 from .backend_loader import load_subject
 from .gate_tracing import traced_to_gates
 from .property_run import Round, run_property
+from .reproducers import openqasm_of, script_of_circuit
 from .suggested_capabilities import RefusingBadStarts, suggested_capabilities
 from .verdict import RecordedCase, Verdict, snapshot_of
+from .watched_simulator import first_wrong_circuit
 
+_FINDING = re.compile("expected|, the backend |raised")
 _REPLAYS, _MOST_CASES_SHRUNK = 200, 4
 
 
@@ -41,7 +48,11 @@ class Runner:
         self._known = [entry for entry in options.known if entry.applies_to(self.subject)]
         # Cases follow the declared capabilities alone, so a known failure changes no other case.
         self._setting = Setting(
-            self._backend.capabilities, options.profile, options.seed, options.matrix
+            self._backend.capabilities,
+            options.profile,
+            options.seed,
+            options.matrix,
+            self.subject.version_note,
         )
 
     def run(self, name: str, round: Round, notify: Notify) -> Verdict:
@@ -126,6 +137,41 @@ class Runner:
             notify(program)
             self._attempt(program)
 
+    def send_circuits(self, name: str, verdict: Verdict, notify: Notify) -> None:
+        """Run a case that ended a process again, and notify of each circuit before it is sent."""
+        check = find_property(name, suite=self._options.suites).check
+        if isinstance(self._backend, GateBackend):
+            program = verdict.counterexample
+            check, case = (check, verdict.case[0]) if program is None else (check_program, program)
+            watched = copy(self._backend)
+            interface = watched.capabilities.gate_interface
+            telling = replace(interface, call=lambda sent: (notify(sent), interface.call(sent))[1])
+            watched.capabilities = replace(watched.capabilities, gate_interface=telling)
+            with without_explanations():
+                first_wrong_circuit(
+                    watched, self._with_exclusions(name).entries, check, case, notify
+                )
+
+    def send_simpler(self, circuit: Experiment, notify: Notify) -> None:
+        """Notify of simpler circuits and send them, until one ends this process too."""
+        limits = MonitoredBackend(self._backend, CallMonitor()).capabilities
+        for simpler in simplifications(circuit):
+            notify(simpler)
+            with suppress(Exception):
+                check_experiment(limits, simpler)
+
+    def with_reproducers(self, verdict: Verdict, notify: Notify = lambda note: None) -> Verdict:
+        if (sent := verdict.experiment) is None:
+            return verdict
+        lines = verdict.message.splitlines()
+        findings = verdict.findings or [each for each in lines if _FINDING.search(each)]
+        raises = verdict.symptom != "wrong result"
+        return replace(
+            verdict,
+            circuit=openqasm_of(self._backend, sent, findings),
+            standalone=script_of_circuit(self._backend, sent, raises=raises),
+        )
+
     def close(self) -> None:
         """Only an `IsolatedRunner` has a process to end."""
 
@@ -158,7 +204,10 @@ class Runner:
         if not verdict.method or isinstance(verdict.error, QwrefError):
             remedy = suggested_capabilities(prop, verdict, self._backend, entries, run_again)
             verdict = replace(verdict, remedy=remedy)
-        return verdict if verdict.remedy else traced_to_gates(prop, verdict, self._backend, entries)
+        traced = traced_to_gates(prop, verdict, self._backend, entries)
+        if verdict.remedy:  # That says more than the gate at which a phase first goes missing.
+            traced = replace(verdict, experiment=traced.experiment, findings=traced.findings)
+        return self.with_reproducers(traced)
 
     def _property_of(self, recorded: RecordedCase) -> Property[Any]:
         if recorded.property is None:

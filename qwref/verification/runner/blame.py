@@ -24,7 +24,7 @@ def failure_verdict(
     error: BaseException, case: object, monitor: CallMonitor, capabilities: Capabilities
 ) -> Verdict:
     verdict = _verdict_of(error, case, monitor, capabilities)
-    verdict = replace(verdict, experiment=monitor.experiment)
+    verdict = replace(verdict, experiment=monitor.experiment, symptom=_symptom(verdict, monitor))
     if monitor.encoder is None:
         return verdict
     label, name = monitor.encoder
@@ -38,13 +38,23 @@ def _verdict_of(
 ) -> Verdict:
     verdict = Verdict(outcome="failed", message=str(error), case=(case,), error=error)
     if isinstance(error, WrongResult):
-        return replace(verdict, cause=error.cause)
+        return replace(verdict, cause=error.cause, findings=tuple(error.differences))
     if isinstance(error, Discrepancy):
         verdict = _wrong_result(verdict, error, monitor, capabilities)
         return _reported_exception(verdict, error, monitor) or verdict
     if monitor.raised is None or monitor.raised[0] is not error:
         return replace(verdict, message=f"The check raised {describe(error)}{_assertion(error)}")
     return _exception(verdict, monitor)
+
+
+def _symptom(verdict: Verdict, monitor: CallMonitor) -> str:
+    if verdict.outcome == "crashed":
+        return "crash"
+    error = monitor.raised[0] if verdict.method and monitor.raised else verdict.error
+    if isinstance(error, ImplementationError):  # It only says whose circuit was at fault.
+        error = error.__cause__
+    wrong = error is None or isinstance(error, AssertionError | DirtyAncillaError)
+    return "wrong result" if wrong else f"raises {type(error).__name__}"
 
 
 def exception_cause(monitor: CallMonitor) -> str:

@@ -39,22 +39,24 @@ def traced_to_gates(
     """The failure in terms of gates, or as it was if the simulator runs its gates correctly."""
     if not backend.capabilities.gates or backend.capabilities.gate_interface is None:
         return failure
-    sent, program = failure.experiment, failure.counterexample
+    sent, program, everything = failure.experiment, failure.counterexample, list[Experiment]()
     if sent is None and isinstance(backend, GateBackend):
         check, case = (prop.check, failure.case[0]) if program is None else (check_program, program)
-        sent = first_wrong_circuit(backend, entries, check, case)
+        sent = first_wrong_circuit(backend, entries, check, case, everything.append)
     if sent is None:
-        return failure
+        # qwref's simulator cannot follow OpenQASM's modifiers, but the program has been shrunk.
+        unfollowed = [each for each in everything if any(g.kind not in KINDS for g in each.gates)]
+        return replace(failure, experiment=unfollowed[-1]) if unfollowed else failure
     tracer = _Tracer(backend, entries, sent)
     if tracer.first_error is None:
         return replace(failure, experiment=sent)
     circuit = tracer.up_to_the_fault(shrink(tracer.up_to_the_fault(sent), tracer.fails))
     error = tracer.error_on(circuit)
     if not isinstance(error, WrongResult):  # An exception keeps its own message and cause.
-        scope = tracer.scope_of_rarest_gate(circuit) if failure.experiment else None
-        return replace(failure, experiment=circuit, gate_scope=scope)
+        last = [_scope_of(gate, circuit) for gate in circuit.gates[-1:]]
+        return replace(failure, experiment=circuit, gate_scope=next(iter(last), None))
     if not circuit.gates and failure.experiment is None:
-        return replace(failure, experiment=circuit)
+        return replace(failure, experiment=circuit, findings=tuple(error.differences))
     cause, scope = tracer.cause_and_scope(circuit, error)
     origin = f" for {' > '.join(failure.path)}" if failure.path else ""
     source = f" for these gates, shrunk from the {len(sent.gates):,} that it was sent{origin}"
@@ -67,6 +69,7 @@ def traced_to_gates(
         cause=cause,
         gate_scope=scope,
         experiment=circuit,
+        findings=tuple(error.differences),
         case=(circuit,) if isinstance(failure.case[0], Experiment) else failure.case,
         counterexample=None if failure.experiment else program,
         culprit=None,
@@ -129,7 +132,7 @@ class _Tracer:
         first = (*gate.targets, *gate.qubits, 0)[0]
         apart = [Gate("ry", (first,), ((int(not first), True),), a) for a in (0.5, 0.25, -0.75)]
         if before and not self.fails(ending_in(*apart, gate)) and not self._refused:
-            return "A sequence of gates is wrong", None
+            return "A sequence of gates is wrong", self.scope_of_rarest_gate(circuit)
         target = (*gate.targets, circuit.qubits)[:1]
         others = Gate("x", target, gate.controls), Gate("ry", target, gate.controls, 1.0)
         any_kind = all(self.fails(ending_in(other)) for other in others)

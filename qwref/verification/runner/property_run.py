@@ -27,6 +27,7 @@ from ..declaration import Property, Setting
 from ..minimize.explanation import EXPLAIN, without_explanations
 from ..minimize.search import shrink as shrink_structurally
 from ..sizes import noting_sizes
+from ..versions import is_a_missing_name
 from .blame import exception_cause, failure_verdict
 from .generation import StopGenerating, is_hypothesis, run_batch
 from .verdict import Verdict, snapshot_of
@@ -287,6 +288,14 @@ class _PropertyRun:
         except BaseException as error:  # A Rust panic and SystemExit are not an `Exception`.
             if not monitor.calls and not isinstance(error, AssertionError):
                 raise  # The backend has had no part in it.
+            raised, note = (
+                monitor.raised[0] if monitor.raised else error,
+                self._setting.version_note,
+            )
+            if note and is_a_missing_name(raised):
+                self._skipped += counts
+                self._skip_reason = f"{note} This version lacks a name: {describe(raised)}"
+                return True
             if only in (None, type(error)):
                 original = pickle.loads(snapshot) if snapshot else case
                 failure = failure_verdict(error, original, monitor, self._backend.capabilities)

@@ -58,6 +58,14 @@ class Verdict:
     counterexample: Program | None = None
     experiment: Experiment | None = None
     """What a gate simulator was sent, and failed on."""
+    findings: tuple[str, ...] = ()
+    """The lines of the message that say what was expected of that, and what was observed."""
+    circuit: str = ""
+    """The experiment as OpenQASM 3."""
+    standalone: str = ""
+    """The experiment as a script that needs only the simulator."""
+    symptom: str = ""
+    """One of "wrong result", "crash" and "hang", or "raises" and the name of an exception."""
     culprit: Op | None = None
     implementation: tuple[str, str] | None = None
     """The op type and the name of the backend's own circuit that is at fault, if one is."""

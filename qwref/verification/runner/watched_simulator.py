@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import CapacityError, QwrefError
+from ...errors import CapacityError
 from ...gates import Experiment, Gate, GateBackend
 from ...gates.lowering.preparation import preparation_gates
 from ...gates.named import KINDS
@@ -29,10 +29,14 @@ def first_wrong_circuit(
     entries: Sequence[KnownFailure],
     check: Callable[[Backend, Any], None],
     case: object,
+    sending: Callable[[Experiment], object] = lambda circuit: None,
 ) -> Experiment | None:
-    """The first circuit that gives a wrong state or an exception, with its start state as gates."""
+    """The first circuit that gives a wrong state or an exception, with its start state as gates.
+
+    `sending` is told of each circuit before the simulator gets it.
+    """
     watched = copy(backend)
-    watched._simulator = lambda: _Watched(backend._simulator(), backend.capabilities)
+    watched._simulator = lambda: _Watched(backend._simulator(), backend.capabilities, sending)
     try:
         with suppress(Exception):
             check(MonitoredBackend(WithExclusions(watched, entries), CallMonitor()), deepcopy(case))
@@ -49,11 +53,14 @@ class _WrongCircuit(BaseException):
 class _Watched:
     """A simulator whose results are compared with those of qwref's own, until it measures."""
 
-    def __init__(self, simulator: Any, capabilities: Capabilities) -> None:
-        self._simulator, self._capabilities = simulator, capabilities
-        self._expected = Vector.zero(0)
+    def __init__(
+        self, simulator: Any, capabilities: Capabilities, sending: Callable[[Experiment], object]
+    ) -> None:
+        self._simulator, self._capabilities, self._sending = simulator, capabilities, sending
         self._gates: tuple[Gate, ...] | None = ()
-        """The gates that give its state from state 0, if qwref's simulator can follow them."""
+        """The gates that give its state from state 0, unless it loaded too large a state."""
+        self._expected: Vector | None = Vector.zero(0)
+        """The right state, if qwref's simulator can follow those gates."""
 
     def run(self, qubits: int, gates: Sequence[Gate]) -> Amplitudes:
         self._gates, self._expected = (), Vector.zero(0)
@@ -76,30 +83,34 @@ class _Watched:
         self._gates, self._expected = () if small else None, Vector.zero(0)
         return self._checked(partial(method, start, qubits, gates), qubits, [*loading, *gates])
 
-    def _measure(self, method: Any, *arguments: Any) -> Any:
-        self._gates = None
-        return method(*arguments)
+    def _measure(self, method: Any, qubits: Sequence[int], seed: int) -> Any:
+        self._expected = None
+        if self._gates is not None:
+            self._gates += tuple(Gate("measure", (qubit,)) for qubit in qubits)
+        return method(qubits, seed)
 
     def _checked(
         self, call: Callable[[], Amplitudes], qubits: int, gates: Sequence[Gate]
     ) -> Amplitudes:
-        before, self._gates = self._gates, None
+        if self._gates is None or any(gate.kind == "call" for gate in gates):
+            self._gates = None
+            return call()
+        self._gates += tuple(gates)
+        self._sending(circuit := Experiment(qubits, self._gates))
+        before, self._expected = self._expected, None
         if before is None or not all(gate.kind in KINDS for gate in gates):
             return call()
-        circuit = Experiment(qubits, (*before, *gates))
         try:
             got = call()
         except CapacityError:
             raise
         except Exception:
             raise _WrongCircuit(circuit) from None
-        try:
-            self._expected = self._expected.widened(qubits).after(gates)
+        with suppress(CapacityError):  # The state may be too large for qwref's simulator.
+            self._expected = before.widened(qubits).after(gates)
             expected = Mixture([Trajectory(1.0, self._expected, {})])
-            compare_result(self._capabilities, circuit, got, expected)
-        except WrongResult:
-            raise _WrongCircuit(circuit) from None
-        except QwrefError:  # The state is too large for qwref's simulator.
-            return got
-        self._gates = circuit.gates
+            try:
+                compare_result(self._capabilities, circuit, got, expected)
+            except WrongResult:
+                raise _WrongCircuit(circuit) from None
         return got
