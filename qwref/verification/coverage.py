@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import combinations
 from typing import Any
 
 from ..gates.named import NamedGate
 from ..ops import Allocate, Op, Repeat
 from ..ops.base import field_specs
-from ..ops.fields import OperandSpec
+from ..ops.fields import Instance, OperandSpec
 from ..state.ket import Ket
 from ..state.memory import Memory
 from ..state.registers import Int, Register
@@ -53,12 +54,16 @@ class Coverage:
             "implementations": implementations,
         }
 
-    def add(self, summary: dict[str, Any]) -> None:
+    def add(self, summary: dict[str, Any]) -> bool:
+        """Take in another's `summary`, and return whether that may have changed this one's."""
+        before = len(self.pairs), len(self.sequences), self.sizes
         self.pairs.update(map(tuple, summary["pairs"]), ((op, op) for op in summary["ops"]))
         self.sequences.update(map(tuple, summary["sequences"]))
         self.sizes = largest(self.sizes, summary["sizes"])
         for kind, counts in summary["implementations"].items():
             self.implementations.update({(kind, name): cases for name, cases in counts.items()})
+        after = len(self.pairs), len(self.sequences), self.sizes
+        return after != before or bool(summary["implementations"])
 
 
 class CaseCoverage:
@@ -68,6 +73,7 @@ class CaseCoverage:
         self._coverage, self._left, self._previous = coverage, _OPS_INSPECTED_PER_CASE, ""
         self._counts = dict.fromkeys(("states", "ops", "allocations", "reads"), 0)
         self._large = False
+        self._registers: tuple[Register, ...] = ()
         self.sizes: dict[str, int] = {}
 
     def prepared(self, ket: Ket) -> None:
@@ -100,6 +106,9 @@ class CaseCoverage:
     def _note_ket(self, ket: Ket) -> None:
         size = self._size
         size("branches", len(ket.amplitudes))
+        if ket.registers == self._registers:
+            return
+        self._registers = ket.registers
         size("registers", len(ket.registers))
         size("qubits", sum(register.width for register in ket.registers))
         size("letters in a name", max((len(r.name) for r in ket.registers), default=0))
@@ -107,22 +116,21 @@ class CaseCoverage:
     def _note_op(self, op: Op, depth: int) -> None:
         self._left -= 1
         coverage, kind = self._coverage, op.label if type(op) is NamedGate else type(op).__name__
-        features = sorted({*self._features(op), *["inside a composite"] * bool(depth)})
-        coverage.pairs.update(
-            [(kind, each) for each in (kind, *features)], combinations(features, 2)
-        )
+        coverage.pairs |= _pairs(kind, frozenset(self._features(op, depth)))
         if self._previous:
             coverage.sequences.add((self._previous, kind))
         self._previous = kind
-        self._size("nesting", depth)
-        for name in field_specs(op):
+        for name in _nested_fields(type(op)):  # type: ignore[arg-type]
             value = getattr(op, name)
             for inner in value if name == "ops" else (value,):
                 if isinstance(inner, Op) and (self._left > 0 or inner is value or depth > 8):
                     self._note_op(inner, depth + 1)
 
-    def _features(self, op: Op) -> Iterator[str]:
+    def _features(self, op: Op, depth: int) -> Iterator[str]:
         size = self._size
+        if depth:
+            size("nesting", depth)
+            yield "inside a composite"
         if self._large:
             yield "on over 1,000 branches"
         if controls := getattr(op, "controls", ()):
@@ -138,10 +146,25 @@ class CaseCoverage:
             if isinstance(value, Memory):
                 size("table words", len(value.words))
             elif isinstance(value, Register):
-                yield from ["over 32 bits"] * (value.width > 32)
-                yield from ["signed"] * isinstance(value, Int)
+                if value.width > 32:
+                    yield "over 32 bits"
+                if isinstance(value, Int):
+                    yield "signed"
                 if isinstance(spec, OperandSpec) and spec.role == "mix":
                     size("mixed qubits", getattr(op, "bits", value.width))
             elif isinstance(spec, OperandSpec):
                 yield "constant"
                 size("turns", int(abs(value)) if isinstance(value, float) else 0)
+
+
+@cache
+def _pairs(kind: str, features: frozenset[str]) -> frozenset[tuple[str, str]]:
+    with_kind = [(kind, each) for each in (kind, *features)]
+    return frozenset([*with_kind, *combinations(sorted(features), 2)])
+
+
+@cache
+def _nested_fields(kind: type[Op]) -> list[str]:
+    """The fields that hold an op, or a sequence of ops."""
+    specs = field_specs(kind).items()
+    return [n for n, spec in specs if isinstance(spec, Instance) and issubclass(spec.kind, Op)]

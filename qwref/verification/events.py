@@ -62,8 +62,10 @@ class Announcer:
         self.report, self._listeners = report, listeners
         self._found: dict[int, list[Result]] = {}
         self._failures: Counter[int] = Counter()
-        self.spent: defaultdict[int, tuple[int, float]] = defaultdict(lambda: (0, 0.0))
-        """For each job, the rounds that have ended and the seconds that they took."""
+        self.batches: dict[int, Sequence[int]] = {}
+        """For each job, the number of cases in each of its batches, if it got as far as those."""
+        self.spent = defaultdict[tuple[int, int | None], tuple[int, float]](lambda: (0, 0.0))
+        """For each job and `Round.batch`, the rounds that have ended and their seconds."""
         self._coverage: defaultdict[str, Coverage] = defaultdict(Coverage)
         self._started = time.perf_counter()
         self.emit(RunStarted(report))
@@ -72,11 +74,20 @@ class Announcer:
         for listener in self._listeners:
             listener(event)
 
-    def add(self, number: int, result: Result, coverage: dict[str, Any]) -> None:
+    def add(
+        self,
+        number: int,
+        result: Result,
+        coverage: dict[str, Any],
+        batches: Sequence[int] = (),
+        *,
+        batch: int | None = None,
+    ) -> None:
         """Take a result of the job that has this place in the report."""
         self._failures[number] += result.outcome in BAD_OUTCOMES
-        rounds, seconds = self.spent[number]
-        self.spent[number] = rounds + 1, seconds + result.seconds
+        self.batches.setdefault(number, batches)
+        rounds, seconds = self.spent[number, batch]
+        self.spent[number, batch] = rounds + 1, seconds + result.seconds
         planned = self.report.planned
         if number not in self._found:
             self._found[number] = [result]
@@ -85,13 +96,15 @@ class Announcer:
             planned += 1
         else:
             self._found[number][0] = _joined(self._found[number][0], result)
-        self._coverage[result.backend].add(coverage)
+        reach = self.report.reach
+        if self._coverage[result.backend].add(coverage) or result.backend not in reach:
+            reach = {**reach, result.backend: self._coverage[result.backend].summary()}
         self.report = replace(
             self.report,
             results=tuple(each for place in sorted(self._found) for each in self._found[place]),
             planned=planned,
             seconds=round(time.perf_counter() - self._started, 3),
-            reach={**self.report.reach, result.backend: self._coverage[result.backend].summary()},
+            reach=reach,
         )
         self.emit(PropertyFinished(result, self.report))
 

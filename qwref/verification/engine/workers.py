@@ -69,12 +69,12 @@ class Worker:
     def run(self, job: Job) -> tuple[Result, dict[str, Any]]:
         """Return the job's result, and the summary of its coverage."""
         found = self.advance(job, lambda event: None)
-        return self.run(found) if isinstance(found, Job) else found
+        return self.run(found) if isinstance(found, Job) else found[:2]
 
     def advance(
         self, job: Job, emit: Callable[[CaseTried], object]
-    ) -> tuple[Result, dict[str, Any]] | Job:
-        """Like `run`, but if the job pauses, return the rest of it."""
+    ) -> tuple[Result, dict[str, Any], tuple[int, ...]] | Job:
+        """Like `run`, with the sizes of the batches. If the job pauses, return the rest of it."""
         started, prop = time.perf_counter() - job.seconds, job.listed.prop
         past_cases = self._past_cases[job.backend]
         until_failure: list[RecordedCase] = []
@@ -118,7 +118,7 @@ class Worker:
             repro=script_of(prop, verdict, job.subject, self.options) if failed else None,
             suggestion=suggestion_of(prop.name, verdict, job.subject) if failed else None,
         )
-        return result, verdict.coverage.summary()
+        return result, verdict.coverage.summary(), verdict.batches
 
     def _confirm(self, job: Job, verdict: Verdict, past_cases: list[RecordedCase]) -> Verdict:
         key = job.backend, verdict.cause
@@ -198,7 +198,7 @@ def run_jobs(
             if isinstance(found, Job):
                 paused.append((number, found))
             else:
-                send(partial(announcer.add, number, *found))
+                send(partial(announcer.add, number, *found, batch=job.round.batch))
 
     if len(workers) == 1:
         return work(workers[0], lambda callback: callback())

@@ -58,7 +58,7 @@ class Runner:
             verdict = run_it(refusing, monitor=CallMonitor(notify), round=to_the_end)
         if verdict.outcome in BAD_OUTCOMES:
             with without_explanations():
-                whole_round = partial(run_it, round=Round(round.number))
+                whole_round = partial(run_it, round=Round(round.number, batch=round.batch))
                 return self._diagnosed(prop, verdict, backend.entries, whole_round)
         earlier = round.after.excluded if round.after else ()
         excluded = tuple(dict.fromkeys([*earlier, *(reasons([e]) for e in backend.applied)]))

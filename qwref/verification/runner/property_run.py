@@ -50,6 +50,8 @@ class Round(NamedTuple):
     """Whether to stop after the first few cases, with a verdict that can be given as `after`."""
     after: Verdict | None = None
     """An interrupted run of this round. Its cases are generated again, but only the rest run."""
+    batch: int | None = None
+    """The only batch to run, by its place among the property's batches."""
 
 
 def simplest_program() -> Program:
@@ -103,6 +105,7 @@ class _PropertyRun:
         self._skipped, self._folded = before.skipped, before.folded
         monitor.coverage = deepcopy(before.coverage) if round.after else monitor.coverage
         self._tried: list[bool] = []
+        self._batches: tuple[int, ...] = ()
         self._generating = self._in_hypothesis = self._generated_any = False
         self.failure: Verdict | None = None
         self.interruption: Verdict | None = None
@@ -115,6 +118,9 @@ class _PropertyRun:
                     return
         self._generating = True
         batches = list(enumerate(prop.batches(setting)))
+        self._batches = tuple(batch.count for _, batch in batches)
+        if self._round.batch is not None:
+            batches = [batches[self._round.batch]]
         # A round may be cut short, so each batch takes its turn to be the first.
         first = self._round.number % max(1, len(batches))
         for number, batch in batches[first:] + batches[:first]:
@@ -151,6 +157,7 @@ class _PropertyRun:
             skipped=self._skipped,
             folded=self._folded,
             coverage=self._monitor.coverage,
+            batches=self._batches,
         )
 
     def verdict_without_failure(self, unsupported: str = "") -> Verdict:

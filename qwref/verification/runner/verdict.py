@@ -39,6 +39,8 @@ class Verdict:
     skipped: int = 0
     folded: int = 0
     coverage: Coverage = field(default_factory=Coverage)
+    batches: tuple[int, ...] = ()
+    """How many cases each of the property's batches has in the standard profile."""
     excluded: tuple[str, ...] = ()
     """The reasons of the known failures that left cases out."""
     tried: tuple[bool, ...] = ()
