@@ -1,9 +1,12 @@
 """Where the program generator gets its random numbers: from Hypothesis, or from a seed."""
 
 import random
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from typing import TypeVar
 
 from hypothesis import strategies as st
+
+_Item = TypeVar("_Item")
 
 
 class Source:
@@ -40,7 +43,19 @@ class SeededSource(Source):
         return low + self._random.randint(0, span)
 
     def without_replacement(self, key: Hashable, count: int) -> int:
-        remaining = self._remaining.setdefault((key, count), [])
-        if not remaining:
-            remaining += self._random.sample(range(count), count)
+        if not (remaining := self._remaining.get((key, count))):
+            remaining = self._remaining[key, count] = sample(self._random, range(count), count)
         return remaining.pop()
+
+
+def sample(rng: random.Random, items: Sequence[_Item], count: int) -> list[_Item]:
+    """`rng.sample(items, count)`, in under half the time if that takes much of a short list."""
+    if 3 * count < len(items):
+        return rng.sample(items, count)
+    pool, taken, bits = list(items), [], rng.getrandbits
+    for left in range(len(pool), len(pool) - count, -1):
+        while (at := bits(left.bit_length())) >= left:
+            pass
+        taken.append(pool[at])
+        pool[at] = pool[left - 1]
+    return taken

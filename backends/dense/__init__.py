@@ -1,6 +1,7 @@
 """The dense backend: a statevector simulator that visits every basis state and prunes nothing."""
 
 import math
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,9 +47,8 @@ class DenseState:
 
     def apply(self, op: ops.Op) -> None:
         tensor = self._tensor
-        if not op.footprint.uses <= tensor.tables.keys():
-            missing = set(op.footprint.uses) - tensor.tables.keys()
-            raise InputError(f"{op.label} uses {missing.pop()}, which the state lacks.")
+        if missing := op.footprint.uses.difference(tensor.tables):
+            raise InputError(f"{op.label} uses {min(missing, key=repr)}, which the state lacks.")
         match op:
             case ops.Allocate():
                 self._allocate(op.register)
@@ -69,10 +69,11 @@ class DenseState:
                 turned = tensor.amplitudes[..., ::-1] * [-1, 1]
                 self._update(op, np.cos(angle) * tensor.amplitudes + np.sin(angle) * turned)
             case ops.Controllable():
-                active = self._active(op)
-                for register, table in new_tables(op, tensor.tables).items():
-                    old = tensor.tables[register]
-                    tensor.tables[register] = np.where(active, table, old) if op.controls else table
+                tables = new_tables(op, tensor.tables)
+                if op.controls:
+                    active = self._active(op)
+                    tables = {r: np.where(active, t, tensor.tables[r]) for r, t in tables.items()}
+                tensor.tables |= tables
 
     def measure(self, register: Register, seed: int) -> int:
         tensor = self._tensor
@@ -83,9 +84,9 @@ class DenseState:
         values, outcomes = np.unique(cells, return_inverse=True)
         chances = np.bincount(outcomes.ravel(), squares.ravel()) / squares.sum()
         chosen = np.random.default_rng(seed).choice(len(values), p=chances)
+        # The other cells stay. Without them, scratch could need axes that multiply the size.
         kept = cells == values[chosen]
-        tensor.amplitudes = tensor.amplitudes / math.sqrt(chances[chosen])
-        tensor.arrange(keep=kept)
+        tensor.amplitudes = np.where(kept, tensor.amplitudes / math.sqrt(chances[chosen]), 0)
         return int(values[chosen])
 
     def _allocate(self, register: Register) -> None:
@@ -109,13 +110,14 @@ class DenseState:
             tensor.arrange(keep=~dirty)
 
     def _active(self, op: ops.Controllable) -> NDArray[np.bool_]:
-        active = np.array(True)
-        for register, bits in op.controls:
-            active = active & (self._tensor.tables[register] == bits)
-        return active
+        tables = self._tensor.tables
+        holding: list[NDArray[np.bool_]] = [tables[r] == bits for r, bits in op.controls]
+        return reduce(np.logical_and, holding)
 
     def _update(self, op: ops.Controllable, amplitudes: Amplitudes) -> None:
-        self._tensor.amplitudes = np.where(self._active(op), amplitudes, self._tensor.amplitudes)
+        if op.controls:
+            amplitudes = np.where(self._active(op), amplitudes, self._tensor.amplitudes)
+        self._tensor.amplitudes = amplitudes
 
     def _radians(self, op: ops.Phase | ops.Rotate) -> NDArray[np.float64]:
         if isinstance(op.angle, Register):
@@ -128,9 +130,9 @@ class DenseState:
 
 def _hadamard(amplitudes: Amplitudes, bits: int) -> Amplitudes:
     """H on each qubit of the last axis."""
-    result = amplitudes
+    result: Amplitudes = np.multiply(amplitudes, 2 ** (-bits / 2), order="C")
     for bit in range(bits):
-        pairs = result.reshape(-1, 2, 2**bit)
+        pairs = result.reshape(-1, 2, 2**bit)  # A view, so that this changes `result`.
         zero, one = pairs[:, 0], pairs[:, 1]
-        result = np.stack([zero + one, zero - one], axis=1) / math.sqrt(2)
-    return result.reshape(amplitudes.shape)
+        pairs[:, 0], pairs[:, 1] = zero + one, zero - one
+    return result

@@ -27,7 +27,10 @@ class Tensor:
         self.arrange()
 
     def cells(self, table: NDArray[Any]) -> NDArray[Any]:
-        return np.broadcast_to(table, self.amplitudes.shape)
+        """The table's value in every cell."""
+        cells = np.empty(self.amplitudes.shape, table.dtype)
+        cells[...] = table  # On a small tensor, `broadcast_to` takes several times as long.
+        return cells
 
     def arrange(
         self,
@@ -41,9 +44,10 @@ class Tensor:
         axis over the values that it takes. Cells outside `keep` are discarded.
         """
         self._check_size([2**register.width for register in self.full] + [1])
-        chosen = np.ones(self.amplitudes.shape, bool) if keep is None else self.cells(keep)
-        flat = {register: self.cells(table)[chosen] for register, table in self.tables.items()}
-        place = np.zeros(np.count_nonzero(chosen), np.int64)
+        chosen = slice(None) if keep is None else self.cells(keep).ravel()
+        flat = {r: self.cells(table).ravel()[chosen] for r, table in self.tables.items()}
+        moved = self.amplitudes.ravel()[chosen]
+        place = np.zeros(len(moved), np.int64)
         self._check_size([2**bits])
         low = place
         if target is not None:
@@ -60,7 +64,7 @@ class Tensor:
             else:
                 table = np.zeros(math.prod(shape), np.uint64)
                 table[place] = column
-                if np.array_equal(table[place], column):
+                if (table[place] == column).all():
                     found[register] = _without_constant_axes(table.reshape(shape))
                     continue
                 labels, index = np.unique(column, return_inverse=True)
@@ -70,7 +74,7 @@ class Tensor:
             place = place * len(labels) + index
 
         amplitudes = np.zeros((math.prod(shape), 2**bits), np.complex128)
-        amplitudes[place, low] = self.amplitudes[chosen]
+        amplitudes[place, low] = moved
         self.amplitudes = amplitudes.reshape([*shape, 2**bits])
         for register, table in found.items():
             self.tables[register] = table.reshape(
@@ -90,7 +94,6 @@ class Tensor:
 def _without_constant_axes(table: Table) -> Table:
     """Shrink to length 1 each axis along which the table is constant, to speed up later ops."""
     for axis in range(table.ndim):
-        first = table.take([0], axis)
-        if (table == first).all():
+        if table.shape[axis] > 1 and (table == (first := table.take([0], axis))).all():
             table = first
     return table

@@ -34,11 +34,11 @@ def cosine_and_sine(op: ops.Rotate | ops.Phase, bits: Column | None) -> tuple[Co
 
     `bits` is the angle's column, if the angle is a register.
     """
-    if isinstance(op.angle, Register):
-        assert bits is not None
-        turns = (bits & (2**op.angle.fraction - 1)) * 2.0**-op.angle.fraction
-    else:
-        turns = np.fmod([op.angle], 1)
+    if not isinstance(op.angle, Register):
+        factor = turn_of(op)
+        return np.array([factor.real]), np.array([factor.imag])
+    assert bits is not None
+    turns = (bits & (2**op.angle.fraction - 1)) * 2.0**-op.angle.fraction
     quarters = np.rint(4 * turns)
     rest = (turns - quarters / 4) * (2 * np.pi)
     cosine, sine = np.cos(rest), np.sin(rest)
@@ -76,6 +76,7 @@ def mix(
 ) -> tuple[dict[Key, Column], Amplitudes]:
     """Apply `op` to the `target` column on the `active` branches. Returns the new branches."""
     if active is not None and not active.all():
+        idle = ~active
         mixed, changed = mix(
             op,
             {key: column[active] for key, column in columns.items()},
@@ -84,8 +85,8 @@ def mix(
             None,
             None if angle is None else angle[active],
         )
-        joined = {key: np.concatenate([mixed[key], columns[key][~active]]) for key in columns}
-        return joined, np.concatenate([changed, amplitudes[~active]])
+        joined = {key: np.concatenate([mixed[key], columns[key][idle]]) for key in columns}
+        return joined, np.concatenate([changed, amplitudes[idle]])
     if not len(amplitudes):
         return dict(columns), amplitudes
 
@@ -104,9 +105,9 @@ def mix(
     kept = ~(np.abs(block) <= _CANCELLED * term_sizes).T
     per_group = kept.sum(axis=1)
     mixed = {key: column[members].repeat(per_group) for key, column in rest.items()}
-    mixed[target] |= np.broadcast_to(np.arange(2**bits, dtype=mixed[target].dtype), kept.shape)[
-        kept
-    ]
+    lows = np.empty(kept.shape, mixed[target].dtype)
+    lows[...] = np.arange(2**bits, dtype=lows.dtype)
+    mixed[target] |= lows[kept]
     return mixed, block.T[kept]
 
 

@@ -4,11 +4,13 @@ import math
 import random
 from collections.abc import Collection, Sequence
 from itertools import product
+from operator import and_
 from typing import Any, Literal
 
 import numpy as np
 
 from qwref import Controls, Fixed, Ket, Register
+from qwref.sources import sample
 from qwref.state.branches import distinct_amplitudes
 
 from .choices import Choices, edge_values
@@ -66,7 +68,7 @@ def start_state(
             rows, registers, conditions, rng, everywhere=satisfied == "all" or count == 1
         )
     masks = [0 if register in zero else 2**register.width - 1 for register in registers]
-    distinct = list({tuple(map(int.__and__, row, masks)): None for row in rows})[:most]
+    distinct = list({tuple(map(and_, row, masks)): None for row in rows})[:most]
     order = choices.sample("order", ["as made", "sorted", "shuffled", "shuffled", "backwards"])
     if order == "shuffled":
         rng.shuffle(distinct)
@@ -107,8 +109,8 @@ def _rows(shape: Shape, values: list[Sequence[int]], count: int, rng: random.Ran
     if shape in ("product", "whole"):  # Every branch has partners to interfere with.
         few = [v if len(v) <= 16 else [x := rng.choice(v), x ^ 1, rng.choice(v)] for v in values]
         if math.prod(map(len, few)) <= 8 * count:
-            rows = [*map(list, product(*few))]
-            return rows if len(rows) <= count else rng.sample(rows, count)
+            every = [*product(*few)]
+            return [*map(list, every if len(every) <= count else sample(rng, every, count))]
     if shape == "scatter":
         return [
             *map(list, zip(*(_without_replacement(v, count, rng) for v in values), strict=True))
@@ -125,7 +127,7 @@ def _rows(shape: Shape, values: list[Sequence[int]], count: int, rng: random.Ran
 def _without_replacement(values: Sequence[int], count: int, rng: random.Random) -> list[int]:
     """`count` of the values, each used about equally often."""
     pool = list(values) * -(-count // len(values))
-    return rng.sample(pool, count)
+    return sample(rng, pool, count)
 
 
 def _satisfying(
@@ -143,7 +145,7 @@ def _satisfying(
         wanted = [(places[r], bits, r.width) for r, bits in condition if r in places]
         if sum(width for _, _, width in wanted) <= 2 and len(rows) >= 8 and not everywhere:
             continue  # So few bits take every value by chance.
-        holding = rows if everywhere else rng.sample(rows, -(-len(rows) // 2))
+        holding = rows if everywhere else sample(rng, rows, -(-len(rows) // 2))
         for row, (at, bits, _) in product(holding, wanted):
             row[at] = bits
         for at, bits, width in () if everywhere else wanted:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Annotated, Any, ClassVar, Generic, TypeVar, dataclass_transform
+from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar, dataclass_transform
 
 from ..state.registers import Controls, Register
 from .fields import ControlsSpec, FieldSpec, Instance, OperandSpec, SequenceSpec, bad_field
@@ -67,8 +67,13 @@ class Op:
         # An op without an `adjoint` field is its own inverse, unless it overrides this.
         if "adjoint" not in self._specs:
             return self
-        fields_now = self.__getstate__()
-        return type(self)(**{**fields_now, "adjoint": not fields_now["adjoint"]})
+        return self._with("adjoint", not vars(self)["adjoint"])
+
+    def _with(self, name: str, value: Any) -> Self:
+        """A copy with one field changed, which runs no checks."""
+        op = object.__new__(type(self))
+        vars(op).update(self.__getstate__(), **{name: value})
+        return op
 
     def controlled(self, controls: Controls) -> "Op":
         """Return this op, acting only where `controls` hold as well as its own."""
@@ -131,7 +136,10 @@ class Controllable(Op):
         for register, bits in controls:
             if merged.setdefault(register, bits) != bits:
                 return self._when_never_active()
-        return type(self)(**{**self.__getstate__(), "controls": merged.items()})
+        op = self._with("controls", self._specs["controls"].checked(self, "", merged.items()))
+        op._check()
+        op._check_overlap()
+        return op
 
     def _when_never_active(self) -> Op:
         """The op that replaces this one when its controls contradict each other."""
@@ -147,13 +155,13 @@ class Controllable(Op):
         return [getattr(self, name) for name in self._writes]
 
     def _control_registers(self) -> list[Register]:
-        return [register for register, _ in self.controls]
+        return [register for register, _ in self.controls] if self.controls else []
 
     def _footprint(self) -> Footprint:
         written = frozenset(self._written_registers())
         used = written.union(self._read_registers(), self._control_registers())
         widest = max([0, *[register.width for register in used]])
-        return Footprint(uses=used, writes=written, widest=widest)
+        return Footprint(used, written, widest=widest)
 
     def _check_overlap(self) -> None:
         named: dict[str, Register] = {}
@@ -196,7 +204,7 @@ class Composite(Controllable):
 
     @_cached
     def _forward(self) -> "Composite":
-        return type(self)(**{**self.__getstate__(), "adjoint": False})
+        return self._with("adjoint", False)
 
     def _parts(self) -> Iterable[Op]:
         """The forward ops, under the controls."""

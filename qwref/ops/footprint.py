@@ -1,13 +1,12 @@
 """Footprints: which registers an op touches, and how many extra qubits it needs."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ..state.registers import Register
 
 
-@dataclass(frozen=True, kw_only=True)
-class Footprint:
+class Footprint(NamedTuple):
     """What an op does to the set of live registers, worked out without running it."""
 
     uses: frozenset[Register] = frozenset()
@@ -32,7 +31,7 @@ class Footprint:
 
 
 def qubits_of(registers: Iterable[Register]) -> int:
-    return sum(register.width for register in registers)
+    return sum([register.width for register in registers])
 
 
 def reading(registers: Iterable[Register]) -> Footprint:
@@ -44,8 +43,7 @@ def reading(registers: Iterable[Register]) -> Footprint:
 def undoing(footprint: Footprint) -> Footprint:
     """The footprint of the inverse op."""
     gained, lost = footprint.allocates, footprint.releases
-    return replace(
-        footprint,
+    return footprint._replace(
         uses=footprint.uses - lost | gained,
         writes=footprint.writes - lost | gained,
         allocates=lost,
@@ -57,11 +55,12 @@ def undoing(footprint: Footprint) -> Footprint:
 
 def in_sequence(parts: Iterable[Footprint]) -> Footprint:
     """The footprint of several ops, one after another."""
-    uses, writes, allocates, releases = (set[Register]() for _ in range(4))
+    uses: set[Register] = set()
+    writes, allocates, releases = uses.copy(), uses.copy(), uses.copy()
     qubits = registers = extra_qubits = extra_registers = widest = 0
     for part in parts:
-        uses |= part.uses - allocates
-        writes |= part.writes - allocates
+        uses |= part.uses - allocates if allocates else part.uses
+        writes |= part.writes - allocates if allocates else part.writes
         extra_qubits = max(extra_qubits, qubits + part.extra_qubits)
         extra_registers = max(extra_registers, registers + part.extra_registers)
         widest = max(widest, part.widest)

@@ -4,7 +4,6 @@ import math
 import mmap
 import os
 import pickle
-import queue
 import signal
 import subprocess
 import sys
@@ -12,6 +11,7 @@ import tempfile
 import threading
 import time
 import uuid
+from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
@@ -77,7 +77,7 @@ class Child:
             env={**os.environ, **(variables or {}), mark: "1"},
         )
         resources.callback(watchdog.kill_marked, mark)
-        self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._messages, self._replied = deque[tuple[str, Any]](), threading.Event()
         self._reader = threading.Thread(target=self._read, args=[self._process.stdout], daemon=True)
         self._reader.start()
         self.slowest: dict[str, float] = {}
@@ -140,7 +140,10 @@ class Child:
             any(line.endswith(server.GREETING) for line in channel)
             self._remove_heartbeat_file()  # Both ends have mapped it. A kill cannot leak it now.
             while True:
-                self._messages.put(pickle.load(channel))
+                self._messages.append(message := pickle.load(channel))
+                # Notes wait for the next poll. Waking up for each would take time from the child.
+                if message[0] != "note":
+                    self._replied.set()
 
     def _await_reply(
         self, patience: Callable[[str], float], listen: Callable[[Any], object]
@@ -148,20 +151,19 @@ class Child:
         seen, since = self._read_heartbeat(), time.monotonic()
         while True:
             if (status := self._process.poll()) is not None:
-                self._reader.join(1 * self._messages.empty())  # Last messages may be on their way.
-            try:
-                kind, content = self._messages.get(timeout=_POLL_SECONDS)
-            except queue.Empty:
-                kind, content = "", None
-            now, heartbeat = time.monotonic(), self._read_heartbeat()
-            if kind or heartbeat != seen:
+                self._reader.join(1)  # Last messages may be on their way.
+            self._replied.wait(_POLL_SECONDS)
+            self._replied.clear()
+            now, heartbeat, count = time.monotonic(), self._read_heartbeat(), len(self._messages)
+            if count or heartbeat != seen:
                 self.slowest[seen[0]] = max(self.slowest.get(seen[0], 0), now - since)
                 seen, since = heartbeat, now
-            if kind == "note":
+            for _ in range(count):
+                kind, content = self._messages.popleft()
+                if kind != "note":
+                    return kind, content
                 listen(content)
-            elif kind:
-                return kind, content
-            elif status is not None:
+            if status is not None and not count:
                 raise Lost("crashed", _how_it_ended(status), *heartbeat, self.output())
             if now - since > (limit := patience(heartbeat[0])):
                 how = f"made no progress for {limit:.3g} s"

@@ -1,8 +1,8 @@
 """Expansion of composite ops into the ops that one backend accepts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any
 
@@ -30,13 +30,26 @@ class Expander:
 
     def __init__(self, capabilities: Capabilities) -> None:
         self._capabilities = capabilities
-        native = capabilities.native
-        self._may_invert = capabilities.supports is None and all(
+
+    # Each cache is made on first use, since most states are short-lived and meet no composite.
+    @cached_property
+    def as_one_op(self) -> Callable[[Op], Op | None]:
+        return lru_cache(_CACHED_OPS)(self._rewrite)
+
+    @cached_property
+    def visible_size(self) -> Callable[[Op], tuple[int, int]]:
+        return lru_cache(_CACHED_OPS)(self._visible_size)
+
+    @cached_property
+    def _cached_body(self) -> Callable[[Op], tuple[Op, ...] | None]:
+        return lru_cache(_CACHED_BODIES)(self._short_expansion)
+
+    @cached_property
+    def _may_invert(self) -> bool:
+        native = self._capabilities.native
+        return self._capabilities.supports is None and all(
             (a in native) == (b in native) for a, b in ((Push, Pop), (Allocate, Release))
         )
-        self.as_one_op = lru_cache(_CACHED_OPS)(self._rewrite)
-        self.visible_size = lru_cache(_CACHED_OPS)(self._visible_size)
-        self._cached_body = lru_cache(_CACHED_BODIES)(self._short_expansion)
 
     def expand(self, op: Op) -> Iterator[Op]:
         if not isinstance(op, Composite):

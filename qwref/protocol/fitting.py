@@ -49,13 +49,11 @@ def _capped(capabilities: Capabilities, qubits: int, prepared: int) -> Capabilit
     def cap(limit: int | None, most: int) -> int | None:
         return limit if limit is None or limit > _STATEVECTOR_QUBITS else min(limit, most)
 
-    if not is_statevector(capabilities):
+    declared = capabilities.max_qubits, capabilities.max_prepared_qubits
+    capped = cap(declared[0], qubits), cap(declared[1], prepared)
+    if capped == declared:
         return capabilities
-    return replace(
-        capabilities,
-        max_qubits=cap(capabilities.max_qubits, qubits),
-        max_prepared_qubits=cap(capabilities.max_prepared_qubits, prepared),
-    )
+    return replace(capabilities, max_qubits=capped[0], max_prepared_qubits=capped[1])
 
 
 def preparable_qubits(capabilities: Capabilities, wanted: int) -> int:
@@ -114,6 +112,13 @@ def _has_limits(capabilities: Capabilities) -> bool:
 def _takes_every_op(capabilities: Capabilities) -> bool:
     limits = capabilities.supports, capabilities.max_qubits, capabilities.max_width
     return limits == (None, None, None) and ops.PRIMITIVES.issubset(capabilities.native)
+
+
+def _plainly_fits(program: Program, capabilities: Capabilities) -> bool:
+    """Whether only the start state's qubits are limited, and it has no more than any case may."""
+    qubits = sum(register.width for register in program.ket.registers)
+    few = qubits <= preparable_qubits(capabilities, _ORDINARY_PREPARED_QUBITS)
+    return few and capabilities.max_branches is None and _takes_every_op(capabilities)
 
 
 def with_loaded_registers(program: Program, capabilities: Capabilities) -> Program:
@@ -235,7 +240,7 @@ def fit_examples(programs: Iterable[Program], capabilities: Capabilities) -> Ite
 
 def truncated_to_fit(program: Program, capabilities: Capabilities) -> Program:
     """The program, with fewer ops if necessary. If no prefix fits, running it will say why."""
-    if _has_limits(capabilities):
+    if _has_limits(capabilities) and not _plainly_fits(program, capabilities):
         lengths = dict.fromkeys(len(program.ops) >> halvings for halvings in range(6))
         for length in [each for each in lengths if each] or [0]:
             with suppress(UnsupportedError):

@@ -24,6 +24,8 @@ from .observation import Outcome, Raised, observe
 from .prediction import Prediction, predict
 from .tolerance import tolerance
 
+_FEW_BRANCHES = 128
+
 
 def difference(actual: Outcome, expected: Ket, allowed: float, global_phase: bool) -> list[str]:
     """Describe the first expected branch that is wrong, and the first unexpected branch."""
@@ -34,6 +36,8 @@ def difference(actual: Outcome, expected: Ket, allowed: float, global_phase: boo
             cut(f"expected the registers {expected.registers}"),
             cut(f"got the registers      {actual.registers}"),
         ]
+    if _are_small_and_close(actual, expected, allowed):
+        return []
     values, (wanted, got) = as_vectors([expected, actual])
     with np.errstate(all="ignore"):
         if not global_phase and np.isfinite(overlap := np.vdot(got, wanted)) and overlap:
@@ -52,6 +56,18 @@ def difference(actual: Outcome, expected: Ket, allowed: float, global_phase: boo
     ]
     count = "1 branch differs" if len(wrong) == 1 else f"{len(wrong)} branches differ"
     return [*lines, f"{count}, by up to {errors[wrong].max():.3g}; the tolerance is {allowed:.3g}"]
+
+
+def _are_small_and_close(actual: Ket, expected: Ket, allowed: float) -> bool:
+    """Settles the commonest outcome without NumPy, whose calls are slow on so few branches."""
+    if max(len(actual.amplitudes), len(expected.amplitudes)) > _FEW_BRANCHES:
+        return False
+    got = actual.branches(expected.registers)
+    errors = [got.pop(branch, 0) - wanted for branch, wanted in expected.branches().items()]
+    try:
+        return all(abs(error) <= allowed for error in [*errors, *got.values()])
+    except OverflowError:
+        return False
 
 
 class Comparator:

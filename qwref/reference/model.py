@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from copy import deepcopy
 from functools import cache
 from itertools import pairwise
-from operator import add
+from operator import add, sub
 from typing import Any
 
 import numpy as np
@@ -63,7 +63,7 @@ class Model:
 
     def apply(self, op: ops.Op) -> None:
         for register in op.footprint.uses:
-            if self._registers.get(register.name) != register:
+            if (live := self._registers.get(register.name)) is not register and live != register:
                 raise InputError(f"{op.label} uses {register}, which the state lacks.")
         self._run(op)
 
@@ -191,13 +191,13 @@ class Model:
         size, active, columns = 2**bits, self._active(op), self._columns
         if not active:
             return
-        lows = [columns[target][row] % size for row in active]
         rest = {name: _taken(column, active) for name, column in columns.items()}
-        rest[target] = [value - low for value, low in zip(rest[target], lows, strict=True)]
+        lows = [value % size for value in rest[target]]
+        rest[target] = [*map(sub, rest[target], lows)]
         # Branches that agree on everything else form a group, and each group is one row.
         numbers: dict[tuple[int, ...], int] = {}
         groups = [numbers.setdefault(key, len(numbers)) for key in zip(*rest.values(), strict=True)]
-        idle = sorted(set(range(len(self._amplitudes))).difference(active))
+        idle = sorted(set(range(len(self._amplitudes))).difference(active)) if op.controls else []
         self._require_branches(len(idle) + len(numbers) * size)
         block = np.zeros((len(numbers), size), complex)
         block[groups, lows] = _taken(self._amplitudes, active)
@@ -205,11 +205,9 @@ class Model:
         kept = np.abs(mixed) > _CANCELLED * np.abs(block).max(axis=1, keepdims=True)
         owners, lows = (each.tolist() for each in kept.nonzero())
         for name, values in zip(rest, zip(*numbers, strict=True), strict=True):
-            new = _taken(values, owners)
-            columns[name] = [
-                *(map(add, new, lows) if name == target else new),
-                *_taken(columns[name], idle),
-            ]
+            new = [values[owner] for owner in owners]
+            new = [*map(add, new, lows)] if name == target else new
+            columns[name] = new + _taken(columns[name], idle) if idle else new
         self._amplitudes = mixed[kept].tolist() + _taken(self._amplitudes, idle)
 
     def _require_branches(self, count: int) -> None:
@@ -265,5 +263,6 @@ def _handler(kind: type) -> Callable[[Model, Any], None]:
     )
 
 
-def _taken(items: Sequence[Any], rows: Sequence[int]) -> list[Any]:
-    return [*items] if isinstance(rows, range) else [*map(items.__getitem__, rows)]
+def _taken(items: list[Any], rows: Sequence[int]) -> list[Any]:
+    """The items in these rows. A range stands for all rows, and gives the list itself."""
+    return items if isinstance(rows, range) else [items[row] for row in rows]

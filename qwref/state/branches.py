@@ -1,6 +1,7 @@
 """Functions that match, select and weight the branches of kets."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -73,7 +74,7 @@ def as_vectors(kets: Sequence[Ket]) -> tuple[NDArray[np.uint64], Amplitudes]:
     Registers are in the first ket's order.
     """
     order = kets[0].registers
-    values = np.hstack([ket.values[[*map(ket.registers.index, order)]] for ket in kets])
+    values = np.hstack([ket.values.take([*map(ket.registers.index, order)], 0) for ket in kets])
     numbers, examples = number_branches(values)
     vectors = np.zeros((len(kets), len(examples)), np.complex128)
     owners = np.repeat(np.arange(len(kets)), [len(ket.amplitudes) for ket in kets])
@@ -106,10 +107,17 @@ def known_valid(
 
 def distinct_amplitudes(count: int, seed: int = 0) -> Amplitudes:
     """A unit vector whose entries all differ, so that one run checks a whole permutation."""
+    return _kept_amplitudes(count, seed).copy() if count <= _FEW else _amplitudes(count, seed)
+
+
+def _amplitudes(count: int, seed: int) -> Amplitudes:
     steps = np.arange(1, count + 1) + 7 * seed
     sizes, turns = 1 + steps * 2**0.5 % 1, steps * (5**0.5 - 1) / 2 * (1 + seed * 0.01) % 1
     amplitudes: Amplitudes = sizes * np.exp(2j * np.pi * turns) / np.linalg.norm(sizes)
     return amplitudes
+
+
+_kept_amplitudes = lru_cache(1024)(_amplitudes)
 
 
 def superposition(registers: Iterable[Register], branches: Iterable[Sequence[int]]) -> Ket:

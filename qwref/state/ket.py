@@ -11,7 +11,7 @@ from ..errors import InputError
 from .hashing import hash_branches
 from .registers import Controls, Register
 
-_FEW_BRANCHES = 48
+_FEW_BRANCHES = 100
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -34,12 +34,15 @@ class Ket:
         bits, numbers = raw_bits("a ket's values", values), _complex_vector(amplitudes)
         if not registers and not bits.size:
             bits = bits.reshape(0, len(numbers))
-        object.__setattr__(self, "registers", registers)
-        object.__setattr__(self, "values", bits)
-        object.__setattr__(self, "amplitudes", numbers)
+        vars(self).update(registers=registers, values=bits, amplitudes=numbers)
         self._check_shape()
-        self._check_widths()
-        self._check_distinct()
+        if len(numbers) <= _FEW_BRANCHES:  # Python is then quicker than NumPy.
+            rows = bits.tolist()
+            self._check_widths([max(row, default=0) for row in rows])
+            self._check_distinct([*zip(*rows, strict=True)] if rows else [()] * len(numbers))
+        else:
+            self._check_widths(bits.max(axis=1).tolist())
+            self._check_distinct([*map(tuple, _colliding(bits).T.tolist())])
 
     @classmethod
     def from_branches(
@@ -55,11 +58,13 @@ class Ket:
 
     def branches(self, order: Sequence[Register] | None = None) -> dict[tuple[int, ...], complex]:
         """Return `{(bits of each register): amplitude}`, with all the registers in `order`."""
-        if order is not None and (
-            len(order) != len(self.registers) or set(order) != set(self.registers)
-        ):
-            raise InputError(f"The ket holds the registers {self.registers}, not {tuple(order)}.")
-        values = self.values if order is None else self.values[[*map(self._row, order)]]
+        values = self.values
+        if order is not None and tuple(order) != self.registers:
+            if len(order) != len(self.registers) or set(order) != set(self.registers):
+                raise InputError(
+                    f"The ket holds the registers {self.registers}, not {tuple(order)}."
+                )
+            values = values.take([*map(self._row, order)], axis=0)
         return dict(zip(map(tuple, values.T.tolist()), self.amplitudes.tolist(), strict=True))
 
     def column(self, register: Register) -> NDArray[np.uint64]:
@@ -108,16 +113,16 @@ class Ket:
                 f"shape {needed}, not {self.values.shape}."
             )
 
-    def _check_widths(self) -> None:
-        largest = self.values.max(axis=1, initial=0).tolist()
+    def _check_widths(self, largest: list[int]) -> None:
         for register, value in zip(self.registers, largest, strict=True):
             if value >> register.width:
                 raise InputError(f"The value {value} is wider than its register, {register}.")
 
-    def _check_distinct(self) -> None:
-        few = len(self.amplitudes) <= _FEW_BRANCHES
+    def _check_distinct(self, branches: list[tuple[int, ...]]) -> None:
+        if len(set(branches)) == len(branches):
+            return
         seen = set()
-        for branch in map(tuple, (self.values if few else _colliding(self.values)).T.tolist()):
+        for branch in branches:
             if branch in seen:
                 pairs = zip(self.registers, branch, strict=True)
                 shown = ", ".join(f"{register.name}={bits}" for register, bits in pairs)

@@ -25,21 +25,24 @@ class Register:
         width = whole_number(f"The width of register {self.name!r}", self.width, 1, widest)
         object.__setattr__(self, "width", width)
 
+    def __hash__(self) -> int:
+        return hash(self.name) + self.width  # Twice as quick as hashing a tuple of the fields.
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.name!r}, {self.width})"
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class UInt(Register):
     """An unsigned integer."""
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Int(Register):
     """A signed integer in two's complement."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Bool(Register):
     """One qubit."""
 
@@ -59,6 +62,8 @@ class Fixed(Register):
         super().__post_init__()
         what = f"The fraction bits of register {self.name!r}"
         object.__setattr__(self, "fraction", whole_number(what, self.fraction, 0, self.width))
+
+    __hash__ = Register.__hash__
 
     def __repr__(self) -> str:
         return f"Fixed({self.name!r}, {self.width}, {self.fraction})"

@@ -50,6 +50,20 @@ def test_kets_are_compared_in_any_order_and_as_complex_numbers():
         assert_kets_close(Ket([X], [[1]], [1]), ket)
 
 
+@pytest.mark.parametrize("count", [3, 128, 129])
+@pytest.mark.parametrize("error", [2e-12, np.nan, np.inf, 1.7e308 * (1 + 1j)])
+def test_small_and_large_kets_are_compared_alike(count, error):
+    def ket(*last):
+        amplitudes = [*np.linspace(1, 2, count - 1), *last]
+        return Ket([UInt("n", 8)], [range(len(amplitudes))], amplitudes)
+
+    for wrong, right in (ket(error), ket(0)), (ket(error), ket()), (ket(), ket(2e-12)):
+        with pytest.raises(Discrepancy):
+            assert_kets_close(wrong, right)
+    assert_kets_close(ket(5e-13), ket())
+    assert_kets_close(ket(), ket(5e-13))
+
+
 def test_the_tolerance_follows_atol_and_depth():
     steps = ops.Xor(1, X), ops.Repeat(ops.Hadamard(X, 2), 3)
     assert tolerance(Capabilities(atol=1e-6), *steps) == pytest.approx(8e-6)

@@ -1,5 +1,7 @@
 """The strategies cover what they promise, stay valid, and shrink to plain values."""
 
+import random
+
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, Phase, find, given, settings
@@ -18,7 +20,7 @@ from qwref import Bool, Fixed, InputError, Int, UInt, ops
 from qwref.ops import OP_TYPES
 from qwref.protocol.fitting import refusal_reason
 from qwref.reference.prediction import predict
-from qwref.sources import SeededSource
+from qwref.sources import SeededSource, sample
 
 from .unusual import FewBranches, Picky, Tiny
 
@@ -164,3 +166,10 @@ def test_impossible_requests_say_why():
         find(strategies.sorted_lists(min_size=5, width=2), bool, settings=SEARCHING)
     with pytest.raises(InputError, match="no strategy"):
         find(strategies.primitives(ops.WalkStep), bool, settings=SEARCHING)
+
+
+@pytest.mark.parametrize("length", [0, 1, 2, 7, 16, 22, 90])
+def test_the_quicker_sample_draws_what_the_standard_library_does(length):
+    ours, theirs = random.Random(length), random.Random(length)
+    for count in range(length + 1):
+        assert sample(ours, range(length), count) == theirs.sample(range(length), count)
