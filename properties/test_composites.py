@@ -13,7 +13,11 @@ from .generator.batches import (
     size_sweep,
     stateful_sequences,
 )
-from .generator.op_enumerations import pairs_around_scratch, pairs_in_a_loop
+from .generator.op_enumerations import (
+    containers_in_containers,
+    pairs_around_scratch,
+    pairs_in_a_loop,
+)
 from .generator.size_sweeps import (
     block_length,
     control_count,
@@ -97,6 +101,7 @@ def push_and_pop_move_bits_to_the_stack_and_back(backend: Backend, case: Case) -
 @qwref_property(
     programs(count=70, focus=COMPOSITES, length=1, controlled=True),
     size_sweep(control_count, count=30, min_size=1, max_size=8, focus=COMPOSITES, length=1),
+    containers_in_containers(),
 )
 def composites_obey_their_controls(backend: Backend, case: Case) -> None:
     """A block, repeat, conjugation or push acts where all its controls hold, and nowhere else."""

@@ -4,7 +4,7 @@ from qwref import Backend, Program, qwref_property
 from qwref.gates.named import OPEN_PHASE, SHAPES
 from qwref.verification import Property
 
-from .checks.reference import assert_matches_reference
+from .checks.reference import Case, assert_matches_reference
 from .examples.gates import gate_boundaries
 from .generator.gate_enumerations import (
     every_placement,
@@ -12,7 +12,12 @@ from .generator.gate_enumerations import (
     on_bell_pairs,
     sequences_past_thresholds,
 )
-from .generator.gates import gate_sequences, gates_among_idle_qubits, single_gates
+from .generator.gates import (
+    gate_sequences,
+    gates_among_idle_qubits,
+    gates_between_reads,
+    single_gates,
+)
 
 _NAMES = {"U": "u", "CX": "legacy_cx"}
 
@@ -35,8 +40,8 @@ def _property_of(kind: str) -> Property[Program]:
 each_kind = [_property_of(kind) for kind in SHAPES]
 
 
-@qwref_property(gate_sequences(count=400), needs="x")
-def gate_sequences_agree_with_model(backend: Backend, circuit: Program) -> None:
+@qwref_property(gate_sequences(count=400), gates_between_reads(count=120), needs="x")
+def gate_sequences_agree_with_model(backend: Backend, circuit: Case) -> None:
     """Random sequences of the declared gates give the product of their matrices."""
     assert_matches_reference(backend, circuit)
 

@@ -23,7 +23,13 @@ from .generator.case_counts import is_slow
 from .generator.choices import Choices
 from .generator.kinds import KINDS, MIXING
 from .generator.large_states import labelled_copies, random_branches
-from .generator.measurements import ROUNDED, steeply_weighted, unevenly_weighted, with_measurements
+from .generator.measurements import (
+    ROUNDED,
+    one_wide_register,
+    steeply_weighted,
+    unevenly_weighted,
+    with_measurements,
+)
 from .generator.size_sweeps import SizedCase, idle_qubits, idle_registers
 from .generator.stateful_sequences import Step
 from .generator.swarm import ALLOCATIONS, REPETITIONS, Idiom, Move
@@ -206,6 +212,7 @@ def _then_each_register_sampled(batch: Batch) -> Batch:
     ),
     _then_sampled_in_turn(near_size(unevenly_weighted, count=2, size=2**12)),
     _then_each_register_sampled(size_sweep(steeply_weighted, count=6, min_size=8, max_size=16)),
+    _then_sampled_in_turn(size_sweep(one_wide_register, count=4, min_size=2**9, max_size=2**12)),
 )
 def born_rule_holds_in_sequences_and_on_large_states(
     backend: Backend, ket: Ket, steps: _Steps, samples: int, seed: int

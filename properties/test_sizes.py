@@ -12,6 +12,7 @@ from .generator.kinds import KINDS, snake_name
 from .generator.large_states import (
     growing_state,
     labelled_copies,
+    nearly_in_order,
     one_dirty_branch,
     random_branches,
     shared_arrays,
@@ -22,10 +23,12 @@ from .generator.swarm import ALLOCATIONS, COMPOSITES, Idiom, Move
 
 def _property_of(kind: type[Op]) -> Property[Case]:
     options = {**only(kind), "optional_moves": (), "max_controls": 1}
+    plain = {**options, "max_controls": 0}
     declare = qwref_property(
         size_sweep(random_branches, count=3, min_size=2**7, max_size=2**11, **options),
         size_sweep(labelled_copies, count=6, min_size=2**9, max_size=2**13, **options, length=4),
         near_size(labelled_copies, count=2, size=2**17, **options, length=6),
+        size_sweep(nearly_in_order, count=6, min_size=2**5, max_size=2**7, **plain, length=2),
         name=f"{snake_name(kind)}_holds_on_large_states",
         statement=f"{kind.__name__} is correct on large states.",
     )

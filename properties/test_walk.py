@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from hypothesis import strategies as st
 
-from qwref import Backend, Controls, Ket, Program, ops, qwref_property
+from qwref import Backend, Controls, Ket, Op, Program, ops, qwref_property
 from qwref.ops.circuits.layout import WalkRegisters
 from qwref.protocol.fitting import is_statevector, split_to_fit
 from qwref.state.branches import as_vectors, distinct_amplitudes, superposition
@@ -18,7 +19,7 @@ from .assertions import assert_agrees_with_model, assert_block_encodes, assert_m
 from .cases.matrices import Hermitian, chebyshev, word_lengths_for
 from .checks.reference import Case, assert_matches_reference
 from .examples.matrices import COMPLEX, EXTREMES, LOPSIDED, PAPER_A, SIGNED, arbitrary_state, band
-from .generator.batches import flat_programs
+from .generator.batches import Batch, flat_programs
 from .generator.case_counts import circuit_cases, core_cases, is_slow, share_of_circuits
 from .generator.kinds import WALKS
 from .generator.swarm import Move
@@ -238,8 +239,20 @@ def walk_gives_chebyshev_polynomials(
     _assert_near_theory(backend, Program(qram.embed(vector), walk), expected, slack, block)
 
 
+def _with_mutated_matrices(kind: type[Op]) -> Batch:
+    """Only a backend that is sent the matrix can confuse it with a similar one."""
+    moves = (Move.MUTATE_MANY,) * 9
+    batch = flat_programs(
+        count=3, focus=(kind,), other_kinds=0, moves=moves, length=3, wide=False, max_controls=0
+    )
+    return replace(batch, if_native=kind)
+
+
 @qwref_property(
-    flat_programs(count=15, focus=WALKS, moves=(Move.MUTATE,), length=3, wide=False, max_controls=2)
+    flat_programs(
+        count=15, focus=WALKS, moves=(Move.MUTATE,), length=3, wide=False, max_controls=2
+    ),
+    *map(_with_mutated_matrices, WALKS),
 )
 def walk_circuits_agree_with_model(backend: Backend, case: Case) -> None:
     """T~, S, P and W give the whole reference state, also as adjoints and under controls."""

@@ -4,6 +4,7 @@ import operator
 import random
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 import numpy as np
 import scipy
@@ -98,7 +99,8 @@ def assert_born_rule(
 ) -> None:
     """Run the steps `samples` times, and give each list of outcomes an exact binomial test.
 
-    A step is an op to apply, or a register to measure.
+    A step is an op to apply, or a register to measure. Among thousands of outcomes each is too rare
+    to test, so the values of each bit, and of each two bits, are tested as well.
     """
     chances = dict(_chances(Comparator(backend), ket, steps))
     registers = [step for step in steps if isinstance(step, Register)]
@@ -121,15 +123,34 @@ def assert_born_rule(
     counts = Counter(map(measured, seeds))
     found = list({**chances, **counts})
     observed = np.array([counts[outcomes] for outcomes in found])
-    expected = np.minimum(1.0, [chances.get(outcomes, 0.0) for outcomes in found])
-    binomial = scipy.stats.binom
-    tails = binomial.cdf(observed, samples, expected), binomial.sf(observed - 1, samples, expected)
-    for at in np.flatnonzero(np.minimum(*tails) < FALSE_ALARM / 2):
-        line = (
-            f"got {', '.join(map(repr, found[at]))} in {observed[at]:,} of {samples:,} runs, "
-            f"expected in {expected[at]:.1%}"
-        )
-        raise Discrepancy("\n".join(["The outcomes break the Born rule.", *shown, line]))
+    expected = np.array([chances.get(outcomes, 0.0) for outcomes in found])
+
+    def require_likely(names: Sequence[str], seen: np.ndarray, chance: np.ndarray) -> None:
+        binomial, chance = scipy.stats.binom, np.minimum(1.0, chance)
+        tails = binomial.cdf(seen, samples, chance), binomial.sf(seen - 1, samples, chance)
+        for at in np.flatnonzero(np.minimum(*tails) < FALSE_ALARM / 2).tolist():
+            line = (
+                f"got {names[at]} in {seen[at]:,} of {samples:,} runs, expected in {chance[at]:.1%}"
+            )
+            raise Discrepancy("\n".join(["The outcomes break the Born rule.", *shown, line]))
+
+    require_likely([", ".join(map(repr, outcomes)) for outcomes in found], observed, expected)
+    if pairs := dict(_values_of_two_bits(np.array(found, np.uint64))):
+        holding = np.array([*pairs.values()])
+        require_likely([*pairs], holding @ observed, holding @ expected)
+
+
+def _values_of_two_bits(outcomes: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    """For each value of one or two bits that vary: its description, and the rows that have it."""
+    single: dict[str, np.ndarray] = {}
+    for number, column in enumerate(outcomes.T, 1):
+        for bit in range(int(column.max()).bit_length()):
+            if (ones := column >> bit & 1 == 1).any() and not ones.all():
+                place = f"in bit {bit} of outcome {number}"
+                single |= {f"0 {place}": ~ones, f"1 {place}": ones}
+    yield from single.items()
+    for (first, some), (second, others) in combinations(single.items(), 2):
+        yield f"{first} and {second}", some & others
 
 
 def _chances(
@@ -140,6 +161,12 @@ def _chances(
         if isinstance(register, Register):
             before = tuple(step for step in steps[:at] if isinstance(step, Op))
             ket = comparator.predict(Program(ket, before), backend_rounding=True).ket
+            if at == len(steps) - 1:  # No later step needs the projections, which may be many.
+                values, groups = np.unique(ket.column(register), return_inverse=True)
+                weights = np.bincount(groups, np.abs(ket.amplitudes) ** 2)
+                outcomes = [(bits,) for bits in values.tolist()]
+                yield from zip(outcomes, weights / weights.sum(), strict=True)
+                return
             for bits in dict.fromkeys(ket.column(register).tolist()):
                 after, share = projection(ket, register, bits)
                 for later, chance in _chances(comparator, after, steps[at + 1 :]) if share else ():

@@ -105,7 +105,9 @@ def _first_failure(backend: Backend, history: History) -> _Failure | None:
         if prediction is not None and read.program.ops[: len(done)] == done:
             rest = comparator.predict(Program(prediction.ket, read.program.ops[len(done) :]))
             prediction = replace(
-                rest, took_arccosine=rest.took_arccosine | prediction.took_arccosine
+                rest,
+                took_arccosine=rest.took_arccosine | prediction.took_arccosine,
+                phase_is_open=rest.phase_is_open | prediction.phase_is_open,
             )
         else:
             prediction = None

@@ -9,6 +9,8 @@ from qwref.gates import DefinedGate, NamedGate
 from qwref.gates.named import OPEN_PHASE, SHAPES, Modifiable, Modifier
 from qwref.verification.declaration import Draws, Generator, Setting
 
+from ..cases import histories as events
+from ..cases.histories import Event, History
 from .choices import Choices
 
 _POWERS = (2, 3, -1, 0, -2, 1, 4, 5, 8, -3)
@@ -40,6 +42,22 @@ def gate_sequences(*, count: int, language: Sequence[str] = ()) -> Generator:
     return _batch(build, count)
 
 
+def gates_between_reads(*, count: int) -> Generator:
+    """Gates on a few qubits, with reads among them after which a simulator has to go on."""
+
+    def build(choices: Choices, setting: Setting) -> History:
+        qubits = choices.sample("qubits", [2, 3, 4, 3])
+        builder = GateSequenceBuilder(choices, setting.capabilities, qubits)
+        start = from_zero(builder.qubits, builder.start())
+        gates = [*start.ops, *builder.sequence(choices.sample("gates", [8, 16, 32]))]
+        steps: list[Event] = [events.Apply(0, gate) for gate in gates]
+        for _ in range(choices.number(1, 3)):
+            steps.insert(choices.number(0, len(steps)), events.Read(0))
+        return events.Prepare(0, start.ket), *steps, events.Read(0)
+
+    return _batch(build, count)
+
+
 def gates_among_idle_qubits(*, count: int, at_qubit_limit: bool) -> Generator:
     """Gates on a few qubits out of many, or out of as many as the backend and the run allow."""
 
@@ -59,7 +77,7 @@ def gates_among_idle_qubits(*, count: int, at_qubit_limit: bool) -> Generator:
     return _batch(build, count)
 
 
-def _batch(build: Callable[[Choices, Setting], Program], count: int) -> Generator:
+def _batch(build: Callable[[Choices, Setting], Program | History], count: int) -> Generator:
     return lambda setting: [Draws(lambda source: build(Choices(source), setting), count)]
 
 

@@ -53,6 +53,37 @@ def dense_state(sweep: SweepContext, size: int) -> Program:
     return Program(ket, tuple(builder.ops))
 
 
+def nearly_in_order(sweep: SweepContext, size: int) -> Program:
+    """A few ops on `size` branches, along which each input counts upwards except in a few places.
+
+    A simulator may take such a column to be sorted or contiguous, from a sample of its values.
+    """
+    choices, builder = sweep.choices, sweep.builder(wide=True, preserve_inputs=True, depth=0)
+    context, swarm = builder.context, builder.context.swarm
+    size = min(size, max(4, (sweep.limits.max_branches or 4 * size) // 4))
+    swarm.widths, swarm.constant_odds = [min(size.bit_length(), sweep.max_width)], 0
+    swarm.types, context.table_length = (UInt,), size + choices.number(0, 2)
+    context.mixing_budget = min(context.mixing_budget, 2)
+    ket = builder.add_moves().start(branches=1, shape="one")
+    counts = np.arange(size, dtype=np.uint64)
+    at = choices.number(1, max(1, size - 3))
+    match choices.sample("disorder", ["exchange", "reversal", "repetition", "rotation"]):
+        case "exchange":
+            counts[[at, at + 1]] = at + 1, at
+        case "reversal":
+            counts[1 : at + 2] = counts[at + 1 : 0 : -1]
+        case "repetition":
+            counts[at] = at + 1
+        case "rotation":
+            counts = np.roll(counts, at)
+    columns = [
+        np.arange(size, dtype=np.uint64) + start if register in context.written else counts
+        for register, start in zip(ket.registers, ket.values[:, 0], strict=True)
+    ]
+    masks = np.array([[2**r.width - 1] for r in ket.registers], np.uint64)
+    return Program(superposition(ket.registers, (columns & masks).T.tolist()), tuple(builder.ops))
+
+
 def labelled_copies(sweep: SweepContext, size: int) -> LargeState:
     """A small program on many copies of its start state, which a label register tells apart."""
     profile = sweep.profile

@@ -73,6 +73,15 @@ def steeply_weighted(sweep: SweepContext, size: int) -> Program:
     )
 
 
+def one_wide_register(sweep: SweepContext, size: int) -> Program:
+    """About `size` branches of one register, so that an outcome tells which branch was drawn."""
+    limits = limits_for_large_cases(sweep.limits)
+    room = min(preparable_qubits(limits, 64), sweep.max_width)
+    size = min(size, limits.max_branches or size, 2**room)
+    label = UInt("label", max(1, (size - 1).bit_length()))
+    return Program(Ket([label], np.arange(size)[None], distinct_amplitudes(size)), ())
+
+
 def unevenly_weighted(sweep: SweepContext, size: int) -> Program:
     """About `size` branches in sorted order, in four runs of very different weights.
 

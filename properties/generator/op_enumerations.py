@@ -260,6 +260,40 @@ def pairs_around_scratch() -> Generator:
     return _pairs(wrap, KINDS, scratch=True)
 
 
+_CONTAINING: tuple[Callable[[Op, Op, int], Op], ...] = (
+    lambda op, other, times: ops.Block("alone", [op]),
+    lambda op, other, times: ops.Block("among others", [other, op, other]),
+    lambda op, other, times: ops.Repeat(op, times),
+    lambda op, other, times: ops.ComputeUncompute(op, other),
+    lambda op, other, times: ops.ComputeUncompute(other, op),
+)
+"""Each place that an op can have in a container."""
+
+
+def containers_in_containers() -> Generator:
+    """Every container directly inside every other, with a control on neither, either or both."""
+
+    def build(outer: int, inner: int, choices: Choices, limits: Capabilities) -> Program:
+        tested = _SWITCH, _FLAG
+        instances = _Instances(choices, limits, (_TARGET, *tested, _NARROW, _SIGNED))
+        steps: list[Op] = []
+        for controlled, _ in product(product([False, True], repeat=2), range(3)):
+            kinds = [choices.sample(("contained", at), REWRITTEN) for at in range(3)]
+            op, *others = [instances.op(Pattern(k), _TARGET, avoiding=tested) for k in kinds]
+            for at, other, control, on in zip(
+                (inner, outer), others, tested, controlled, strict=True
+            ):
+                if op and other and control in instances.registers:
+                    op = _CONTAINING[at](op, other, choices.pick([3, 2, 3, 1]))
+                    op = op.controlled(((control, choices.bits(1)),) * on)
+            if op and can_run(op, limits_for_ordinary_cases(limits)):
+                steps.append(op)
+        return instances.program(steps, branches=32)
+
+    places = range(len(_CONTAINING))
+    return _enumeration(lambda: [partial(build, *pair) for pair in product(places, places)])
+
+
 def _pairs(
     wrap: Callable[[Op, Op, Register, Choices], Op], writers: Kinds, *, scratch: bool
 ) -> Generator:
