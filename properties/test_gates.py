@@ -30,6 +30,7 @@ from .generator.gates import (
     as_programs,
     gate_sequences,
     gates_among_idle_qubits,
+    gates_between_reads,
     single_gates,
     takes_programs,
 )
@@ -102,7 +103,7 @@ each_dynamic_kind = [
 
 
 @qwref_property(
-    as_programs(gate_sequences(count=400)),
+    as_programs(gate_sequences(count=400), gates_between_reads(count=120)),
     beyond_programs(sequences, count=200),
     beyond_programs(with_their_inverses, count=50),
     beyond_programs(long_sequences, count=3),

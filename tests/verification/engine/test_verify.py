@@ -191,5 +191,8 @@ def test_backends_lists_limits_missing_extras_and_broken_entry_points(project, m
     assert result.exit_code == 0
     found = json.loads(result.stdout)["backends"]
     assert [each["status"] for each in found] == ["ready", "missing", "broken"]
-    for part in "SIGABRT", "pip install absent", "max_prepared_qubits=":
+    for part in "SIGABRT", "pip install absent", "qwref backends NAME":
         assert part in result.stderr
+    for asked in "dense", "--details":
+        assert "max_prepared_qubits=" in CliRunner().invoke(main, ["backends", asked]).stdout
+    assert "no backend named 'other'" in CliRunner().invoke(main, ["backends", "other"]).stderr
