@@ -26,6 +26,7 @@ nav:
       - Block encodings: tutorials/block-encodings.md
   - Guides:
       - Verifying: guides/verifying.md
+      - Continuous integration: guides/ci.md
       - Your own circuits: guides/own-circuits.md
       - Your own properties: guides/own-properties.md
       - Your own adder: guides/own-adder.md

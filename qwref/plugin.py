@@ -22,8 +22,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         metavar="BACKEND",
         help="An entry-point name or module:Class. May be repeated. Default: dense and sparse.",
     )
-    add("--qwref-profile", choices=("quick", "standard", "thorough"), default="standard")
-    add("--qwref-seed", type=int, default=0, metavar="N", help="Default: 0.")
+    add("--qwref-profile", choices=("quick", "standard", "thorough"), help="Default: standard.")
+    add("--qwref-seed", type=int, metavar="N", help="Default: 0.")
     add("--qwref-explore", type=float, metavar="SECONDS", help="Then generate cases this long.")
     add("--qwref-matrix", metavar="FILE", help="Run just the matrix properties, on this matrix.")
     add("--qwref-known-failures", metavar="FILE", help="The backend's known-failures file.")
@@ -31,6 +31,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     switch: dict[str, Any] = {"dest": "qwref_isolate", "action": "store_const", "default": None}
     add("--qwref-isolate", const=True, help="Run every backend in a worker process.", **switch)
     add("--qwref-no-isolate", const=False, help="Run none in a worker, for debuggers.", **switch)
+    add("--qwref-database", metavar="DIR", help="Where failing cases are saved. Default: .qwref.")
+    switch["dest"] = "qwref_database"
+    add("--qwref-no-database", const=False, help="Neither save cases nor run saved ones.", **switch)
+    switch["dest"] = "qwref_last_failed"
+    add("--qwref-last-failed", const=True, help="Run only the saved cases.", **switch)
     add("--qwref-json", type=_destination, metavar="FILE", help="Write the report as JSON.")
     add("--qwref-html", type=_destination, metavar="FILE", help="Write the report as a page.")
 
@@ -103,7 +108,8 @@ class _Recorder:
             from .verification.pytest.results import ResultCollector
 
             self._recording = self._recording or ResultCollector(self._config, record["run"])
-            self._recording.add(record)
+            if "result" in record:
+                self._recording.add(record)
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         self.take(filter(None, [getattr(report, "qwref", None)]))

@@ -14,7 +14,18 @@ from ..errors import BackendError, CapacityError, InputError, QwrefError, Unsupp
 from ..processes.signals import interrupted_status, sigterm_as_interrupt
 
 # Each is a module here that defines `command`, imported only when it is asked for.
-_COMMANDS = ("verify", "walk", "solve", "noise", "bench", "paper", "cost", "export", "backends")
+_COMMANDS = (
+    "verify",
+    "compare",
+    "walk",
+    "solve",
+    "noise",
+    "bench",
+    "paper",
+    "cost",
+    "export",
+    "backends",
+)
 _BAD_INPUT = (InputError, BackendError, UnsupportedError, CapacityError, OSError, MemoryError)
 
 

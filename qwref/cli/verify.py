@@ -19,9 +19,11 @@ from ..verification.catalog import SUITE, select
 from ..verification.declaration import Profile
 from ..verification.engine.run import execute
 from ..verification.events import at_the_end
-from ..verification.options import DEFAULT_BACKENDS, checked_options
+from ..verification.options import DEFAULT_BACKENDS, DEFAULT_DATABASE, checked_options
 from ..verification.reports.terminal import Terminal, make_console
 from ..verification.runner.generation import disable_hypothesis_cache
+from ._diagnostics import shown_warnings
+from ._settings import CommandWithSettings
 from ._sources import read_as_option, show_read, source
 
 _WRITERS: dict[str, Callable[..., object]] = {
@@ -42,7 +44,7 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
     return max(1, int(value))
 
 
-@click.command("verify")
+@click.command("verify", cls=CommandWithSettings)
 @click.option(
     "--backend",
     "backends",
@@ -84,11 +86,19 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
     callback=_workers,
     metavar="WORKERS",
     help="Spread the run over processes: a number, or `auto`. Default: one for each backend, "
-    "or none with -x, -k, --matrix or --no-isolate.",
+    "or none with -x, -k, --matrix, --last-failed or --no-isolate.",
 )
 @click.option(
     "--known-failures", metavar="FILE", help="A file of known faults, which do not fail the run."
 )
+@click.option(
+    "--database",
+    default=DEFAULT_DATABASE,
+    metavar="DIR",
+    help=f"Where failing cases are saved, to run first next time. Default: {DEFAULT_DATABASE}.",
+)
+@click.option("--no-database", is_flag=True, help="Neither save failing cases nor run saved ones.")
+@click.option("--last-failed", is_flag=True, help="Run only the saved cases.")
 @click.option(
     "--timeout",
     type=float,
@@ -109,7 +119,10 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
 @click.option("--suggest", metavar="FILE", help="Write the failures as a known-failures file.")
 @click.option("--list", "listing", is_flag=True, help="List the properties, and run nothing.")
 def command(scripts: str | None, listing: bool, read_as: str | None, **options: Any) -> None:
-    """Check backends against the suite of properties."""
+    """Check backends against the suite of properties.
+
+    The table [tool.qwref] of the nearest pyproject.toml gives defaults for the long options.
+    """
     files = {kind: path for kind in _WRITERS if (path := options.pop(kind)) is not None}
     if listing:
         on_matrix = options["matrix"] is not None
@@ -122,6 +135,8 @@ def command(scripts: str | None, listing: bool, read_as: str | None, **options: 
     piped = STANDARD_OUTPUT in files.values()
     backends = options.pop("backends")
     options["matrix"] = options["matrix"] and source(options["matrix"], read_as)
+    if options.pop("no_database") or not options["database"]:
+        options["database"] = None
     checked = checked_options(**options)
     show_read(options["matrix"])
     writers: list[Callable[..., object]] = [
@@ -129,7 +144,7 @@ def command(scripts: str | None, listing: bool, read_as: str | None, **options: 
     ]
     writers += [] if scripts is None else [partial(verification.write_scripts, folder=scripts)]
     terminal = Terminal(make_console(stderr=piped), has_scripts=scripts is not None)
-    with ExitStack() as diversion:
+    with shown_warnings(), ExitStack() as diversion:
         if piped:
             diversion.enter_context(_output_to_stderr())
         undivert = at_the_end(lambda _: diversion.close())
@@ -141,7 +156,7 @@ def _default_workers(options: dict[str, Any]) -> int:
     """Workers take seconds to start, so only a run of the whole suite gets them unasked."""
     narrowed = options["stop_at_failure"] or options["keyword"] or options["matrix"]
     cores = psutil.cpu_count() or 1
-    if options["isolate"] is False or options["suite"] != (SUITE,):
+    if options["isolate"] is False or options["last_failed"] or options["suite"] != (SUITE,):
         return 1
     if options["explore"]:
         return cores

@@ -16,6 +16,7 @@ from .known_failures.file import KnownFailure, read_known_failures
 from .results import Report, Subject
 
 DEFAULT_BACKENDS = ("dense", "sparse")
+DEFAULT_DATABASE = ".qwref"
 DEFAULT_TIMEOUT = 60.0
 _LONG_TIMEOUT = 600.0
 
@@ -35,6 +36,8 @@ class RunOptions:
     stop_at_failure: bool = False
     workers: int = 1
     explore: float | None = None
+    database: str | None = None
+    last_failed: bool = False
     checks_preparation: bool = False
     """Whether the run has the property that would report a fault in preparing a state."""
 
@@ -48,6 +51,8 @@ class RunOptions:
             explore=self.explore,
             matrix=self.matrix_path,
             known_failures=self.known_path,
+            database=self.database,
+            last_failed=self.last_failed,
         )
 
 
@@ -64,6 +69,8 @@ def checked_options(
     stop_at_failure: bool = False,
     workers: int = 1,
     explore: float | None = None,
+    database: str | Path | None = None,
+    last_failed: bool = False,
 ) -> RunOptions:
     if profile not in get_args(Profile):
         raise InputError(f"The profile must be quick, standard or thorough, not {profile!r}.")
@@ -74,6 +81,8 @@ def checked_options(
         raise InputError(f"The timeout must be a number of seconds above 0, not {timeout!r}.")
     if explore is not None and not 0 <= explore < math.inf:
         raise InputError(f"The time to explore must be a number of seconds, not {explore!r}.")
+    if last_failed and database is None:
+        raise InputError("Running only the saved failures needs a database, and this run has none.")
     return RunOptions(
         profile=profile,
         seed=secrets.randbelow(10**6) if seed is None else whole_number("The seed", seed, 0),
@@ -85,7 +94,9 @@ def checked_options(
         known_path=None if known_failures is None else str(known_failures),
         suites=suite_names(suite),
         keyword=keyword,
-        explore=explore,
+        explore=None if last_failed else explore,
+        database=None if database is None else str(database),
+        last_failed=last_failed,
         stop_at_failure=stop_at_failure,
         workers=whole_number("The number of workers", workers, 1),
     )

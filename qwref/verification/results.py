@@ -96,6 +96,10 @@ class Report:
     explore: float | None = None
     reach: dict[str, dict[str, Any]] = field(default_factory=dict)
     """The coverage of each backend, by its label: `ops`, `pairs`, `sequences` and `sizes`."""
+    database: str | None = None
+    """The folder of saved failures, if the run had one."""
+    last_failed: bool = False
+    """Whether only saved failures were run."""
 
     @property
     def failures(self) -> list[Result]:
@@ -119,8 +123,10 @@ class Report:
     @property
     def ok(self) -> bool:
         """Whether the run came to its end, checked something and found nothing wrong."""
+        if self.last_failed and not self.planned:
+            return True
         # A chosen part of the suite may well be beyond one backend. The whole of it may not.
-        excused = len(self.backends) - 1 if self.keyword or self.matrix else 0
+        excused = len(self.backends) - 1 if self.keyword or self.matrix or self.last_failed else 0
         sound = not self.failures and not self.errors
         return self.complete and sound and len(self.unchecked) <= excused
 
@@ -145,11 +151,17 @@ class Report:
             "-k": self.keyword,
             "known failures": self.known_failures,
             "explore": f"{self.explore:g} s" if self.explore else None,
+            "only the failures saved in": self.database if self.last_failed else None,
         }
         return ", ".join(f"{key} {value}" for key, value in options.items() if value is not None)
 
     def conclusion(self) -> str:
         """The run in one line, with what it leaves unchecked."""
+        if self.last_failed and not self.planned:
+            return (
+                f"Nothing was run: {self.database} has no saved failure for these backends and "
+                "properties."
+            )
         counts = tally(self.results) or "no results"
         if self.ok:
             return " ".join([f"OK: {counts}.", *self._caveats()])
@@ -188,6 +200,8 @@ class Report:
         }
 
     def _caveats(self) -> Iterator[str]:
+        if self.last_failed:
+            yield "Only saved failures were run."
         for subject in self.backends:
             label = subject.label
             results = [r for r in self.results if r.backend == label and r.group != WITNESS_GROUP]

@@ -1,7 +1,7 @@
 """The jobs of a run: each property, and each witness of a known failure, on each backend."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..catalog import ListedProperty
@@ -10,6 +10,7 @@ from ..known_failures.file import KnownFailure
 from ..options import RunOptions
 from ..results import WITNESS_GROUP, Subject
 from ..runner.property_run import Round
+from .database import SavedFailure
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Job:
     round: Round = Round()  # noqa: RUF009
     seconds: float = 0.0
     """The time that it took before it was paused."""
+    saved: tuple[SavedFailure, ...] = ()
 
 
 def provided_by(capabilities: Mapping[str, Any]) -> tuple[list[str], list[str]]:
@@ -35,6 +37,7 @@ def plan_jobs(
     subjects: Sequence[Subject],
     properties: Sequence[ListedProperty],
     options: RunOptions,
+    saved: Sequence[SavedFailure] = (),
 ) -> list[Job]:
     jobs = []
     for number, subject in enumerate(subjects):
@@ -50,4 +53,8 @@ def plan_jobs(
             for entry in options.known
             if entry.applies_to(subject)
         ]
-    return jobs
+    jobs = [
+        replace(job, saved=tuple(s for s in saved if s.is_for(job.subject, job.listed.prop.name)))
+        for job in jobs
+    ]
+    return [job for job in jobs if job.saved or not options.last_failed]

@@ -13,6 +13,7 @@ from ..events import Announcer, Event, ExplorationStarted, Listener, PropertyFin
 from ..options import DEFAULT_BACKENDS, RunOptions, checked_options
 from ..results import BAD_OUTCOMES, Report
 from ..runner.property_run import Round
+from .database import read_database
 from .exploration import exploration
 from .jobs import plan_jobs
 from .workers import Worker, run_jobs
@@ -33,12 +34,15 @@ def verify(
     progress: Callable[[Report], object] | None = None,
     suite: Suites = SUITE,
     explore: float | None = None,
+    database: str | Path | None = None,
+    last_failed: bool = False,
 ) -> Report:
     """Run the suite, and return what it found. The options are those of `qwref verify`.
 
     A backend is an entry-point name, `module:Class`, or an object, which runs in this process.
     `progress` is given the report so far, at the start and after each result. `suite` gives the
-    properties: a file, folder, module or package, or a list of them.
+    properties: a file, folder, module or package, or a list of them. Failures are saved only if
+    `database` names a folder.
     """
 
     def tell(event: Event) -> None:
@@ -60,6 +64,8 @@ def verify(
         isolate=isolate,
         suite=suite,
         explore=explore,
+        database=database,
+        last_failed=last_failed,
     )
     return execute(given, options, [tell])
 
@@ -85,8 +91,8 @@ def execute(
     with ExitStack() as stack:
         first = stack.enter_context(closing(Worker(given, options)))
         subjects = first.subjects()
-        jobs = plan_jobs(subjects, properties, options)
-        if not jobs:
+        jobs = plan_jobs(subjects, properties, options, read_database(options.database))
+        if not jobs and not options.last_failed:
             raise InputError(
                 f"Only properties of gates match {options.keyword!r}, and no backend of this run "
                 "declares those gates or methods."

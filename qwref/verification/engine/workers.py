@@ -28,7 +28,7 @@ from ..sizes import largest
 from .confirmation import confirmed
 from .isolation import IsolatedRunner
 from .jobs import Job
-from .memory import run_within_memory
+from .saved_failures import run_saved_first, save_failure
 
 _MOST_PAST_CASES = 20_000
 _WAKE_SECONDS = 0.2  # Windows delivers Ctrl-C only between waits.
@@ -88,8 +88,8 @@ class Worker:
                 until_failure.extend(past_cases)
 
         if job.entry is None:
-            verdict = run_within_memory(
-                self._runner(job.backend), prop.name, job.round, notify, past_cases
+            verdict = run_saved_first(
+                self._runner(job.backend), job, self.options, notify, past_cases
             )
         else:
             verdict = self._run_witness(job.backend, job.entry, notify)
@@ -100,13 +100,14 @@ class Worker:
             verdict = self._confirm(job, verdict, until_failure or list(past_cases))
         if verdict.outcome in ("crashed", "timed-out"):
             past_cases.clear()  # Its backend is gone.
+        not_saved = save_failure(job, verdict, self.options) if failed else ""
         result = Result(
             backend=job.subject.label,
             property=prop.name,
             group=job.listed.group,
             statement=prop.statement,
             outcome=verdict.outcome,
-            message=message_of(verdict),
+            message=message_of(verdict) + not_saved,
             examples=verdict.examples,
             drawn=verdict.drawn,
             skipped=verdict.skipped,

@@ -12,31 +12,39 @@ from ...errors import QwrefError
 from ...output import printable
 from ..catalog import SUITE, ListedProperty, all_properties, group_of
 from ..declaration import Property
+from ..engine.database import read_database
 from ..engine.exploration import exploration
 from ..engine.jobs import Job, plan_jobs
 from ..engine.workers import Worker
 from ..events import Announcer
 from ..known_failures.file import read_known_failures
-from ..options import DEFAULT_BACKENDS, checked_options
+from ..options import checked_options
 from ..results import BAD_OUTCOMES, Result
 from ..runner.generation import disable_hypothesis_cache
+from .settings import options_of
 
 
 class _SharedWorker:
     """The worker that all of a session's items share, and the suites collected so far."""
 
     def __init__(self, config: pytest.Config) -> None:
-        names = "profile", "seed", "timeout", "isolate", "matrix", "explore"
-        given = {name: config.getoption(f"qwref_{name}") for name in names}
-        options = checked_options(known_failures=None, **given)
-        self.worker = Worker(config.getoption("--qwref-backend") or DEFAULT_BACKENDS, options)
+        names = "profile", "seed", "timeout", "isolate", "matrix", "explore", "database"
+        given = options_of(config)
+        options = checked_options(
+            known_failures=None,
+            last_failed=given["last-failed"],
+            **{name: given[name] for name in names},
+        )
+        self._known_path: str | None = given["known-failures"]
+        self.saved = read_database(options.database)
+        self.worker = Worker(given["backend"], options)
         config.add_cleanup(self.worker.close)
         self.subjects = self.worker.subjects()
         self.suites: dict[str, None] = {}
 
-    def finish_collection(self, known_path: str | None) -> None:
+    def finish_collection(self) -> None:
         """Read the known failures, which may name a property of any collected suite."""
-        suites, options = tuple(self.suites), self.worker.options
+        suites, options, known_path = tuple(self.suites), self.worker.options, self._known_path
         all_properties(suites)  # It refuses two properties of one name.
         known = () if known_path is None else read_known_failures(known_path, suites)
         if suites != options.suites or known:
@@ -112,11 +120,15 @@ def _items_of_jobs(
     parent: Any, run: _SharedWorker, properties: Sequence[ListedProperty]
 ) -> list[PropertyItem]:
     # Named by spec, which is what was typed. Two backends may give themselves one name.
+    jobs = plan_jobs(run.subjects, properties, run.worker.options, run.saved)
+    names = [f"{job.listed.prop.name}[{job.subject.spec}]" for job in jobs]
+    # pytest splits the brackets off an id that it reads as text, as it does those that --lf
+    # has stored, but not off a name. So the id is given as text, or the two would never match.
     return [
         PropertyItem.from_parent(
-            parent, name=f"{job.listed.prop.name}[{job.subject.spec}]", job=job, worker=run.worker
+            parent, name=name, nodeid=f"{parent.nodeid}::{name}", job=job, worker=run.worker
         )
-        for job in plan_jobs(run.subjects, properties, run.worker.options)
+        for name, job in zip(names, jobs, strict=True)
     ]
 
 
@@ -128,7 +140,7 @@ def finish_collection(config: pytest.Config, items: list[pytest.Item]) -> None:
     if len(ours) == len(items):  # Then no test of the user's own relies on Hypothesis's files.
         disable_hypothesis_cache()
     try:
-        run.finish_collection(config.getoption("--qwref-known-failures"))
+        run.finish_collection()
     except (QwrefError, OSError) as error:
         report = pytest.CollectReport("qwref", "failed", printable(str(error)), None)
         config.hook.pytest_collectreport(report=report)
@@ -140,6 +152,9 @@ def finish_collection(config: pytest.Config, items: list[pytest.Item]) -> None:
 def explore(session: pytest.Session) -> Iterator[dict[str, Any]]:
     """The records of `--qwref-explore`. Each of xdist's workers takes rounds of its own."""
     run, jobs = session.config.stash.get(_RUN, None), _jobs_of(session)
+    if run is not None and run.worker.options.last_failed and not jobs:
+        # No item has brought a record, and the summary must say that nothing is saved.
+        yield {"run": asdict(run.worker.options.empty_report(run.subjects, 0))}
     if run is None or not (seconds := run.worker.options.explore):
         return
     xdist = getattr(session.config, "workerinput", {"workerid": "gw0"})

@@ -8,20 +8,23 @@ from typing import Any
 
 import pytest
 
+from ...output import printable
 from ...processes.signals import sigterm_as_interrupt
 from ..events import Announcer, at_the_end
 from ..reports.html import write_html
 from ..reports.json import write_json
 from ..reports.terminal import summary_lines
 from ..results import Report, Result, Subject
+from .settings import options_of
 
 
 class ResultCollector:
     def __init__(self, config: pytest.Config, run: Mapping[str, Any]) -> None:
+        options = options_of(config)
         writers = [
-            partial(write, path=config.invocation_params.dir / path)
-            for option, write in (("--qwref-json", write_json), ("--qwref-html", write_html))
-            if (path := config.getoption(option))
+            partial(write, path=options[key])
+            for key, write in (("json", write_json), ("html", write_html))
+            if options[key]
         ]
         subjects = tuple(Subject(**each) for each in run["backends"])
         report = replace(Report(**run), backends=subjects, keyword=config.option.keyword or None)
@@ -37,6 +40,11 @@ class ResultCollector:
     def finish(self, session: pytest.Session) -> list[str]:
         """Write the files, and return the summary."""
         self._announcer.finish()
-        if not self._announcer.report.ok and session.exitstatus == pytest.ExitCode.OK:
+        report = self._announcer.report
+        if not report.ok and session.exitstatus == pytest.ExitCode.OK:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED  # Though no item failed.
-        return summary_lines(self._announcer.report)
+        if not report.planned:  # Nothing is saved, which is no reason to fail.
+            if session.exitstatus == pytest.ExitCode.NO_TESTS_COLLECTED:
+                session.exitstatus = pytest.ExitCode.OK
+            return [printable(report.conclusion())]
+        return summary_lines(report)

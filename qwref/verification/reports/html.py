@@ -41,17 +41,19 @@ details details { margin-left: 1.1rem }
 
 
 def write_html(report: Report, path: str | Path) -> None:
+    sections = _heading, _backends, _failures, _properties, _coverage
+    body = [line for section in sections for line in section(report)]
+    write_page(path, ", ".join(each.label for each in report.backends), body)
+
+
+def write_page(path: str | Path, title: str, body: Iterable[str], style: str = "") -> None:
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>qwref: {_text(', '.join(each.label for each in report.backends))}</title>",
-        f"<style>{_STYLE}</style>",
-        *_heading(report),
-        *_backends(report),
-        *_failures(report),
-        *_properties(report),
-        *_coverage(report),
+        f"<title>qwref: {_text(title)}</title>",
+        f"<style>{_STYLE}{style}</style>",
+        *body,
         "</html>\n",
     ]
     write_text(path, "\n".join(lines))

@@ -45,6 +45,7 @@ def _facts(report: Report, subject: Subject) -> dict[str, object]:
         "profile": report.profile,
         "seed": report.seed,
         "matrix": report.matrix,
+        "last_failed": report.last_failed or None,
         "backend": subject.spec,
         **{f"version.{name}": number for name, number in versions.items()},
         **{f"capabilities.{name}": value for name, value in subject.capabilities.items()},

@@ -94,7 +94,8 @@ class Terminal:
     def _finish(self, report: Report) -> None:
         if self._bar is not None:
             self._bar.stop()
-        print_summary(report, self._console)
+        if report.planned:
+            print_summary(report, self._console)
         if not self._has_scripts and any(result.repro for result in report.failures):
             hint = f"For a script of each failure, add --seed {report.seed} --scripts FOLDER."
             _say(self._console, hint)

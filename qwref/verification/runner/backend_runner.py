@@ -49,6 +49,8 @@ class Runner:
         if whole := [each for each in backend.entries if each.scope.is_whole_property]:
             return Verdict(outcome="known-failure", message=reasons(whole))
         prop = find_property(name, suite=self._options.suites)
+        if round.only is not None:
+            prop = prop.with_only(RecordedCase(name, round.only).case())
         run_it = partial(run_property, prop, setting=self._setting)
         verdict = run_it(backend, monitor=CallMonitor(notify), round=round)
         hidden = verdict.outcome == "failed" and not verdict.unconditional and name != PREPARATION
@@ -62,8 +64,9 @@ class Runner:
                 return self._diagnosed(prop, verdict, backend.entries, whole_round)
         earlier = round.after.excluded if round.after else ()
         excluded = tuple(dict.fromkeys([*earlier, *(reasons([e]) for e in backend.applied)]))
+        verdict = replace(verdict, excluded=excluded)
         if verdict.tried:
-            return replace(verdict, excluded=excluded)
+            return verdict
         if excluded and verdict.outcome in ("passed", "unsupported"):
             return replace(verdict, outcome="known-failure", message="\n".join(excluded))
         return verdict

@@ -46,6 +46,8 @@ class Round(NamedTuple):
 
     number: int = 0
     until: float = math.inf
+    only: bytes | None = None
+    """The snapshot of a case to run in place of the property's own."""
     pause: bool = False
     """Whether to stop after the first few cases, with a verdict that can be given as `after`."""
     after: Verdict | None = None

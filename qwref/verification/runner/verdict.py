@@ -67,6 +67,8 @@ class Verdict:
     """Whether the backend raised an exception that no simpler input would explain better."""
     encoder: str = ""
     """The name of the encoder that is at fault, if one is."""
+    was_saved: bool = False
+    """Whether the failure is that of a case from the database."""
     path: tuple[str, ...] = ()
     method: str = ""
     """The op type or method in which the backend raised, died or hung."""

@@ -102,3 +102,45 @@ def test_results_so_far_survive_sigterm(project):
         run.terminate()
     report = json.loads((project.folder / "r.json").read_text())
     assert (report["complete"], report["counts"]["passed"]) == (False, 1)
+
+
+@pytest.mark.slow
+def test_lf_selects_only_what_failed(project):
+    options = ["--pyargs", "qwref.properties", "--qwref-backend=simulators:Wrong", "-q"]
+    options += ["--qwref-no-isolate", "--qwref-profile=quick"]
+    first = project.python("-m", "pytest", *options, "-k", "add_agrees or xor_agrees")
+    assert "1 failed, 1 passed" in first.stdout
+    listed = project.python("-m", "pytest", *options, "--lf", "--collect-only").stdout
+    assert re.findall(r"::(.*)", listed) == ["add_agrees_with_model[simulators:Wrong]"]
+
+
+@pytest.mark.slow
+def test_the_settings_and_the_saved_failures_are_those_of_the_command(project):
+    def run(*options):
+        done = project.python(*PYTEST, "--pyargs", "mini", *options)
+        return done, json.loads((project.folder / "r.json").read_text())
+
+    (project.folder / "pyproject.toml").write_text(
+        '[tool.qwref]\nbackend = "simulators:Wrong"\nisolate = false\nseed = 7\n'
+        'json = "r.json"\njunit = "only-for-the-command.xml"'
+    )
+    done, report = run("--qwref-no-database")
+    assert (done.returncode, report["seed"], report["counts"]["failed"]) == (1, 7, 2)
+    assert not (project.folder / ".qwref").exists()
+    assert run("--qwref-seed=0")[1]["seed"] == 0
+    assert "2 failed" in project.qwref_verify("--last-failed").stdout
+    project.fix()
+    done, report = run("--qwref-last-failed", "-n1")
+    assert (done.returncode, [each["examples"] for each in report["results"]]) == (0, [1, 1])
+    for workers in "-n0", "-n1":
+        done, report = run("--qwref-last-failed", workers)
+        assert (done.returncode, report["last_failed"], report["results"]) == (0, True, [])
+        assert "Nothing was run" in done.stdout
+
+
+@pytest.mark.slow
+def test_a_mistake_in_the_settings_is_one_message(project):
+    (project.folder / "pyproject.toml").write_text("[tool.qwref]\nsed = 1")
+    run = project.python(*PYTEST, "--pyargs", "mini", "-rN")
+    assert run.returncode == 2
+    assert run.stdout.count("pyproject.toml: [tool.qwref] has the unknown key `sed`") == 1

@@ -1,0 +1,1 @@
+"""`qwref compare`: reading stored reports, and showing how they differ."""
