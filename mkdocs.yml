@@ -27,6 +27,7 @@ nav:
   - Guides:
       - Verifying: guides/verifying.md
       - Outcomes and compilers: guides/outcomes.md
+      - Continuous integration: guides/ci.md
       - Your own circuits: guides/own-circuits.md
       - Your own properties: guides/own-properties.md
       - Your own adder: guides/own-adder.md
