@@ -11,6 +11,7 @@ from .errors import QwrefError as QwrefError
 from .errors import UnsupportedError as UnsupportedError
 from .gates import cost as cost
 from .gates import export as export
+from .limits import usable_cores as usable_cores
 from .matrices import band_matrix as band_matrix
 from .matrices import read_matrix as read_matrix
 from .matrices import read_vector as read_vector

@@ -1,5 +1,7 @@
-"""The limits on memory, growth, nesting and steps. docs/reference/matrices.md lists them."""
+"""The limits on memory, cores, growth, nesting and steps. docs/reference/matrices.md lists them."""
 
+import math
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -24,8 +26,9 @@ ALLOWED_SLOTS = 2**24
 _DEEP_KEY = re.compile(rf"""(?:\.[ \t]*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*){{{MOST_NESTING}}}""")
 _MEMBERSHIPS = Path("/proc/self/cgroup")
 _GROUPS = Path("/sys/fs/cgroup")
-# For each cgroup controller (unnamed in v2): the limit's file, and the key of unreclaimable memory.
-_GROUP_FILES = {"": ("memory.max", "anon"), "memory": ("memory.limit_in_bytes", "total_rss")}
+# For each cgroup version: the limit's file, and the key of unreclaimable memory.
+_MEMORY_FILES = {1: ("memory.limit_in_bytes", "total_rss"), 2: ("memory.max", "anon")}
+_CPU_FILES = {1: ("cpu.cfs_quota_us", "cpu.cfs_period_us"), 2: ("cpu.max",)}
 # Most inputs are tiny, and asking the system takes longer than reading them.
 _SURELY_FITS = 2**22
 
@@ -38,6 +41,12 @@ def available_memory() -> tuple[int, str]:
     """The bytes that this process can still allocate, and a phrase that names the limit."""
     machine = psutil.virtual_memory().available, "available"
     return min([machine, *_under_ulimit(), *_in_container()])
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, given its CPU affinity and its container's quota."""
+    affinity = getattr(psutil.Process(), "cpu_affinity", None)  # macOS has none.
+    return min([len(affinity()) if affinity else os.cpu_count() or 1, *_cpu_quotas()])
 
 
 def require_memory(needed: float, what: str) -> None:
@@ -92,18 +101,33 @@ def _under_ulimit() -> Iterator[tuple[int, str]]:
 
 
 def _in_container() -> Iterator[tuple[int, str]]:
-    """The memory left under each limit on this process's cgroup or on its ancestors."""
+    """The memory left under each cgroup limit."""
+    for version, folder in _control_groups("memory"):
+        limit_file, usage = _MEMORY_FILES[version]
+        with suppress(OSError, ValueError):  # The group is missing, or has no limit.
+            limit, taken = int((folder / limit_file).read_text()), 0
+            with suppress(OSError, ValueError):
+                figures = (folder / "memory.stat").read_text().split()
+                taken = int(figures[figures.index(usage) + 1])
+            yield max(0, limit - taken), "left under the container's limit"
+
+
+def _cpu_quotas() -> Iterator[int]:
+    """The cores that each cgroup quota allows, rounded up."""
+    for version, folder in _control_groups("cpu"):
+        with suppress(OSError, ValueError):  # The group is missing, or its quota is "max".
+            text = " ".join((folder / name).read_text() for name in _CPU_FILES[version])
+            quota, period = map(int, text.split())
+            if quota > 0 and period > 0:
+                yield math.ceil(quota / period)
+
+
+def _control_groups(controller: str) -> Iterator[tuple[int, Path]]:
+    """The cgroup version and the folder of this process's group and of each of its ancestors."""
     with suppress(OSError, ValueError):
         for line in _MEMBERSHIPS.read_text().splitlines():
-            _, controller, path = line.split(":", 2)
-            if controller not in _GROUP_FILES:
-                continue
-            limit_file, usage = _GROUP_FILES[controller]
-            group = Path(path.lstrip("/"))
-            for folder in (_GROUPS / controller / each for each in (group, *group.parents)):
-                with suppress(OSError, ValueError):  # The group is missing, or has no limit.
-                    limit, taken = int((folder / limit_file).read_text()), 0
-                    with suppress(OSError, ValueError):
-                        figures = (folder / "memory.stat").read_text().split()
-                        taken = int(figures[figures.index(usage) + 1])
-                    yield max(0, limit - taken), "left under the container's limit"
+            _, names, path = line.split(":", 2)
+            if not names or controller in names.split(","):  # Version 2 names no controller.
+                version, root = (1, _GROUPS / controller) if names else (2, _GROUPS)
+                group = Path(path.lstrip("/"))
+                yield from ((version, root / each) for each in (group, *group.parents))

@@ -2,9 +2,12 @@
 imports nothing more, until a property is collected or reported."""
 
 import argparse
+import os
 import sys
 from collections.abc import Generator, Iterable
+from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import pytest
@@ -41,9 +44,31 @@ def _destination(path: str) -> str:
     return path
 
 
+@pytest.hookimpl(optionalhook=True, wrapper=True)
+def pytest_xdist_auto_num_workers(config: pytest.Config) -> Generator[None, int, int]:
+    """xdist's `-n auto` ignores affinity and quotas. Only runs that name qwref are changed."""
+    workers = yield
+    arguments = (*config.invocation_params.args, *config.getini("addopts"))
+    ours = any(str(each).startswith(("--qwref-", "qwref.properties")) for each in arguments)
+    if not ours or "PYTEST_XDIST_AUTO_NUM_WORKERS" in os.environ:
+        return workers
+    from .limits import usable_cores
+
+    return min(workers, usable_cores())
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_configure(config: pytest.Config) -> None:
     if hasattr(config, "workerinput"):
         return  # A worker of xdist, whose controller puts the report together.
+    # pytest-benchmark, which is installed with qwref, is about to make this folder in every run.
+    if not (storage := Path(".benchmarks").absolute()).exists():
+        config.add_cleanup(lambda: _remove_if_empty(storage))
     config.pluginmanager.register(_Recorder(config), "qwref-recorder")
     if paths := [*filter(None, map(config.getoption, ("--qwref-json", "--qwref-html")))]:
         from .errors import InputError

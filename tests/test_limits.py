@@ -1,12 +1,13 @@
 import gzip
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
 import pytest
 import scipy.sparse as sp
 
-from qwref import InputError, limits
+from qwref import InputError, limits, plugin
 from qwref.benchmarking import BenchReport
 from qwref.gates import cost
 from qwref.matrices import read_matrix
@@ -18,6 +19,14 @@ def arrow(rows):
     matrix = sp.eye_array(rows, format="lil")
     matrix[0, :] = matrix[:, 0] = 1
     return matrix
+
+
+def enter_container(tmp_path, monkeypatch, membership, files):
+    for name, text in {"membership": membership, **files}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    monkeypatch.setattr(limits, "_MEMBERSHIPS", tmp_path / "membership")
+    monkeypatch.setattr(limits, "_GROUPS", tmp_path)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces it.")
@@ -41,13 +50,44 @@ def test_ulimit_bounds_the_memory():
     ],
 )
 def test_a_container_bounds_the_memory(tmp_path, monkeypatch, membership, files):
-    for name, text in {"membership": membership, **files}.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text + "\n")
-    monkeypatch.setattr(limits, "_MEMBERSHIPS", tmp_path / "membership")
-    monkeypatch.setattr(limits, "_GROUPS", tmp_path)
+    enter_container(tmp_path, monkeypatch, membership, files)
     with pytest.raises(InputError, match="60 MB is left under the container's limit"):
         read_matrix("band:1000000,1")
+
+
+def quota_v1(quota):
+    return {"cpu/cpu.cfs_quota_us": str(quota), "cpu/cpu.cfs_period_us": "100000"}
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "cores"),
+    [
+        ("", {}, 6),
+        ("0::/", {"cpu.max": "max 100000"}, 6),
+        ("0::/", {"cpu.max": "900000 100000"}, 6),
+        ("0::/", {"cpu.max": "10000 100000"}, 1),
+        ("0::/a/b", {"a/b/cpu.max": "400000 100000", "a/cpu.max": "125000 50000"}, 3),
+        ("0::/", {"cpu.max": "damaged"}, 6),
+        ("3:cpu,cpuacct:/outside", quota_v1(200000), 2),
+        ("3:cpu:/", quota_v1(-1), 6),
+        ("3:cpuset:/", quota_v1(200000), 6),
+    ],
+)
+def test_affinity_and_quotas_bound_the_cores(tmp_path, monkeypatch, membership, files, cores):
+    monkeypatch.setattr(psutil.Process, "cpu_affinity", lambda _: range(6), raising=False)
+    enter_container(tmp_path, monkeypatch, membership, files)
+    assert limits.usable_cores() == cores
+
+
+@pytest.mark.parametrize(("arguments", "workers"), [(["--pyargs", "qwref.properties"], 1), ([], 7)])
+def test_xdist_obeys_the_quota_only_in_our_runs(tmp_path, monkeypatch, arguments, workers):
+    monkeypatch.delenv("PYTEST_XDIST_AUTO_NUM_WORKERS", raising=False)
+    enter_container(tmp_path, monkeypatch, "0::/", {"cpu.max": "100000 100000"})
+    config = SimpleNamespace(invocation_params=SimpleNamespace(args=arguments), getini=lambda _: [])
+    next(hook := plugin.pytest_xdist_auto_num_workers(config))
+    with pytest.raises(StopIteration) as stopped:
+        hook.send(7)
+    assert stopped.value.value == workers
 
 
 def test_a_header_alone_cannot_ask_for_millions_of_rows(tmp_path):

@@ -53,3 +53,13 @@ def test_only_one_module_starts_processes():
     starters = re.compile("subprocess|multiprocessing")
     found = [found for folder in ("qwref", "backends", "properties") for found in imports(folder)]
     assert {path.name for path, module in found if starters.match(module)} == {"child.py"}
+
+
+def test_only_one_module_counts_the_usable_cores():
+    paths = [
+        path for top in ("qwref", "backends", "properties") for path in (ROOT / top).rglob("*.py")
+    ]
+    counting = re.compile("cpu_count|getaffinity|cpu_affinity")
+    found = {path.name for path in paths if counting.search(path.read_text(encoding="utf-8"))}
+    # machine.py describes the whole machine, and pins a benchmark to one core.
+    assert found == {"limits.py", "machine.py"}

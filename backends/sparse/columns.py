@@ -58,11 +58,11 @@ def _group_keys(keys: Column, bits: int) -> tuple[Indices, Indices]:
         # A plain sort with the index packed in is quicker than argsort.
         keys <<= index_bits
         keys |= np.arange(count, dtype=np.uint64)
-        keys.sort(stable=in_runs)
+        keys.sort(kind="stable" if in_runs else None)
         order = (keys & (2**index_bits - 1)).view(np.intp)
         keys >>= index_bits
     else:
-        order = keys.argsort(stable=in_runs)
+        order = keys.argsort(kind="stable" if in_runs else None)
         keys = keys[order]
     starts = np.ones(count, bool)
     np.not_equal(keys[1:], keys[:-1], out=starts[1:])

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, get_args
 
 import click
-import psutil
 
 from .. import verification
 from ..errors import InputError
+from ..limits import usable_cores
 from ..output import STANDARD_OUTPUT, check_writable
 from ..verification.catalog import SUITE, select
 from ..verification.declaration import Profile
@@ -36,7 +36,7 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
     if value is None:
         return None
     if value == "auto":
-        return psutil.cpu_count(logical=False) or 1
+        return usable_cores()
     if not value.isdecimal():
         raise click.BadParameter(f"It must be a number or `auto`, not {value!r}.")
     return max(1, int(value))
@@ -140,7 +140,7 @@ def command(scripts: str | None, listing: bool, read_as: str | None, **options: 
 def _default_workers(options: dict[str, Any]) -> int:
     """Workers take seconds to start, so only a run of the whole suite gets them unasked."""
     narrowed = options["stop_at_failure"] or options["keyword"] or options["matrix"]
-    cores = psutil.cpu_count() or 1
+    cores = usable_cores()
     if options["isolate"] is False or options["suite"] != (SUITE,):
         return 1
     if options["explore"]:

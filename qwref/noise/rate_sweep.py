@@ -1,7 +1,6 @@
 """`sweep`: fidelity and success probability against the error rate, for a walk or a solve."""
 
 import math
-import os
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass
@@ -9,11 +8,9 @@ from numbers import Real
 from time import perf_counter
 from typing import Any, NamedTuple
 
-import psutil
-
 from .._checks import whole_number
 from ..errors import InputError
-from ..limits import MOST_WALK_STEPS
+from ..limits import MOST_WALK_STEPS, usable_cores
 from ..matrices import Embedding, embed
 from ..matrices.reader import matrix_and_vector
 from ..ops.circuits.layout import DEFAULT_WORD_LENGTH
@@ -102,7 +99,9 @@ def sweep(
         raise InputError(f"The fidelity to keep must lie between 0 and 1, not {fidelity!r}.")
     count = whole_number("The number of trajectories", trajectories, 1, _MOST_TRAJECTORIES)
     seed = whole_number("The seed", seed, 0)
-    workers = whole_number("The number of workers", _cores() if workers is None else workers, 1)
+    workers = whole_number(
+        "The number of workers", usable_cores() if workers is None else workers, 1
+    )
     if steps is None:
         experiment, embedding, notes = _solve(matrix, vector, method, epsilon, kappa, word_length)
     else:
@@ -211,8 +210,3 @@ def _require_time(
             f"{hours:,.2g} hours, and the limit is {max_hours:g}. Ask for fewer --trajectories, a "
             "shorter method or lower rates, or raise --max-hours (max_hours in Python)."
         )
-
-
-def _cores() -> int:
-    affinity = getattr(psutil.Process(), "cpu_affinity", None)
-    return len(affinity()) if affinity else os.cpu_count() or 1

@@ -28,12 +28,14 @@ _ARITHMETIC: dict[type, Any] = {
     ast.Sub: operator.sub,
 }
 _LONGEST_LAID_OUT = 200_000
+# NumPy 2 writes `np.float64(1.0)` unless it is told to print as NumPy 1 does.
+_PLAIN_SCALARS: Any = False if np.__version__.startswith("1.") else "1.25"
 
 
 def full_repr(value: object) -> str:
     """The repr of a value, with any NumPy arrays in it written out in full."""
     with np.printoptions(
-        threshold=sys.maxsize, linewidth=sys.maxsize, floatmode="unique", legacy="1.25"
+        threshold=sys.maxsize, linewidth=sys.maxsize, floatmode="unique", legacy=_PLAIN_SCALARS
     ):
         return repr(value)
 

@@ -1,7 +1,6 @@
 """The mutation score: `python -m tests.faults.mutants --help`. It needs mutmut 3.10."""
 
 import importlib
-import os
 import random
 import sys
 import tempfile
@@ -16,7 +15,7 @@ from typing import NamedTuple
 import click
 from qwref.backends import sparse
 
-from qwref import Capabilities
+from qwref import Capabilities, usable_cores
 from qwref.limits import confine
 
 from .score import first_catch
@@ -94,7 +93,7 @@ def main(count):
     listed = tomllib.loads(_SURVIVORS.read_text(encoding="utf-8"))
     reasons = {line: reason for reason, lines in listed.items() for line in lines}
     fates = Counter()
-    with ProcessPoolExecutor(os.cpu_count()) as pool:
+    with ProcessPoolExecutor(usable_cores()) as pool:
         found = pool.map(_fate, range(count), mutants, [reasons.get(str(m)) for m in mutants])
         for mutant, fate in zip(mutants, found, strict=True):
             fates[fate] += 1

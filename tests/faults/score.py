@@ -1,6 +1,5 @@
 """How many faults the standard profile catches: `python -m tests.faults.score --help`."""
 
-import os
 import re
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -10,6 +9,7 @@ from importlib import import_module
 import click
 import scipy.sparse as sp
 
+from qwref import usable_cores
 from qwref.verification.catalog import all_properties
 from qwref.verification.declaration import Setting
 from qwref.verification.engine.jobs import provided_by
@@ -69,7 +69,7 @@ def main(source, seeds, pattern, **options):
     """
     faults = _faults(source)
     chosen = [n for n, fault in enumerate(faults) if re.search(pattern, fault.backend.__name__)]
-    with ProcessPoolExecutor(os.cpu_count()) as pool:
+    with ProcessPoolExecutor(usable_cores()) as pool:
         for seed in seeds:
             caught = 0
             catches = pool.map(partial(_catch, source=source, seed=seed, **options), chosen)

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from typing import TypeVar
 
-import psutil
+from qwref import usable_cores
 
 _Part = TypeVar("_Part")
 _Result = TypeVar("_Result")
@@ -36,5 +36,4 @@ def _second_thread(_process: int) -> ThreadPoolExecutor:
 def _threads() -> int:
     if (wanted := os.environ.get("OMP_NUM_THREADS", "")).isdecimal():
         return int(wanted)
-    affinity = getattr(psutil.Process(), "cpu_affinity", None)
-    return len(affinity()) if affinity else os.cpu_count() or 1
+    return usable_cores()

@@ -68,7 +68,7 @@ class LookUpTable:
             1 + int(np.count_nonzero(np.diff(self.addresses >> height)))
             for height in range(self.depth + 1)
         ]
-        self._ones = int(np.bitwise_count(self.words).sum())
+        self._ones = int(np.count_nonzero(np.unpackbits(self.words.view(np.uint8))))
 
     def size(self, root: Bit) -> TreeSize:
         """The cost of `write`, computed from the number of nodes on each level."""

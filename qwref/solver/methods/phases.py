@@ -29,6 +29,8 @@ def phase_factors(series: NDArray[np.float64]) -> NDArray[np.float64]:
     if not degree:
         return np.arccos(series) / math.tau
     require_memory(degree * _BYTES_PER_DEGREE, f"The search for {degree + 1:,} phase factors")
+    # The package declares that it runs on NumPy 1.26, but uses this alias from NumPy 2.
+    vars(np).setdefault("concat", np.concatenate)
     # The package imports pyplot, which is slow.
     from nlft_qsp import Polynomial
     from nlft_qsp.solvers import nlfft, weiss

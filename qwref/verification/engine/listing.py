@@ -1,6 +1,5 @@
 """The backends that are installed, and what each declares."""
 
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
@@ -9,6 +8,7 @@ from importlib.metadata import EntryPoint
 from typing import Any, Literal
 
 from ...errors import BackendError
+from ...limits import usable_cores
 from ...processes.child import Child, Lost
 from ...protocol.discovery import install_command, registered_backends
 from ..options import DEFAULT_TIMEOUT, RunOptions
@@ -32,7 +32,7 @@ def list_backends() -> list[Installed]:
     families: dict[str, list[EntryPoint]] = {}
     for point in registered_backends().values():
         families.setdefault(point.value.partition(":")[0], []).append(point)
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(usable_cores()) as pool:
         found = [each for family in pool.map(_inspect_all, families.values()) for each in family]
     return sorted(found, key=lambda each: each.name)
 

@@ -22,6 +22,16 @@ def test_the_plugin_leaves_other_runs_alone(project):
     run = project.python(*PYTEST)
     assert run.returncode == 0, run.stdout
     assert "qwref" not in run.stdout
+    assert not (project.folder / ".benchmarks").exists()
+
+
+@pytest.mark.slow
+def test_saved_benchmarks_are_kept(project, monkeypatch):
+    monkeypatch.delenv("PYTEST_XDIST_WORKER", raising=False)  # It turns pytest-benchmark off.
+    (project.folder / "test_other.py").write_text("def test(benchmark): benchmark.pedantic(int)")
+    run = project.python(*PYTEST, "test_other.py", "--benchmark-save=mine")
+    assert run.returncode == 0, run.stdout
+    assert list(project.folder.glob(".benchmarks/*/*mine.json"))
 
 
 def test_the_shipped_suite_runs_through_pyargs_whatever_a_project_calls_its_tests(project):
