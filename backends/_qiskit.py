@@ -1,13 +1,23 @@
 """Converts `Gate` records to Qiskit gates, for the simulators that take Qiskit circuits."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from qiskit.circuit import ControlledGate
-from qiskit.circuit.library import get_standard_gate_name_mapping
+import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import ControlledGate, library
+from qiskit.quantum_info import SparsePauliOp
 
 from qwref.gates import Gate
 
-_CLASSES = {name: gate.base_class for name, gate in get_standard_gate_name_mapping().items()}
+from ._qiskit_matrices import rotations
+
+_CLASSES: dict[str, Callable[..., Any]] = {
+    **{name: gate.base_class for name, gate in library.get_standard_gate_name_mapping().items()},
+    "pauli": lambda: library.PauliGate("ZYX"),
+    "diagonal": lambda *angles: library.DiagonalGate(np.exp(1j * np.array(angles)).tolist()),
+    "multiplexer": lambda *angles: library.UCGate(rotations(*angles)),
+}
 _RENAMED = {"U": "u", "CX": "cx", "cphase": "cp", "phase": "global_phase"}
 
 
@@ -17,10 +27,23 @@ def _control_state(gate: Gate) -> int:
 
 def qiskit_gate(gate: Gate) -> Any:
     """Qiskit's class for the gate with its controls, or else its gate annotated with them."""
-    bare = _CLASSES[_RENAMED.get(gate.kind, gate.kind)](*gate.angles)
+    if gate.kind == "unitary":
+        bare = library.UnitaryGate(np.array(gate.angle))
+    elif gate.kind == "pauli_rotation":
+        angle, letters = gate.angle
+        bare = library.PauliEvolutionGate(SparsePauliOp(letters[::-1]), angle / 2)
+    else:
+        bare = _CLASSES[_RENAMED.get(gate.kind, gate.kind)](*gate.angles)
     if not gate.controls:
         return bare
     return bare.control(len(gate.controls), ctrl_state=_control_state(gate), annotated=True)
+
+
+def qiskit_circuit(qubits: int, gates: Sequence[Gate]) -> Any:
+    circuit = QuantumCircuit(qubits)
+    for gate in gates:
+        circuit.append(qiskit_gate(gate), gate.qubits)
+    return circuit
 
 
 def multi_controlled(gate: Gate) -> Any:

@@ -1,100 +1,118 @@
 """Qiskit Aer. Circuits are not transpiled, so that Aer's own kernels get the gates."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from qiskit import QuantumCircuit, qasm3, transpile
-from qiskit.circuit.library import UnitaryGate
-from qiskit.quantum_info import Operator
+from qiskit import qasm3, transpile
 from qiskit_aer import AerSimulator
 
 from qwref import CapacityError
 from qwref.gates import KINDS, Gate, GateBackend, QasmBackend
 
-from ._qiskit import multi_controlled, qiskit_gate
+from ._aer import Amplitudes, LoadedAmplitudes, Outcomes, Samples, saved
+from ._qiskit_matrices import MATRICES
 
-__all__ = ["Aer", "AerChunked", "AerMps", "AerQasm"]
+__all__ = [
+    "Aer",
+    "AerChunked",
+    "AerDensityMatrix",
+    "AerExtendedStabilizer",
+    "AerMps",
+    "AerQasm",
+    "AerStabilizer",
+]
 
-_MOST_QUBITS_OF_A_MATRIX = 8
-
-
-class _AerGates:
-    def __init__(self, aer: Any, names: frozenset[str]) -> None:
-        self._aer, self._names = aer, names
-
-    def run(self, qubits: int, gates: Sequence[Gate]) -> Any:
-        return self._finish(QuantumCircuit(qubits), gates)
-
-    def _finish(self, circuit: Any, gates: Sequence[Gate]) -> Any:
-        for gate in gates:
-            if gate.kind == "phase" and not gate.controls:
-                circuit.global_phase += gate.angle
-                continue
-            for part in gate.as_p() if gate.kind == "phase" else [gate.plain()]:
-                circuit.append(next(self._forms(part)), part.qubits, copy=False)
-        return _statevector(self._aer, circuit)
-
-    def _forms(self, gate: Gate) -> Iterator[Any]:
-        """The Aer instructions that can apply the gate, the most specific first."""
-        standard = qiskit_gate(gate)
-        if standard.name.partition("_o")[0] in self._names:
-            yield standard
-        if gate.kind == "h":
-            gate = gate._replace(kind="u3", angle=(math.pi / 2, 0.0, math.pi))
-        if f"mc{gate.kind}" in self._names:
-            yield multi_controlled(gate)
-        if standard.num_qubits <= _MOST_QUBITS_OF_A_MATRIX:
-            yield UnitaryGate(Operator(standard), check_input=False)
-        raise CapacityError(f"Aer has no {gate.kind} with {len(gate.controls)} controls here.")
+_DYNAMIC = ("measure", "reset", "if")
+_CLIFFORD = ("id", "x", "y", "z", "h", "s", "sdg", "sx", "cx", "cy", "cz", "swap")
+_APPROXIMATION_ERROR = 0.05
+"""Aer's default for the extended stabilizer method."""
+_EXTENTS = {"t": 1.18, "tdg": 1.18, "p": 1.18, "ccx": 1.78}
+"""At most, each non-Clifford gate multiplies the number of stabilizer terms by this."""
+_STEPS_PER_QUBIT, _MOST_STEPS = 20, 100_000
 
 
-class _LoadingAerGates(_AerGates):
-    def run_from(self, start: Any, qubits: int, gates: Sequence[Gate]) -> Any:
-        circuit = QuantumCircuit(qubits)
-        circuit.set_statevector(start)
-        # Aer applies `global_phase` first, and the load would overwrite it.
-        return self._finish(circuit, [part for gate in gates for part in _on_a_qubit(gate)])
+class _Statevector(LoadedAmplitudes, Outcomes):
+    pass
 
 
-def _on_a_qubit(gate: Gate) -> list[Gate]:
-    """A global phase as two controlled phases on qubit 0. Other gates are unchanged."""
-    if gate.kind != "phase" or gate.controls:
-        return [gate]
-    return [gate._replace(controls=((0, value),)) for value in (False, True)]
+class _Mps(Amplitudes, Outcomes):
+    pass
 
 
-def _statevector(aer: Any, circuit: Any) -> Any:
-    circuit.save_statevector()
-    return aer.run(circuit).result().get_statevector().data
+class _Metropolis(Samples):
+    def _options(self, qubits: int, gates: Sequence[Gate], shots: int) -> dict[str, Any]:
+        """Each shot is a random walk over outcomes. Aer's default of 5,000 steps takes too long."""
+        steps = _STEPS_PER_QUBIT * qubits
+        extent = math.prod(_EXTENTS.get(gate.kind, 1) for gate in gates)
+        if extent > 1 and extent * steps * shots > _MOST_STEPS:
+            raise CapacityError("It has too many non-Clifford gates for so many shots and qubits.")
+        return {"extended_stabilizer_metropolis_mixing_time": steps}
 
 
-class Aer(GateBackend):
-    def __init__(
-        self,
-        name: str = "aer",
-        kind: type[_AerGates] = _LoadingAerGates,
-        atol: float = 1e-12,
-        **options: Any,
-    ) -> None:
+class _AerMethod(GateBackend):
+    def __init__(self, name: str, kind: type, options: dict[str, Any], **limits: Any) -> None:
         aer = AerSimulator(**options)
-        simulator = partial(kind, aer, frozenset(aer.configuration().basis_gates))
-        super().__init__(name, simulator, kinds=KINDS, max_qubits=20, atol=atol)
+        names = frozenset(aer.configuration().basis_gates)
+        own = {gate: matrix for gate, matrix in MATRICES.items() if gate in names}
+        super().__init__(name, partial(kind, aer, names), **{"own_gates": own, **limits})
+
+
+class Aer(_AerMethod):
+    """By default Aer chooses its method, and samples Clifford circuits as stabilizer states."""
+
+    def __init__(
+        self, name: str = "aer", kind: type = _Statevector, atol: float = 1e-12, **options: Any
+    ) -> None:
+        kinds = [*KINDS, "unitary", *_DYNAMIC]
+        super().__init__(name, kind, options, kinds=kinds, max_qubits=20, atol=atol)
 
 
 class AerChunked(Aer):
     """The state in chunks of five qubits, as Aer holds one that spans several devices."""
 
     def __init__(self) -> None:
-        super().__init__("aer-chunked", blocking_enable=True, blocking_qubits=5)
+        super().__init__("aer-chunked", LoadedAmplitudes, blocking_enable=True, blocking_qubits=5)
 
 
 class AerMps(Aer):
     """Matrix product states. Aer drops Schmidt weights below 1e-16, so amplitudes below 1e-8."""
 
     def __init__(self) -> None:
-        super().__init__("aer-mps", _AerGates, 1e-7, method="matrix_product_state")
+        super().__init__("aer-mps", _Mps, 1e-7, method="matrix_product_state")
+
+
+class AerDensityMatrix(_AerMethod):
+    def __init__(self) -> None:
+        further = "t tdg p u1 u2 u3 U rx ry rz cp ccx rxx ryy rzz rzx unitary"
+        super().__init__(
+            "aer-density-matrix",
+            Outcomes,
+            {"method": "density_matrix"},
+            basis=[*_CLIFFORD, *further.split(), *_DYNAMIC],
+            max_qubits=8,
+        )
+
+
+class AerStabilizer(_AerMethod):
+    def __init__(self) -> None:
+        basis = [*_CLIFFORD, *_DYNAMIC]
+        super().__init__("aer-stabilizer", Outcomes, {"method": "stabilizer"}, basis=basis)
+
+
+class AerExtendedStabilizer(_AerMethod):
+    """A sum of randomly drawn stabilizer states, which only approximates the state."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "aer-extended-stabilizer",
+            _Metropolis,
+            {"method": "extended_stabilizer"},
+            basis={*_CLIFFORD, *_EXTENTS, "measure", "reset"} - {"cy"},
+            sampling_error=_APPROXIMATION_ERROR,
+            max_qubits=63,
+        )
 
 
 class AerQasm(QasmBackend):
@@ -106,6 +124,7 @@ class AerQasm(QasmBackend):
 
         def run(text: str) -> Any:
             circuit = transpile(qasm3.loads(text), basis_gates=basis, optimization_level=0)
-            return _statevector(aer, circuit)
+            circuit.save_statevector()
+            return saved(aer, circuit, "statevector").data
 
         super().__init__("aer-qasm", run, max_qubits=20)

@@ -1,0 +1,62 @@
+"""Qiskit's transpiler, and its export to OpenQASM 3 followed by its import."""
+
+import inspect
+from collections.abc import Sequence
+from typing import Any
+
+from qiskit import qasm3, transpile
+from qiskit.transpiler import CouplingMap
+
+from qwref.gates import KINDS, Compiled, CompilerBackend, Gate
+
+from ._qiskit import qiskit_circuit
+from ._qiskit_matrices import MATRICES
+
+__all__ = ["QiskitQasmRoundTrip", "QiskitTranspiler"]
+
+_KINDS = (*KINDS, "unitary", "pauli_rotation")
+# Releases without this option never assume that qubits start in 0.
+_ANY_START = dict.fromkeys(
+    {"qubits_initially_zero"} & {*inspect.signature(transpile).parameters}, False
+)
+
+
+def _transpiled(qubits: int, gates: Sequence[Gate]) -> Compiled:
+    circuit = transpile(
+        qiskit_circuit(qubits, gates),
+        basis_gates=["rz", "sx", "x", "cz"],
+        coupling_map=CouplingMap.from_line(max(2, qubits)),
+        optimization_level=3,
+        seed_transpiler=0,
+        **_ANY_START,
+    )
+    layout = circuit.layout
+    inputs = layout.initial_index_layout(filter_ancillas=True)
+    return Compiled(circuit, inputs, layout.final_index_layout())
+
+
+class QiskitTranspiler(CompilerBackend):
+    """Its synthesis of two-qubit gates accepts an infidelity of 1e-9, which is 4e-5 in an angle."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "qiskit-transpiler", _transpiled, kinds=_KINDS, own_gates=MATRICES, atol=5e-5
+        )
+
+
+def _exported_and_imported(qubits: int, gates: Sequence[Gate]) -> Any:
+    return qasm3.loads(qasm3.dumps(qiskit_circuit(qubits, gates)))
+
+
+class QiskitQasmRoundTrip(CompilerBackend):
+    """The export leaves out the global phase."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "qiskit-qasm-round-trip",
+            _exported_and_imported,
+            kinds=_KINDS,
+            own_gates=MATRICES,
+            global_phase=False,
+            atol=1e-9,
+        )
