@@ -155,7 +155,7 @@ class _PropertyRun:
 
     def verdict_without_failure(self, unsupported: str = "") -> Verdict:
         has_generator = self._property.drawn is not None
-        no_case = not self._generated_any if has_generator else not self._examples + self._skipped
+        no_case = not self._generated_any and (has_generator or not self._examples + self._skipped)
         if no_case and not unsupported and not self._round.number:
             what = "generated no case" if has_generator else "has no case to run"
             return Verdict(outcome="error", message=f"The property {what}.\n{_NOT_THE_BACKEND}")
