@@ -92,7 +92,7 @@ def own_gates_have_their_matrices(backend: Backend, circuit: Experiment) -> None
 
 each_dynamic_kind = [
     qwref_property(
-        beyond_programs(dynamic(kind), count=100),
+        beyond_programs(dynamic(kind), count=100, collapses=True),
         name=_DYNAMIC[kind],
         statement=f"A circuit with `{kind}` in its middle gives only what its trajectories can.",
         needs=kind,

@@ -47,14 +47,18 @@ def _generic_start(choices: Choices, qubits: int) -> tuple[Gate, ...]:
     return tuple(Gate("U", (qubit,), (), each) for qubit, each in enumerate(angles))
 
 
-def beyond_programs(family: Family, *, count: int) -> Generator:
-    """Experiments with the simulator's most precise method, if programs cannot check its gates."""
+def beyond_programs(family: Family, *, count: int, collapses: bool = False) -> Generator:
+    """Experiments with the simulator's most precise method, if programs cannot check its gates.
+
+    If the circuits collapse, samples come first, since few simulators average exactly over that.
+    """
+    order: tuple[Method, ...] = ("run", "sample", *_BY_PRECISION) if collapses else _BY_PRECISION
 
     def batches(setting: Setting) -> list[Draws[Experiment]]:
         interface = setting.capabilities.gate_interface
         if interface is None or not interface.needs_experiments:
             return []
-        method = next(each for each in _BY_PRECISION if each in interface.methods)
+        method = next(each for each in order if each in interface.methods)
         return list(experiments(family, method, count=count)(setting))
 
     return batches
