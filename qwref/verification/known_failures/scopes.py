@@ -31,10 +31,14 @@ class GateScope:
     """The number of qubits in the circuit."""
     idle: range | None = None
     """The number of those that the gate does not use."""
+    unused: range | None = None
+    """The number of those that no gate uses."""
 
     def covers(self, qubits: int, gates: Sequence[Gate]) -> bool:
         distinct = {*gates, *(gate.angle for gate in gates if gate.kind == "if")}
-        return _within(qubits, self.qubits) and any(self._has(each, qubits) for each in distinct)
+        used = {qubit for gate in distinct for qubit in gate.qubits}
+        fits = _within(qubits, self.qubits) and _within(qubits - len(used), self.unused)
+        return fits and any(self._has(each, qubits) for each in distinct)
 
     def _has(self, gate: Gate, qubits: int) -> bool:
         return (
@@ -173,7 +177,7 @@ def _gate_scope(key: str, table: Any) -> GateScope:
     if not isinstance(table, dict) or not table:
         raise InputError(f"`gate` must be a table such as {{ kind = 'ry' }}, not {table!r}.")
     readers: dict[str, Callable[[str, Any], Any]] = {
-        **dict.fromkeys(("controls", "open_controls", "qubits", "idle"), _span),
+        **dict.fromkeys(("controls", "open_controls", "qubits", "idle", "unused"), _span),
         **dict.fromkeys(("kind", "own_gate", "paulis"), names_in),
         "angle": _interval,
     }
