@@ -9,12 +9,19 @@ from qiskit.transpiler import CouplingMap
 
 from qwref.gates import KINDS, Compiled, CompilerBackend, Gate
 
+from ._circuit_size import refuse_above
 from ._qiskit import qiskit_circuit
 from ._qiskit_matrices import MATRICES
 
 __all__ = ["QiskitQasmRoundTrip", "QiskitTranspiler"]
 
-_KINDS = (*KINDS, "unitary", "pauli_rotation")
+_LIMITS: dict[str, Any] = {
+    "kinds": (*KINDS, "unitary", "pauli_rotation"),
+    "own_gates": MATRICES,
+    "max_controls": 3,
+    "open_controls": True,
+    "max_qubits": 5,
+}
 # Releases without this option never assume that qubits start in 0.
 _ANY_START = dict.fromkeys(
     {"qubits_initially_zero"} & {*inspect.signature(transpile).parameters}, False
@@ -22,6 +29,7 @@ _ANY_START = dict.fromkeys(
 
 
 def _transpiled(qubits: int, gates: Sequence[Gate]) -> Compiled:
+    refuse_above(150, gates)
     circuit = transpile(
         qiskit_circuit(qubits, gates),
         basis_gates=["rz", "sx", "x", "cz"],
@@ -39,12 +47,11 @@ class QiskitTranspiler(CompilerBackend):
     """Its synthesis of two-qubit gates accepts an infidelity of 1e-9, which is 4e-5 in an angle."""
 
     def __init__(self) -> None:
-        super().__init__(
-            "qiskit-transpiler", _transpiled, kinds=_KINDS, own_gates=MATRICES, atol=5e-5
-        )
+        super().__init__("qiskit-transpiler", _transpiled, atol=5e-5, **_LIMITS)
 
 
 def _exported_and_imported(qubits: int, gates: Sequence[Gate]) -> Any:
+    refuse_above(150, gates)
     return qasm3.loads(qasm3.dumps(qiskit_circuit(qubits, gates)))
 
 
@@ -55,8 +62,7 @@ class QiskitQasmRoundTrip(CompilerBackend):
         super().__init__(
             "qiskit-qasm-round-trip",
             _exported_and_imported,
-            kinds=_KINDS,
-            own_gates=MATRICES,
             global_phase=False,
             atol=1e-9,
+            **_LIMITS,
         )

@@ -12,6 +12,8 @@ from pytket.pauli import Pauli
 from qwref import CapacityError
 from qwref.gates import KINDS, Compiled, CompilerBackend, Gate
 
+from ._circuit_size import refuse_above
+
 __all__ = ["Tket"]
 
 _TYPES = {kind: kind.capitalize() for kind in KINDS} | {"id": "noop", "sx": "SX", "swap": "SWAP"}
@@ -54,6 +56,7 @@ def _append(circuit: Any, gate: Gate) -> None:
 
 
 def _optimised(qubits: int, gates: Sequence[Gate]) -> Compiled:
+    refuse_above(40, gates)
     circuit = tk.Circuit(qubits)
     for gate in gates:
         for part in gate.as_p() if gate.kind == "phase" and gate.controls else [gate.plain()]:
@@ -75,4 +78,13 @@ def _optimised(qubits: int, gates: Sequence[Gate]) -> Compiled:
 class Tket(CompilerBackend):
     def __init__(self) -> None:
         kinds = [*KINDS - {"rzx", "cu"}, "unitary", "pauli_rotation"]
-        super().__init__("tket", _optimised, kinds=kinds, own_gates=_OWN, atol=1e-9)
+        super().__init__(
+            "tket",
+            _optimised,
+            kinds=kinds,
+            own_gates=_OWN,
+            max_controls=2,
+            open_controls=True,
+            max_qubits=4,
+            atol=1e-9,
+        )
