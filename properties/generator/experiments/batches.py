@@ -47,14 +47,18 @@ def _generic_start(choices: Choices, qubits: int) -> tuple[Gate, ...]:
     return tuple(Gate("U", (qubit,), (), each) for qubit, each in enumerate(angles))
 
 
-def beyond_programs(family: Family, *, count: int) -> Generator:
-    """Experiments with the simulator's most precise method, if programs cannot check its gates."""
+def beyond_programs(family: Family, *, count: int, collapses: bool = False) -> Generator:
+    """Experiments with the simulator's most precise method, if programs cannot check its gates.
+
+    If the circuits collapse, samples come first, since few simulators average exactly over that.
+    """
+    order: tuple[Method, ...] = ("run", "sample", *_BY_PRECISION) if collapses else _BY_PRECISION
 
     def batches(setting: Setting) -> list[Draws[Experiment]]:
         interface = setting.capabilities.gate_interface
         if interface is None or not interface.needs_experiments:
             return []
-        method = next(each for each in _BY_PRECISION if each in interface.methods)
+        method = next(each for each in order if each in interface.methods)
         return list(experiments(family, method, count=count)(setting))
 
     return batches
@@ -178,7 +182,7 @@ def _among_idle(choices: Choices, setting: Setting, width: int, *, spread: bool 
 def _wide_clifford(choices: Choices, setting: Setting, method: Method, at_limit: bool) -> Circuit:
     most = _MOST_CLIFFORD_QUBITS[setting.profile]
     most = min(most, setting.capabilities.max_qubits or most)
-    width = most if at_limit else min(most, choices.size(3, most.bit_length() - 1))
+    width = most if at_limit else min(most, choices.size(2, max(2, most.bit_length() - 1)))
     builder = _builder(choices, setting, width)
     entangling = builder.chain(choices.rng().sample(range(width), width))
     # With few qubits in superposition, many parities of the outcome are certain.

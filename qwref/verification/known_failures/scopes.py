@@ -25,14 +25,20 @@ class GateScope:
     controls: range | None = None
     open_controls: range | None = None
     angle: tuple[float, float] | None = None
+    paulis: tuple[str, ...] | None = None
+    """Patterns for the Pauli string of a `pauli_rotation`."""
     qubits: range | None = None
     """The number of qubits in the circuit."""
     idle: range | None = None
     """The number of those that the gate does not use."""
+    unused: range | None = None
+    """The number of those that no gate uses."""
 
     def covers(self, qubits: int, gates: Sequence[Gate]) -> bool:
         distinct = {*gates, *(gate.angle for gate in gates if gate.kind == "if")}
-        return _within(qubits, self.qubits) and any(self._has(each, qubits) for each in distinct)
+        used = {qubit for gate in distinct for qubit in gate.qubits}
+        fits = _within(qubits, self.qubits) and _within(qubits - len(used), self.unused)
+        return fits and any(self._has(each, qubits) for each in distinct)
 
     def _has(self, gate: Gate, qubits: int) -> bool:
         return (
@@ -41,6 +47,10 @@ class GateScope:
             and _within(sum(not value for _, value in gate.controls), self.open_controls)
             and _within(qubits - len(gate.controls) - len(gate.targets), self.idle)
             and (not self.angle or any(self.angle[0] <= a <= self.angle[1] for a in gate.angles))
+            and (
+                not self.paulis
+                or (gate.kind == "pauli_rotation" and _matches(gate.angle[1], self.paulis))
+            )
         )
 
 
@@ -167,8 +177,8 @@ def _gate_scope(key: str, table: Any) -> GateScope:
     if not isinstance(table, dict) or not table:
         raise InputError(f"`gate` must be a table such as {{ kind = 'ry' }}, not {table!r}.")
     readers: dict[str, Callable[[str, Any], Any]] = {
-        **dict.fromkeys(("controls", "open_controls", "qubits", "idle"), _span),
-        **dict.fromkeys(("kind", "own_gate"), names_in),
+        **dict.fromkeys(("controls", "open_controls", "qubits", "idle", "unused"), _span),
+        **dict.fromkeys(("kind", "own_gate", "paulis"), names_in),
         "angle": _interval,
     }
     require_among("a key of `scope.gate`", table, readers)
