@@ -25,6 +25,8 @@ class GateScope:
     controls: range | None = None
     open_controls: range | None = None
     angle: tuple[float, float] | None = None
+    paulis: tuple[str, ...] | None = None
+    """Patterns for the Pauli string of a `pauli_rotation`."""
     qubits: range | None = None
     """The number of qubits in the circuit."""
     idle: range | None = None
@@ -41,6 +43,10 @@ class GateScope:
             and _within(sum(not value for _, value in gate.controls), self.open_controls)
             and _within(qubits - len(gate.controls) - len(gate.targets), self.idle)
             and (not self.angle or any(self.angle[0] <= a <= self.angle[1] for a in gate.angles))
+            and (
+                not self.paulis
+                or (gate.kind == "pauli_rotation" and _matches(gate.angle[1], self.paulis))
+            )
         )
 
 
@@ -168,7 +174,7 @@ def _gate_scope(key: str, table: Any) -> GateScope:
         raise InputError(f"`gate` must be a table such as {{ kind = 'ry' }}, not {table!r}.")
     readers: dict[str, Callable[[str, Any], Any]] = {
         **dict.fromkeys(("controls", "open_controls", "qubits", "idle"), _span),
-        **dict.fromkeys(("kind", "own_gate"), names_in),
+        **dict.fromkeys(("kind", "own_gate", "paulis"), names_in),
         "angle": _interval,
     }
     require_among("a key of `scope.gate`", table, readers)
