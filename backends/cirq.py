@@ -1,89 +1,87 @@
 """Cirq's statevector simulator, which works in single precision unless it is told otherwise."""
 
-import cmath
-import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import cirq
 import numpy as np
-from cirq.circuits.qasm_output import QasmUGate
 from cirq.contrib.qasm_import import circuit_from_qasm
 
 from qwref import CapacityError
 from qwref.gates import Gate, GateBackend, QasmBackend
 
+from ._cirq import (
+    DYNAMIC_KINDS,
+    OWN_GATES,
+    UNITARY_KINDS,
+    circuit_of,
+    counts,
+    pauli_sum,
+    qubit_order,
+)
+
 __all__ = ["Cirq", "CirqDouble", "CirqOptimised", "CirqQasm"]
 
-_FIXED = {
-    "id": cirq.I,
-    "x": cirq.X,
-    "y": cirq.Y,
-    "z": cirq.Z,
-    "h": cirq.H,
-    "sx": cirq.X**0.5,
-    "s": cirq.S,
-    "sdg": cirq.S**-1,
-    "t": cirq.T,
-    "tdg": cirq.T**-1,
-    "swap": cirq.SWAP,
-    "cx": cirq.CNOT,
-    "cy": cirq.Y.controlled(),
-    "cz": cirq.CZ,
-    "ch": cirq.H.controlled(),
-    "ccx": cirq.CCX,
-    "cswap": cirq.CSWAP,
-}
-_OF_ANGLES: dict[str, Callable[..., Any]] = {
-    "rx": cirq.rx,
-    "ry": cirq.ry,
-    "rz": cirq.rz,
-    "cp": cirq.cphase,
-    "crx": lambda angle: cirq.rx(angle).controlled(),
-    "cry": lambda angle: cirq.ry(angle).controlled(),
-    "crz": lambda angle: cirq.rz(angle).controlled(),
-    "p": lambda angle: cirq.Z ** (angle / math.pi),
-    "phase": lambda angle: cirq.GlobalPhaseGate(cmath.exp(1j * angle)),
-    "rxx": lambda angle: cirq.ms(angle / 2),
-    "ryy": lambda angle: cirq.YYPowGate(exponent=angle / math.pi, global_shift=-0.5),
-    "rzz": lambda angle: cirq.ZZPowGate(exponent=angle / math.pi, global_shift=-0.5),
-    "U": lambda *angles: QasmUGate(*(angle / math.pi for angle in angles)),
-}
+_MOST_MIXED_QUBITS = 8
 
 
-class _CirqGates:
-    def __init__(self, dtype: Any, optimise: Callable[[Any], Any]) -> None:
-        self._cirq, self._optimise = cirq.Simulator(dtype=dtype), optimise
+class _Amplitudes:
+    def __init__(self, dtype: Any, optimise: Callable[[Any], Any] = lambda same: same) -> None:
+        self._dtype, self._optimise = dtype, optimise
 
     def run(self, qubits: int, gates: Sequence[Gate]) -> Any:
         return self.run_from(0, qubits, gates)
 
     def run_from(self, start: Any, qubits: int, gates: Sequence[Gate]) -> Any:
-        line = cirq.LineQubit.range(qubits)
-        circuit = self._optimise(cirq.Circuit(_operation(gate, line) for gate in gates))
-        result = self._cirq.simulate(circuit, qubit_order=line[::-1], initial_state=start)
+        # Only a measurement or a reset uses the seed, which makes its outcome repeatable.
+        simulator = cirq.Simulator(dtype=self._dtype, seed=len(gates))
+        circuit = self._optimise(circuit_of(gates))
+        result = simulator.simulate(circuit, qubit_order=qubit_order(qubits), initial_state=start)
         return result.final_state_vector
 
 
-def _operation(gate: Gate, line: Sequence[Any]) -> Any:
-    made = _FIXED[gate.kind] if gate.kind in _FIXED else _OF_ANGLES[gate.kind](*gate.angles)
-    controls = (line[qubit] for qubit, _ in gate.controls)
-    values = [int(value) for _, value in gate.controls]
-    return made.on(*(line[q] for q in gate.targets)).controlled_by(*controls, control_values=values)
+class _Outcomes(_Amplitudes):
+    def sample(
+        self, qubits: int, gates: Sequence[Gate], shots: int, seed: int, measured: Sequence[int]
+    ) -> Mapping[int, int]:
+        return counts(cirq.Simulator(dtype=self._dtype, seed=seed), gates, shots, measured)
+
+    def expectation(
+        self, qubits: int, gates: Sequence[Gate], terms: Sequence[tuple[float, str]]
+    ) -> Any:
+        circuit, simulator = circuit_of(gates), cirq.Simulator(dtype=self._dtype)
+        if any(gate.kind in DYNAMIC_KINDS for gate in gates):
+            # A state vector follows one trajectory. This is Cirq's way to average over all.
+            circuit = cirq.dephase_measurements(cirq.defer_measurements(circuit))
+            simulator = cirq.DensityMatrixSimulator(dtype=self._dtype)
+            if len(circuit.all_qubits().union(qubit_order(qubits))) > _MOST_MIXED_QUBITS:
+                raise CapacityError(f"A density matrix gets {_MOST_MIXED_QUBITS} qubits at most.")
+        order = sorted(circuit.all_qubits().union(qubit_order(qubits)))
+        [mean] = simulator.simulate_expectation_values(
+            circuit, pauli_sum(terms), qubit_order=order, permit_terminal_measurements=True
+        )
+        return mean
 
 
 class Cirq(GateBackend):
+    """With `optimise`, a function from a circuit to a circuit, it gives only amplitudes."""
+
     def __init__(
         self,
         name: str = "cirq",
         dtype: Any = np.complex64,
-        optimise: Callable[[Any], Any] = lambda circuit: circuit,
+        optimise: Callable[[Any], Any] | None = None,
         **limits: Any,
     ) -> None:
-        simulator, kinds = partial(_CirqGates, dtype, optimise), [*_FIXED, *_OF_ANGLES]
-        super().__init__(name, simulator, kinds=kinds, max_qubits=20, **{"atol": 1e-6, **limits})
+        super().__init__(
+            name,
+            partial(_Amplitudes, dtype, optimise) if optimise else partial(_Outcomes, dtype),
+            kinds=UNITARY_KINDS if optimise else (*UNITARY_KINDS, *DYNAMIC_KINDS),
+            own_gates=OWN_GATES,
+            **{"max_qubits": 20, "atol": 1e-6, **limits},
+        )
 
 
 class CirqDouble(Cirq):

@@ -1,0 +1,32 @@
+"""Cirq's compiler, `optimize_for_target_gateset`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import cirq
+
+from qwref.gates import CompilerBackend, Gate
+
+from ._cirq import OWN_GATES, UNITARY_KINDS, circuit_of
+
+__all__ = ["CirqCompiled"]
+
+
+def _compile(qubits: int, gates: Sequence[Gate]) -> Any:
+    return cirq.optimize_for_target_gateset(circuit_of(gates), gateset=cirq.CZTargetGateset())
+
+
+class CirqCompiled(CompilerBackend):
+    """To CZ and one-qubit gates, up to a phase. Cirq drops angles under 1e-8."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "cirq-compiled",
+            _compile,
+            kinds=UNITARY_KINDS,
+            own_gates=OWN_GATES,
+            max_controls=2,
+            open_controls=True,
+            global_phase=False,
+            atol=1e-6,
+        )
