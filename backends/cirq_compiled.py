@@ -5,14 +5,20 @@ from typing import Any
 
 import cirq
 
+from qwref import CapacityError
 from qwref.gates import CompilerBackend, Gate
 
 from ._cirq import OWN_GATES, UNITARY_KINDS, circuit_of
 
 __all__ = ["CirqCompiled"]
 
+_MOST_GATES = 320
+
 
 def _compile(qubits: int, gates: Sequence[Gate]) -> Any:
+    # A controlled gate on n qubits becomes about 4ⁿ gates, and each takes milliseconds.
+    if sum(4 ** len(gate.qubits) for gate in gates if gate.controls) > _MOST_GATES:
+        raise CapacityError("These controlled gates would take too long to compile.")
     return cirq.optimize_for_target_gateset(circuit_of(gates), gateset=cirq.CZTargetGateset())
 
 
