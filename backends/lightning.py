@@ -1,79 +1,116 @@
-"""PennyLane's `lightning.qubit`. Its wire 0 is the highest bit of an index."""
+"""PennyLane's `lightning.qubit`, through a QNode. Its wire 0 is the highest bit of an index."""
 
+import operator
 import re
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 import pennylane as qml
 
+from qwref import CapacityError
 from qwref.gates import Gate, GateBackend, QasmBackend
 
-__all__ = ["Lightning", "LightningOptimised", "LightningQasm", "LightningSingle"]
+from ._pennylane import GATES, OWN_GATES, operation
 
-_GATES: dict[str, Callable[..., Any]] = {
-    "id": qml.Identity,
-    "x": qml.X,
-    "y": qml.Y,
-    "z": qml.Z,
-    "h": qml.Hadamard,
-    "sx": qml.SX,
-    "s": qml.S,
-    "t": qml.T,
-    "swap": qml.SWAP,
-    "p": qml.PhaseShift,
-    "u1": qml.U1,
-    "rx": qml.RX,
-    "ry": qml.RY,
-    "rz": qml.RZ,
-    "u2": qml.U2,
-    "u3": qml.U3,
-    "cx": qml.CNOT,
-    "cy": qml.CY,
-    "cz": qml.CZ,
-    "ch": qml.CH,
-    "cp": qml.ControlledPhaseShift,
-    "crx": qml.CRX,
-    "cry": qml.CRY,
-    "crz": qml.CRZ,
-    "ccx": qml.Toffoli,
-    "cswap": qml.CSWAP,
-    "rxx": qml.IsingXX,
-    "ryy": qml.IsingYY,
-    "rzz": qml.IsingZZ,
-    "rzx": lambda angle, wires: qml.PauliRot(angle, "ZX", wires),
-    "sdg": lambda wires: qml.adjoint(qml.S(wires)),
-    "tdg": lambda wires: qml.adjoint(qml.T(wires)),
-    "phase": lambda angle, wires: qml.GlobalPhase(-angle),
-}
+__all__ = [
+    "Lightning",
+    "LightningOptimised",
+    "LightningQasm",
+    "LightningSingle",
+    "LightningTrainable",
+    "LightningTree",
+]
 
-Transform = Callable[[Any], Any]
+_KINDS = (*GATES, "unitary", "pauli_rotation", "measure", "reset", "if")
+_MOST_QUBITS = 20
+
+Gates = Sequence[Gate]
 
 
-def _operation(gate: Gate, top: int) -> Any:
-    made = _GATES[gate.kind](*gate.angles, wires=[top - qubit for qubit in gate.targets])
-    wires, values = [top - qubit for qubit, _ in gate.controls], [v for _, v in gate.controls]
-    return qml.ctrl(made, wires, values) if wires else made
+def _collapses(gates: Gates) -> int:
+    return sum(gate.kind in ("measure", "reset") for gate in gates)
 
 
-def _state(operations: Sequence[Any], wires: Any, dtype: Any, transform: Transform) -> Any:
-    tape = transform(qml.tape.QuantumScript(operations, [qml.state()]))
-    device = qml.device("lightning.qubit", wires=wires, c_dtype=dtype)
-    return qml.execute([tape], device)[0]
+class _States:
+    """`options` are those of the QNode, and `transforms` are applied to it."""
 
+    def __init__(self, dtype: Any, transforms: Sequence[Any] = (), **options: Any) -> None:
+        self._dtype, self._transforms, self._options = dtype, transforms, options
 
-class _LightningGates:
-    def __init__(self, dtype: Any, transform: Transform) -> None:
-        self._dtype, self._transform = dtype, transform
-
-    def run(self, qubits: int, gates: Sequence[Gate]) -> Any:
+    def run(self, qubits: int, gates: Gates) -> Any:
         return self.run_from(None, qubits, gates)
 
-    def run_from(self, start: Any, qubits: int, gates: Sequence[Gate]) -> Any:
-        load = [] if start is None else [qml.StatePrep(start, range(qubits))]
-        operations = [*load, *(_operation(gate, qubits - 1) for gate in gates)]
-        return _state(operations, qubits, self._dtype, self._transform)
+    def run_from(self, start: Any, qubits: int, gates: Gates) -> Any:
+        if _collapses(gates):
+            raise CapacityError("PennyLane gives no state after a mid-circuit measurement.")
+        return self._execute(qubits, gates, qml.state, start)
+
+    def _queue(self, gates: Gates, top: int) -> None:
+        apply, outcomes = partial(operation, top=top), {}
+        if self._options.get("interface") == "autograd":
+            apply = partial(apply, parameter=partial(qml.numpy.array, requires_grad=True))
+        for gate in gates:
+            if gate.kind == "measure":
+                outcomes[gate.targets[0]] = qml.measure(top - gate.targets[0])
+            elif gate.kind == "reset":
+                qml.measure(top - gate.targets[0], reset=True)
+            elif gate.kind == "if":
+                holds = [outcomes[q] if value else ~outcomes[q] for q, value in gate.controls]
+                qml.cond(reduce(operator.and_, holds), apply)(gate.angle)
+            else:
+                apply(gate)
+
+    def _execute(
+        self,
+        qubits: int,
+        gates: Gates,
+        measurement: Callable[[], Any],
+        start: Any = None,
+        shots: int | None = None,
+        seed: int = 0,
+    ) -> Any:
+        def circuit() -> Any:
+            if start is not None:
+                qml.StatePrep(start, range(qubits))
+            self._queue(gates, qubits - 1)
+            return measurement()
+
+        def on(wires: int) -> Any:
+            device = qml.device("lightning.qubit", wires=wires, c_dtype=self._dtype, seed=seed)
+            node = qml.QNode(circuit, device, **self._options)
+            for transform in self._transforms:
+                node = transform(node)
+            # Releases before 0.42 take the shots in the call.
+            return qml.set_shots(node, shots)() if hasattr(qml, "set_shots") else node(shots=shots)
+
+        try:
+            return on(qubits)
+        except qml.wires.WireError:
+            # A deferred measurement may need a wire of its own, and this error asks for it.
+            if not _collapses(gates):
+                raise
+        return on(qubits + _collapses(gates))
+
+
+class _Outcomes(_States):
+    def sample(
+        self, qubits: int, gates: Gates, shots: int, seed: int, measured: Sequence[int]
+    ) -> dict[int, int]:
+        wires = [qubits - 1 - qubit for qubit in reversed(measured)]
+        counts = self._execute(qubits, gates, partial(qml.counts, wires=wires), None, shots, seed)
+        return {int(bits, 2): int(count) for bits, count in counts.items()}
+
+    def probabilities(self, qubits: int, gates: Gates, measured: Sequence[int]) -> Any:
+        wires = [qubits - 1 - qubit for qubit in reversed(measured)]
+        return self._execute(qubits, gates, partial(qml.probs, wires=wires))
+
+    def expectation(self, qubits: int, gates: Gates, terms: Sequence[tuple[float, str]]) -> Any:
+        weights = [weight for weight, _ in terms]
+        words = [qml.pauli.string_to_pauli_word(letters[::-1]) for _, letters in terms]
+        observable = words[0] if weights == [1] else qml.Hamiltonian(weights, words)
+        return self._execute(qubits, gates, partial(qml.expval, observable))
 
 
 class Lightning(GateBackend):
@@ -81,11 +118,14 @@ class Lightning(GateBackend):
         self,
         name: str = "lightning",
         dtype: Any = np.complex128,
-        transform: Transform = lambda tape: tape,
-        **limits: Any,
+        *,
+        atol: float = 1e-12,
+        **options: Any,
     ) -> None:
-        simulator = partial(_LightningGates, dtype, transform)
-        super().__init__(name, simulator, kinds=_GATES, max_qubits=20, **limits)
+        simulator = partial(_Outcomes, dtype, **options)
+        super().__init__(
+            name, simulator, kinds=_KINDS, own_gates=OWN_GATES, max_qubits=_MOST_QUBITS, atol=atol
+        )
 
 
 class LightningSingle(Lightning):
@@ -95,30 +135,45 @@ class LightningSingle(Lightning):
         super().__init__("lightning-single", np.complex64, atol=1e-6)
 
 
-def _optimised(tape: Any) -> Any:
-    """The passes of `qml.compile`, without its decomposition."""
-    passes = qml.transforms
-    for transform in passes.commute_controlled, passes.cancel_inverses, passes.merge_rotations:
-        (tape,), _ = transform(tape)
-    return tape
+class LightningTrainable(Lightning):
+    """Every angle and matrix is trainable, so the QNode rewrites gates to differentiate them."""
 
-
-class LightningOptimised(Lightning):
     def __init__(self) -> None:
+        super().__init__("lightning-trainable", atol=1e-8, interface="autograd")
+
+
+class LightningTree(Lightning):
+    """Each sequence of mid-circuit outcomes is simulated once."""
+
+    def __init__(self) -> None:
+        super().__init__("lightning-tree", mcm_method="tree-traversal")
+
+
+class LightningOptimised(GateBackend):
+    """After the passes of `qml.compile`, without its decomposition."""
+
+    def __init__(self) -> None:
+        own = qml.transforms
+        passes = own.commute_controlled, own.cancel_inverses, own.merge_rotations
+        simulator = partial(_States, np.complex128, passes)
         # `merge_rotations` drops angles below 1e-8.
-        super().__init__("lightning-optimised", transform=_optimised, atol=1e-8)
+        super().__init__(
+            "lightning-optimised", simulator, kinds=GATES, max_qubits=_MOST_QUBITS, atol=1e-8
+        )
 
 
 def _run_text(text: str) -> Any:
     qubits = int(re.findall(r"qubit\[(\d+)\]", text)[0])
-    with qml.queuing.AnnotatedQueue() as queue:
+    wires = [f"q[{number}]" for number in reversed(range(qubits))]
+
+    def circuit() -> Any:
         # It knows the standard gates already, and takes no `include`.
         qml.from_qasm3(text.replace('include "stdgates.inc";', ""))()
-    wires = [f"q[{number}]" for number in reversed(range(qubits))]
-    operations = qml.tape.QuantumScript.from_queue(queue).operations
-    return _state(operations, wires, np.complex128, lambda tape: tape)
+        return qml.state()
+
+    return qml.QNode(circuit, qml.device("lightning.qubit", wires=wires))()
 
 
 class LightningQasm(QasmBackend):
     def __init__(self) -> None:
-        super().__init__("lightning-qasm", _run_text, max_qubits=20)
+        super().__init__("lightning-qasm", _run_text, max_qubits=_MOST_QUBITS)
