@@ -52,7 +52,9 @@ def test_every_name_is_there_and_takes_the_same_arguments(release):
     for name, old in stored(release, "names.json").items():
         assert name in now
         new = now[name] or []
-        by_position = [each for each in old or [] if not each.startswith(("keyword_only", "var_keyword"))]
+        by_position = [
+            each for each in old or [] if not each.startswith(("keyword_only", "var_keyword"))
+        ]
         # An argument that had to be given may gain a default.
         new = [bare if (bare := each.partition("=")[0]) in (old or []) else each for each in new]
         assert new[: len(by_position)] == by_position, name
