@@ -37,5 +37,18 @@ class ImplementationError(QwrefError):
         self.cause, self.kind, self.name = cause, kind, name
 
 
+class CommandError(QwrefError):
+    """The command of an `exec:` backend broke the protocol, or reported an error of its own."""
+
+    def __init__(self, message: str, cause: str = "fails") -> None:
+        super().__init__(message)
+        self.cause = cause
+        """It completes the sentence "The command ...", alike for all errors of one kind."""
+
+
+class CommandCrashError(CommandError):
+    """The command ended while a request was waiting for its reply."""
+
+
 def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}".removesuffix(": ")

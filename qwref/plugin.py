@@ -20,7 +20,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="append",
         default=[],
         metavar="BACKEND",
-        help="An entry-point name or module:Class. May be repeated. Default: dense and sparse.",
+        help="A name, module:Class or exec:COMMAND. May be repeated. Default: dense and sparse.",
     )
     add("--qwref-profile", choices=("quick", "standard", "thorough"), default="standard")
     add("--qwref-seed", type=int, default=0, metavar="N", help="Default: 0.")

@@ -60,7 +60,7 @@ class BenchReport:
 
     def titled(self, backend: str) -> str:
         """A backend's name, with the version of the simulator behind it."""
-        version = self.machine.get(backend.partition("-")[0])
+        version = self.machine.get(backend) or self.machine.get(backend.partition("-")[0])
         return printable(f"{backend} {version}" if version else backend)
 
     def find(self, benchmark: str, backend: str) -> Measurement | None:

@@ -1,6 +1,8 @@
 """`bench`: running the benchmarks on each backend, in processes of their own."""
 
 import re
+import shlex
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -10,12 +12,13 @@ from typing import Any
 
 from ..errors import CapacityError, InputError, QwrefError, UnsupportedError, describe
 from ..processes.child import ONE_THREAD, Child, Lost
-from ..protocol.discovery import load_backend
+from ..protocol.discovery import EXEC_PREFIX, described_version, load_backend
 from .machine import describe_machine, keep_to_one_core
 from .results import BenchReport, Measurement
 from .timing import Stopwatch, Workload, measure
 
 _SECONDS_TO_START = 60
+_SERVED = EXEC_PREFIX + shlex.join([sys.executable, "-P", "-m", f"{__package__}.served"])
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,10 @@ SUITES = {
     "spellings": _Suite(("sparse",), cold=True),
     "scaling": _Suite(("sparse",), cold=True),
     "encodings": _Suite(("sparse",), cold=True),
+    "protocol": _Suite(
+        ("sparse-plain", f"{_SERVED} registers", f"{__package__}.served:Gates", f"{_SERVED} gates"),
+        cold=False,
+    ),
 }
 
 
@@ -52,7 +59,12 @@ def bench(
         raise InputError(f"The timeout must be positive, not {timeout}.")
     chosen = SUITES[suite]
     specs = [backends] if isinstance(backends, str) else backends or chosen.default_backends
-    names = {spec: load_backend(spec).name for spec in specs}
+    names, versions = {}, {}
+    for each in specs:
+        backend = load_backend(each)
+        names[each] = backend.name
+        versions |= described_version(backend)
+        del backend  # That ends the process of an `exec:` backend.
     contenders: list[tuple[str, str, str | None]] = [
         (name if list(names.values()).count(name) == 1 else spec, suite, spec)
         for spec, name in names.items()
@@ -73,7 +85,7 @@ def bench(
                 results.append(Measurement(benchmark=name, backend=label, **figures))
                 if progress is not None:
                     progress(results[-1])
-    return BenchReport(suite=suite, machine=describe_machine(), results=tuple(results))
+    return BenchReport(suite=suite, machine=versions | describe_machine(), results=tuple(results))
 
 
 def _selected(names: list[str], keyword: str | None) -> list[str]:

@@ -32,7 +32,19 @@ def bench_table(report: BenchReport) -> str:
         for backend in report.backends:
             rows[-1] += ["|", *_cells(report.find(benchmark, backend), reference)]
     notes = [f"A ratio is that backend's time over {report.titled(first)}'s."] * (len(rows[0]) > 6)
+    notes += _protocol_costs(report)
     return "\n".join([*_aligned(rows), "", *notes, *_problems(report)]).rstrip()
+
+
+def _protocol_costs(report: BenchReport) -> Iterator[str]:
+    """For each simulator that ran both in the benchmark's process and as a command."""
+    for direct in report.results:
+        piped = report.find(direct.benchmark, f"exec-{direct.backend}")
+        if piped is not None and piped.seconds and direct.seconds:
+            added = (piped.seconds - direct.seconds) * 1e3
+            yield printable(
+                f"{direct.benchmark} on {direct.backend}: the protocol adds {added:.2f} ms."
+            )
 
 
 def _cells(result: Measurement | None, reference: Measurement | None) -> list[str]:

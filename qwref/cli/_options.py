@@ -53,7 +53,7 @@ def run_options(command: _Command) -> _Command:
             default="sparse",
             show_default=True,
             metavar="B",
-            help="A backend's name, or module:Class.",
+            help="A backend's name, module:Class or exec:COMMAND.",
         ),
         max_memory_option("Refuse a run that needs more.  [default: what is available]"),
         click.option(

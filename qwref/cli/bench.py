@@ -19,7 +19,7 @@ from ._options import check_destinations
     "backends",
     multiple=True,
     metavar="B",
-    help="A backend's name, or module:Class. Repeat it to compare; ratios are to the first.",
+    help="A name, module:Class or exec:COMMAND. Repeat it to compare; ratios are to the first.",
 )
 @click.option(
     "--suite",
@@ -28,7 +28,8 @@ from ._options import check_destinations
     show_default=True,
     help="operations: primitives, circuits and a small solve. headline: the paper's matrices, "
     "beside PySparQ's fused operators and the classical recurrence. spellings: one walk as "
-    "five op sequences. scaling: up to 2**20 rows. encodings: checking large block encodings.",
+    "five op sequences. scaling: up to 2**20 rows. encodings: checking large block encodings. "
+    "protocol: what exec:COMMAND adds to a small case.",
 )
 @click.option("-k", "keyword", metavar="REGEX", help="Run only the benchmarks that it matches.")
 @click.option(

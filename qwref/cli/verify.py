@@ -49,7 +49,7 @@ def _workers(_context: click.Context, _option: click.Parameter, value: str | Non
     multiple=True,
     default=DEFAULT_BACKENDS,
     metavar="B",
-    help="An entry-point name or module:Class. May be repeated. Default: dense and sparse.",
+    help="A name, module:Class or exec:COMMAND. May be repeated. Default: dense and sparse.",
 )
 @click.option(
     "--suite",

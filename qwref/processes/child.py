@@ -12,7 +12,7 @@ import tempfile
 import threading
 import time
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -69,14 +69,8 @@ class Child:
             file.truncate(size := server.HEARTBEAT.size)
             self._heartbeat = resources.enter_context(mmap.mmap(file.fileno(), size))
         self._log = resources.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
-        mark = f"QWREF_CHILD_{uuid.uuid4().hex.upper()}"
-        self._start([watchdog.__file__, mark], stdout=subprocess.DEVNULL)
-        self._process = self._start(
-            ["-c", _START, path, *map(os.path.abspath, sys.path)],
-            stdout=subprocess.PIPE,
-            env={**os.environ, **(variables or {}), mark: "1"},
-        )
-        resources.callback(watchdog.kill_marked, mark)
+        arguments = [sys.executable, "-P", "-c", _START, path, *map(os.path.abspath, sys.path)]
+        self._process = start_watched(resources, arguments, variables, stderr=self._log)
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._reader = threading.Thread(target=self._read, args=[self._process.stdout], daemon=True)
         self._reader.start()
@@ -112,23 +106,12 @@ class Child:
         return returned
 
     def close(self) -> None:
-        """End the child. An orderly exit lets coverage tools and its own clean-up finish."""
-        with self._resources, suppress(OSError, subprocess.TimeoutExpired):
-            assert self._process.stdin is not None
-            self._process.stdin.close()
-            self._process.wait(_TIDY_EXIT_SECONDS)
+        end_tidily(self._process, self._resources)
 
     def output(self) -> str:
         """The end of what it printed during the latest call."""
         self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - _OUTPUT_BYTES_KEPT))
         return self._log.read().decode(errors="replace")
-
-    def _start(self, arguments: list[str], **options: Any) -> "subprocess.Popen[bytes]":
-        # A new session keeps the terminal's signals, such as Ctrl-C, from reaching the child.
-        options |= {"stdin": subprocess.PIPE, "stderr": self._log, "start_new_session": True}
-        process = subprocess.Popen([sys.executable, "-P", *arguments], **options)
-        self._resources.callback(_kill, process)
-        return process
 
     def _remove_heartbeat_file(self) -> None:
         with suppress(OSError):  # Windows keeps a file's name while it is mapped.
@@ -162,7 +145,7 @@ class Child:
             elif kind:
                 return kind, content
             elif status is not None:
-                raise Lost("crashed", _how_it_ended(status), *heartbeat, self.output())
+                raise Lost("crashed", how_it_ended(status), *heartbeat, self.output())
             if now - since > (limit := patience(heartbeat[0])):
                 how = f"made no progress for {limit:.3g} s"
                 raise Lost("timed-out", how, *heartbeat, self.output())
@@ -170,6 +153,41 @@ class Child:
     def _read_heartbeat(self) -> tuple[str, int]:
         number, activity = server.HEARTBEAT.unpack_from(self._heartbeat)
         return activity.rstrip(b"\0").decode(errors="replace"), number
+
+
+def start_watched(
+    resources: ExitStack,
+    arguments: Sequence[str],
+    variables: Mapping[str, str] | None = None,
+    **options: Any,
+) -> "subprocess.Popen[bytes]":
+    """Start a process on pipes. It and its descendants end with `resources`, or with the parent."""
+
+    def start(arguments: Sequence[str], **options: Any) -> "subprocess.Popen[bytes]":
+        # A new session keeps the terminal's signals, such as Ctrl-C, from reaching the child.
+        process = subprocess.Popen(
+            arguments, stdin=subprocess.PIPE, start_new_session=True, **options
+        )
+        resources.callback(_kill, process)
+        return process
+
+    mark = f"QWREF_CHILD_{uuid.uuid4().hex.upper()}"
+    silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    start([sys.executable, "-P", watchdog.__file__, mark], **silent)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    process = start(
+        arguments, env={**os.environ, **(variables or {}), mark: "1"}, **(pipes | options)
+    )
+    resources.callback(watchdog.kill_marked, mark)
+    return process
+
+
+def end_tidily(process: "subprocess.Popen[bytes]", resources: ExitStack) -> None:
+    """Close its input before the kill, so that coverage tools and its own clean-up can finish."""
+    with resources, suppress(OSError, subprocess.TimeoutExpired):
+        assert process.stdin is not None
+        process.stdin.close()
+        process.wait(_TIDY_EXIT_SECONDS)
 
 
 def _kill(process: "subprocess.Popen[bytes]") -> None:
@@ -180,7 +198,7 @@ def _kill(process: "subprocess.Popen[bytes]") -> None:
         process.stdin.close()
 
 
-def _how_it_ended(status: int) -> str:
+def how_it_ended(status: int) -> str:
     if status >= 0:
         return f"exited with status {status}"
     try:

@@ -1,4 +1,4 @@
-"""Finding a backend by entry-point name or as `module:Class`."""
+"""Finding a backend by entry-point name, as `module:Class` or as `exec:COMMAND`."""
 
 import inspect
 import re
@@ -12,6 +12,10 @@ from ..errors import BackendError, describe
 from .contract import Backend, Capabilities
 
 GROUP = "qwref.backends"
+EXEC_PREFIX = "exec:"
+_CONNECT = (
+    "qwref.external.backends:connect"  # Loaded as a plugin is, since it builds on this layer.
+)
 _NAME = re.compile(r"[<>=!~ ;]")
 
 
@@ -57,13 +61,20 @@ def pip_command(packages: list[str]) -> str:
 
 
 def load_backend(backend: str | Backend) -> Backend:
-    """Load a backend by entry-point name or as `module:Class`, or check an existing instance.
+    """Load a backend by entry-point name, `module:Class` or `exec:COMMAND`, or check an instance.
 
-    For `module:Class` the current folder is importable.
+    For `module:Class` the current folder is importable. `exec:COMMAND` runs that command.
     """
     if not isinstance(backend, str):
         return _checked(type(backend).__name__, backend)
+    if backend.startswith(EXEC_PREFIX):
+        return _checked(backend, resolve_name(_CONNECT)(backend))
     return create(_import(backend), backend)
+
+
+def described_version(backend: Backend) -> dict[str, str]:
+    """The name and the version that the command of an `exec:` backend gave, or else nothing."""
+    return {backend.name: vars(backend)["version"]} if hasattr(backend, "exec_spec") else {}
 
 
 def create(factory: object, backend: str = "") -> Backend:
@@ -96,7 +107,7 @@ def _import(spec: str) -> object:
         if spec not in known:
             raise BackendError(
                 f"There is no backend named {spec!r}. Choose from {', '.join(known)}, "
-                "or give your own as module:Class."
+                "or give your own as module:Class or exec:COMMAND."
             )
         if command := install_command(known[spec]):
             raise BackendError(f"The backend {spec!r} is not installed. Run: {command}")

@@ -9,7 +9,13 @@ from typing import Any
 
 from ...errors import BackendError, describe
 from ...protocol.contract import Backend, Capabilities
-from ...protocol.discovery import installed_version, load_backend, packages_of, registered_backends
+from ...protocol.discovery import (
+    described_version,
+    installed_version,
+    load_backend,
+    packages_of,
+    registered_backends,
+)
 from ..results import Subject
 
 
@@ -40,12 +46,14 @@ def load_subject(given: str | Backend) -> tuple[Backend, Subject]:
     if module == "__main__" and source:
         spec = spec.replace(module, Path(source).stem, 1)
     name = "".join(backend.name)  # A subclass of str might not unpickle in the parent.
+    if described := described_version(backend):
+        spec, module = vars(backend)["exec_spec"], None
     return backend, Subject(
         label=name,
         name=name,
         spec=spec,
         folder=_import_root(module, Path(source)) if module and source else None,
-        versions=_module_version(module) if module else _entry_point_versions(spec),
+        versions=_module_version(module) if module else described or _entry_point_versions(spec),
         capabilities=_declared(backend.capabilities),
         isolated=False,
     )

@@ -36,7 +36,7 @@ class Runner:
     """Owns one backend instance, and runs properties and replays on it."""
 
     def __init__(self, given: str | Backend, options: RunOptions) -> None:
-        self._options, self._given = options, given
+        self._options, self._given = options, getattr(given, "exec_spec", given)
         self._backend, self.subject = load_subject(given)
         self._known = [entry for entry in options.known if entry.applies_to(self.subject)]
         # Cases follow the declared capabilities alone, so a known failure changes no other case.

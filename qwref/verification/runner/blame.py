@@ -6,7 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from ... import gates
-from ...errors import CapacityError, DirtyAncillaError, ImplementationError, QwrefError, describe
+from ...errors import (
+    CapacityError,
+    CommandCrashError,
+    CommandError,
+    DirtyAncillaError,
+    ImplementationError,
+    QwrefError,
+    describe,
+)
 from ...gates.custom.implementation import Implemented, implementation_of, title
 from ...gates.named import Modifiable
 from ...ops import Op
@@ -53,6 +61,8 @@ def exception_cause(monitor: CallMonitor) -> str:
         return ""
     error, _, what = monitor.raised
     method = what if isinstance(what, str) else type(what).__name__
+    if isinstance(error, CommandError):
+        return f"The command {error.cause} in {method}"
     return f"{type(error).__name__} {_place_in_backend(monitor.frames) or f'in {method}'}"
 
 
@@ -79,13 +89,15 @@ def _exception(verdict: Verdict, monitor: CallMonitor) -> Verdict:
     method = what if isinstance(what, str) else type(what).__name__
     verdict = replace(
         verdict,
-        outcome="crashed" if isinstance(error, SystemExit) else "failed",
+        outcome="crashed" if isinstance(error, SystemExit | CommandCrashError) else "failed",
         message=f"In {method}, the backend raised {describe(error)}",
         cause=exception_cause(monitor),
         culprit=None if isinstance(what, str) else what,
         method=method,
         call=call,
     )
+    if isinstance(error, CommandError):
+        return replace(verdict, message=f"In {method}, t{str(error)[1:]}")
     if isinstance(error, ImplementationError):
         blamed = (error.kind, error.name) if error.name else None
         return replace(verdict, message=str(error), cause=error.cause, implementation=blamed)
