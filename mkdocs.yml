@@ -29,6 +29,7 @@ nav:
       - Your own circuits: guides/own-circuits.md
       - Your own properties: guides/own-properties.md
       - Your own adder: guides/own-adder.md
+      - Other languages: guides/other-languages.md
       - Walk and solver: guides/solver.md
       - Noise: guides/noise.md
       - Benchmarks: guides/benchmarks.md

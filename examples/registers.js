@@ -92,12 +92,13 @@ const methods = {
     name: "example-js",
     version: "1.0",
     level: "registers",
-    methods: ["prepare", "apply", "read", "measure", "free"],
+    methods: ["prepare", "apply", "read", "measure"],
     max_branches: MAX_BRANCHES,
     atol: ATOL,
   }),
 
-  prepare({ ket: { registers, branches } }) {
+  prepare({ free, ket: { registers, branches } }) {
+    for (const id of free) states.delete(id);
     const named = (values) => new Map(values.map((value, i) => [registers[i].name, BigInt(value)]));
     branches = branches.map(({ values, amplitude }) => ({ bits: named(values), amplitude }));
     states.set(nextId, { registers, branches });
@@ -137,8 +138,6 @@ const methods = {
     for (const branch of state.branches) branch.amplitude = times(branch.amplitude, scale);
     return String(value);
   },
-
-  free: (request) => request.states.forEach((id) => states.delete(id)),
 };
 
 require("node:readline").createInterface({ input: process.stdin }).on("line", (line) => {

@@ -10,7 +10,14 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from ..errors import CapacityError, InputError, QwrefError, UnsupportedError, describe
+from ..errors import (
+    CapacityError,
+    CommandCrashError,
+    InputError,
+    QwrefError,
+    UnsupportedError,
+    describe,
+)
 from ..processes.child import ONE_THREAD, Child, Lost
 from ..protocol.discovery import EXEC_PREFIX, described_version, load_backend
 from .machine import describe_machine, keep_to_one_core
@@ -134,6 +141,8 @@ def _measure(module: str, name: str, spec: str | None) -> dict[str, Any]:
         figures = measure(workloads_of(module)[name], spec and load_backend(spec), stopwatch)
     except (UnsupportedError, CapacityError) as limit:
         return {"outcome": "unsupported", "message": str(limit)}
+    except CommandCrashError as crash:
+        return {"outcome": "crashed", "message": str(crash)}
     except BaseException as error:  # A Rust panic is not an `Exception`.
         message = str(error) if isinstance(error, AssertionError) else describe(error)
         return {"outcome": "failed", "message": message}

@@ -43,13 +43,15 @@ class _ServedGates:
 
 
 class _ServedRegisters:
-    name, methods = "sparse-plain", ("prepare", "apply", "read", "free")
+    name, methods = "sparse-plain", ("prepare", "apply", "read")
 
     def __init__(self) -> None:
         self._backend, self._ids = load_backend(self.name), count()
         self._states: dict[int, State] = {}
 
-    def prepare(self, ket: Json) -> int:
+    def prepare(self, free: list[int], ket: Json) -> int:
+        for state in free:
+            del self._states[state]
         self._states[state := next(self._ids)] = self._backend.prepare(replies.ket(ket))
         return state
 
@@ -59,10 +61,6 @@ class _ServedRegisters:
 
     def read(self, state: int) -> Json:
         return ket_json(self._states[state].read())
-
-    def free(self, states: list[int]) -> None:
-        for state in states:
-            del self._states[state]
 
 
 def _field(value: Any) -> Any:
@@ -87,7 +85,8 @@ def _serve(level: str) -> None:
     for request in map(json.loads, sys.stdin):
         method = request.pop("method")
         result = description if method == "describe" else getattr(served, method)(**request)
-        print(json.dumps({"result": result}), flush=True)
+        sys.stdout.write(json.dumps({"result": result}) + "\n")
+        sys.stdout.flush()
 
 
 if __name__ == "__main__":

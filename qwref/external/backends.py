@@ -42,7 +42,7 @@ class ExecGates(GateBackend):
     def __init__(self, spec: str, connection: Connection) -> None:
         described = connection.description
         super().__init__(described.name, partial(_Simulator, connection), **described.limits)
-        self.exec_spec, self.version = spec, described.version
+        self._exec_spec, self.version = spec, described.version
 
 
 class _Simulator:
@@ -74,7 +74,7 @@ class ExecRegisters:
     def __init__(self, spec: str, connection: Connection) -> None:
         described = connection.description
         self.name, self.capabilities = described.name, Capabilities(**described.limits)
-        self.exec_spec, self.version = spec, described.version
+        self._exec_spec, self.version = spec, described.version
         self._connection = connection
         self._unused: list[tuple[Command, int]] = []
 
@@ -82,9 +82,8 @@ class ExecRegisters:
         command = self._connection.command()
         # A state may be collected in the middle of another request, so it is freed only now.
         unused = [self._unused.pop() for _ in range(len(self._unused))]
-        if states := [number for owner, number in unused if owner is command]:
-            ask(command, {"method": "free", "states": states}, replies.nothing)
-        request = {"method": "prepare", "ket": ket_json(ket)}
+        free = [number for owner, number in unused if owner is command]
+        request = {"method": "prepare", "free": free, "ket": ket_json(ket)}
         number = ask(command, request, partial(replies.of_type, int, "a state's id"))
         measures = "measure" in self._connection.description.methods
         state = (_MeasurableState if measures else _State)(command, number)

@@ -17,9 +17,12 @@ _Result = TypeVar("_Result")
 
 SECONDS_TO_START = 120.0
 _LONGEST_MESSAGE = 2000
+_ERRORS = ("capacity", "dirty_ancilla", "other")
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf)", re.IGNORECASE)
 # NumPy's integers and booleans are not Python's.
-_encode = json.JSONEncoder(separators=(",", ":"), default=lambda value: value.item()).encode
+_encode = json.JSONEncoder(
+    separators=(",", ":"), check_circular=False, default=lambda value: value.item()
+).encode
 _decode = json.JSONDecoder(object_pairs_hook=unique_keys).decode
 
 
@@ -69,10 +72,8 @@ def ask(
             return read(*members("a reply", reply, "result"))
         kind, message = members("an error", *members("a reply", reply, "error"), "kind", "message")
         message = printable(of_type(str, "an error's message", message)[:_LONGEST_MESSAGE])
-        if kind not in ("capacity", "dirty_ancilla", "other"):
-            raise Malformed(
-                f"an error's kind is capacity, dirty_ancilla or other, not {shown(kind)}"
-            )
+        if kind not in _ERRORS:
+            raise Malformed(f"an error's kind is one of {', '.join(_ERRORS)}, not {shown(kind)}")
     except Malformed as error:
         detail = f"sent a reply to `{request['method']}` that does not fit the protocol: {error}"
         raise command.failure("sends a malformed reply", detail) from None

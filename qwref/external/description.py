@@ -74,7 +74,7 @@ LIMITS: dict[str, dict[str, _Reader]] = {
 }
 METHODS = {
     "gates": ("run", "sample", "probabilities", "expectation"),
-    "registers": ("prepare", "apply", "read", "free", "measure"),
+    "registers": ("prepare", "apply", "read", "measure"),
 }
 _REQUIRED = ("protocol", "name", "version", "level", "methods")
 

@@ -2,8 +2,12 @@
 
 import json
 import re
+from array import array
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
+
+import numpy as np
 
 from ..errors import InputError
 from ..state.ket import Ket
@@ -48,9 +52,13 @@ def of_type(kind: type, what: str, value: Any) -> Any:
 
 def members(what: str, value: Any, *keys: str) -> list[Any]:
     """The values of an object that has exactly these keys."""
-    if of_type(dict, what, value).keys() != {*keys}:
-        raise Malformed(f"{what} must have the keys {shown(keys)}, not {shown([*value])}")
-    return [value[key] for key in keys]
+    if type(value) is dict and len(value) == len(keys):
+        try:
+            return [value[key] for key in keys]
+        except KeyError:
+            pass
+    found = shown([*of_type(dict, what, value)])
+    raise Malformed(f"{what} must have the keys {shown(keys)}, not {found}")
 
 
 def nothing(value: Any) -> None:
@@ -94,9 +102,17 @@ def probabilities(value: Any) -> list[float]:
 
 
 def register(value: Any) -> Register:
-    name = of_type(str, "a register's type", of_type(dict, "a register", value).get("type"))
-    if (kind := _REGISTER_TYPES.get(name)) is None:
-        raise Malformed(f"there is no register type {shown(name)}")
+    try:
+        return _register(*of_type(dict, "a register", value).items())
+    except TypeError:  # An array or an object cannot be hashed.
+        raise Malformed(f"{shown(value)} is not a register") from None
+
+
+@lru_cache(1024)
+def _register(*pairs: tuple[str, Any]) -> Register:
+    value = dict(pairs)
+    if (kind := _REGISTER_TYPES.get(value.get("type", ""))) is None:
+        raise Malformed(f"a register's type is one of {shown([*_REGISTER_TYPES])}: {shown(value)}")
     sizes = ("width", "fraction") if kind is Fixed else ("width",)
     _, *arguments = members("a register", value, "type", "name", *sizes)
     if kind is Bool and arguments.pop() != 1:
@@ -109,13 +125,16 @@ def ket(value: Any) -> Ket:
     listed, branches = members("a ket", value, "registers", "branches")
     try:
         registers = [*map(register, of_type(list, "the registers", listed))]
-        rows, numbers = [], []
+        words, numbers = array("Q"), []
         for branch in of_type(list, "the branches", branches):
             values, amplitude = members("a branch", branch, "values", "amplitude")
             if len(of_type(list, "a branch's values", values)) != len(registers):
                 raise Malformed(f"a branch needs {len(registers)} values, unlike {shown(values)}")
-            rows.append([*map(decimal, values)])
+            words.extend(map(decimal, values))
             numbers.append(complex_number(amplitude))
-        return Ket(registers, [[row[at] for row in rows] for at in range(len(registers))], numbers)
+        rows = np.array(words, np.uint64).reshape(len(numbers), len(registers))
+        return Ket(registers, rows.T, numbers)
+    except OverflowError:
+        raise Malformed(f"one of the values {shown(values)} has over 64 bits") from None
     except InputError as error:
         raise Malformed(f"it is no valid ket. {error}".rstrip(".")) from None

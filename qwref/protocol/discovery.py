@@ -13,9 +13,8 @@ from .contract import Backend, Capabilities
 
 GROUP = "qwref.backends"
 EXEC_PREFIX = "exec:"
-_CONNECT = (
-    "qwref.external.backends:connect"  # Loaded as a plugin is, since it builds on this layer.
-)
+# Loaded by name, as any backend is, since it builds on this layer.
+_CONNECT = "qwref.external.backends:connect"
 _NAME = re.compile(r"[<>=!~ ;]")
 
 
@@ -72,9 +71,14 @@ def load_backend(backend: str | Backend) -> Backend:
     return create(_import(backend), backend)
 
 
+def exec_spec(backend: object) -> str | None:
+    """The `exec:COMMAND` that a backend object was loaded from. A wrapper of one has none."""
+    return getattr(backend, "__dict__", {}).get("_exec_spec")  # type: ignore[no-any-return]
+
+
 def described_version(backend: Backend) -> dict[str, str]:
     """The name and the version that the command of an `exec:` backend gave, or else nothing."""
-    return {backend.name: vars(backend)["version"]} if hasattr(backend, "exec_spec") else {}
+    return {backend.name: vars(backend)["version"]} if exec_spec(backend) else {}
 
 
 def create(factory: object, backend: str = "") -> Backend:

@@ -10,7 +10,9 @@ from typing import Any
 from ...errors import BackendError, describe
 from ...protocol.contract import Backend, Capabilities
 from ...protocol.discovery import (
+    EXEC_PREFIX,
     described_version,
+    exec_spec,
     installed_version,
     load_backend,
     packages_of,
@@ -41,19 +43,19 @@ def load_subject(given: str | Backend) -> tuple[Backend, Subject]:
             sys.path.append(here)
     kind = type(backend)
     spec = given if isinstance(given, str) else f"{kind.__module__}:{kind.__qualname__}"
-    module = spec.partition(":")[0] if ":" in spec else None
+    spec = exec_spec(given) or spec
+    module = spec.partition(":")[0] if ":" in spec and not spec.startswith(EXEC_PREFIX) else None
     source = getattr(sys.modules.get(module or ""), "__file__", None)
     if module == "__main__" and source:
         spec = spec.replace(module, Path(source).stem, 1)
     name = "".join(backend.name)  # A subclass of str might not unpickle in the parent.
-    if described := described_version(backend):
-        spec, module = vars(backend)["exec_spec"], None
     return backend, Subject(
         label=name,
         name=name,
         spec=spec,
         folder=_import_root(module, Path(source)) if module and source else None,
-        versions=_module_version(module) if module else described or _entry_point_versions(spec),
+        versions=described_version(backend)
+        or (_module_version(module) if module else _entry_point_versions(spec)),
         capabilities=_declared(backend.capabilities),
         isolated=False,
     )

@@ -11,7 +11,7 @@ from typing import Any
 from ...errors import BackendError, CapacityError, DirtyAncillaError, QwrefError, UnsupportedError
 from ...ops.program import Program
 from ...protocol.contract import Backend
-from ...protocol.discovery import create, load_backend
+from ...protocol.discovery import create, exec_spec, load_backend
 from ...protocol.simulation import run
 from ..call_monitor import CallMonitor, MonitoredBackend, Notify
 from ..catalog import PREPARATION, find_property
@@ -36,7 +36,7 @@ class Runner:
     """Owns one backend instance, and runs properties and replays on it."""
 
     def __init__(self, given: str | Backend, options: RunOptions) -> None:
-        self._options, self._given = options, getattr(given, "exec_spec", given)
+        self._options, self._given = options, exec_spec(given) or given
         self._backend, self.subject = load_subject(given)
         self._known = [entry for entry in options.known if entry.applies_to(self.subject)]
         # Cases follow the declared capabilities alone, so a known failure changes no other case.
