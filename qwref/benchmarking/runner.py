@@ -66,7 +66,8 @@ def bench(
         raise InputError(f"The timeout must be positive, not {timeout}.")
     chosen = SUITES[suite]
     specs = [backends] if isinstance(backends, str) else backends or chosen.default_backends
-    names, versions = {}, {}
+    names: dict[str, str] = {}
+    versions: dict[str, str] = {}
     for each in specs:
         backend = load_backend(each)
         names[each] = backend.name

@@ -15,7 +15,7 @@ Json = dict[str, Any]
 
 def gate_json(gate: Gate) -> Json:
     kind, targets, controls, angle = gate
-    written = {
+    written: Json = {
         "kind": kind,
         "targets": targets,
         "controls": [(qubit, int(value)) for qubit, value in controls],

@@ -73,7 +73,7 @@ def load_backend(backend: str | Backend) -> Backend:
 
 def exec_spec(backend: object) -> str | None:
     """The `exec:COMMAND` that a backend object was loaded from. A wrapper of one has none."""
-    return getattr(backend, "__dict__", {}).get("_exec_spec")  # type: ignore[no-any-return]
+    return getattr(backend, "__dict__", {}).get("_exec_spec")
 
 
 def described_version(backend: Backend) -> dict[str, str]:

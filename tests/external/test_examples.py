@@ -50,10 +50,10 @@ def node():
 def test_an_example_passes_and_its_traffic_fits_the_schema(example, traffic):
     keyword = "midpoint_agrees or rotate_agrees or a_measurement_projects or test_outcomes"
     report = verify(example, profile="quick", seed=0, keyword=keyword, isolate=False)
-    assert report.failures == ()
+    assert not report.failures
     assert sum(result.outcome == "passed" for result in report.results) >= 2
     described = traffic[0][1]["result"]
-    assert report.subjects[0].versions == {described["name"]: "1.0"}
+    assert report.backends[0].versions == {described["name"]: "1.0"}
     assert {request["method"] for request, _ in traffic} == {"describe", *described["methods"]}
     for method in "describe", *described["methods"]:
         pairs = [pair for pair in traffic if pair[0]["method"] == method]
