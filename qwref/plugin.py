@@ -23,7 +23,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="append",
         default=[],
         metavar="BACKEND",
-        help="An entry-point name or module:Class. May be repeated. Default: dense and sparse.",
+        help="A name, module:Class or exec:COMMAND. May be repeated. Default: dense and sparse.",
     )
     add("--qwref-profile", choices=("quick", "standard", "thorough"), help="Default: standard.")
     add("--qwref-seed", type=int, metavar="N", help="Default: 0.")

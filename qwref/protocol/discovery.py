@@ -1,4 +1,4 @@
-"""Finding a backend by entry-point name or as `module:Class`."""
+"""Finding a backend by entry-point name, as `module:Class` or as `exec:COMMAND`."""
 
 import inspect
 import re
@@ -12,6 +12,9 @@ from ..errors import BackendError, describe
 from .contract import Backend, Capabilities
 
 GROUP = "qwref.backends"
+EXEC_PREFIX = "exec:"
+# Loaded by name, as any backend is, since it builds on this layer.
+_CONNECT = "qwref.external.backends:connect"
 _NAME = re.compile(r"[<>=!~ ;]")
 
 
@@ -57,13 +60,25 @@ def pip_command(packages: list[str]) -> str:
 
 
 def load_backend(backend: str | Backend) -> Backend:
-    """Load a backend by entry-point name or as `module:Class`, or check an existing instance.
+    """Load a backend by entry-point name, `module:Class` or `exec:COMMAND`, or check an instance.
 
-    For `module:Class` the current folder is importable.
+    For `module:Class` the current folder is importable. `exec:COMMAND` runs that command.
     """
     if not isinstance(backend, str):
         return _checked(type(backend).__name__, backend)
+    if backend.startswith(EXEC_PREFIX):
+        return _checked(backend, resolve_name(_CONNECT)(backend))
     return create(_import(backend), backend)
+
+
+def exec_spec(backend: object) -> str | None:
+    """The `exec:COMMAND` that a backend object was loaded from. A wrapper of one has none."""
+    return getattr(backend, "__dict__", {}).get("_exec_spec")
+
+
+def described_version(backend: Backend) -> dict[str, str]:
+    """The name and the version that the command of an `exec:` backend gave, or else nothing."""
+    return {backend.name: vars(backend)["version"]} if exec_spec(backend) else {}
 
 
 def create(factory: object, backend: str = "") -> Backend:
@@ -96,7 +111,7 @@ def _import(spec: str) -> object:
         if spec not in known:
             raise BackendError(
                 f"There is no backend named {spec!r}. Choose from {', '.join(known)}, "
-                "or give your own as module:Class."
+                "or give your own as module:Class or exec:COMMAND."
             )
         if command := install_command(known[spec]):
             raise BackendError(f"The backend {spec!r} is not installed. Run: {command}")

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...errors import BackendError, describe
 from ...protocol.contract import Backend, Capabilities
-from ...protocol.discovery import load_backend, registered_backends
+from ...protocol.discovery import EXEC_PREFIX, exec_spec, load_backend, registered_backends
 from ..results import Subject
 from ..versions import version_note, versions_of
 
@@ -40,7 +40,8 @@ def load_subject(given: str | Backend) -> tuple[Backend, Subject]:
             sys.path.append(here)
     kind = type(backend)
     spec = given if isinstance(given, str) else f"{kind.__module__}:{kind.__qualname__}"
-    module = spec.partition(":")[0] if ":" in spec else None
+    spec = exec_spec(given) or spec
+    module = spec.partition(":")[0] if ":" in spec and not spec.startswith(EXEC_PREFIX) else None
     source = getattr(sys.modules.get(module or ""), "__file__", None)
     if module == "__main__" and source:
         spec = spec.replace(module, Path(source).stem, 1)

@@ -13,7 +13,7 @@ from ...errors import BackendError, CapacityError, DirtyAncillaError, QwrefError
 from ...gates import Experiment, GateBackend
 from ...ops.program import Program
 from ...protocol.contract import Backend
-from ...protocol.discovery import create, load_backend
+from ...protocol.discovery import create, exec_spec, load_backend
 from ...protocol.simulation import run
 from ...reference.outcomes.comparison import check_experiment
 from ..call_monitor import CallMonitor, MonitoredBackend, Notify
@@ -43,7 +43,7 @@ class Runner:
     """Owns one backend instance, and runs properties and replays on it."""
 
     def __init__(self, given: str | Backend, options: RunOptions) -> None:
-        self._options, self._given = options, given
+        self._options, self._given = options, exec_spec(given) or given
         self._backend, self.subject = load_subject(given)
         self._known = [entry for entry in options.known if entry.applies_to(self.subject)]
         # Cases follow the declared capabilities alone, so a known failure changes no other case.
