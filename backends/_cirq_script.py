@@ -25,8 +25,8 @@ def cirq_script(experiment: Experiment, simulator: str, compiled: str = "") -> s
             f"cirq.DensePauliString({s!r}, coefficient={w})(*q)" for w, s in experiment.terms
         )
         lines += [
-            f"observable = cirq.PauliSum.from_pauli_strings([{', '.join(strings)}])",
-            f"[result] = {simulator}.simulate_expectation_values(circuit, observable, qubit_order=q)",
+            f"total = cirq.PauliSum.from_pauli_strings([{', '.join(strings)}])",
+            f"[result] = {simulator}.simulate_expectation_values(circuit, total, qubit_order=q)",
         ]
     else:
         lines.append(

@@ -20,11 +20,13 @@ def pennylane_script(
     body = [*_statements([*start, *experiment.gates], top, trainable), _measurement(experiment)]
     shots = [f"@qml.set_shots(shots={experiment.shots})"] * bool(experiment.shots)
     given = "".join(f", {name}={value!r}" for name, value in options.items())
+    # A deferred measurement may need a wire of its own.
+    wires = top + 1 + sum(gate.kind in ("measure", "reset") for gate in experiment.gates)
     counts = "{int(bits, 2): count for bits, count in circuit().items()}"
     return "\n".join(
         [
             "import numpy as np\nimport pennylane as qml\n",
-            f"device = qml.device({device}, wires={_wires(experiment)}, seed={experiment.seed})\n\n",
+            f"device = qml.device({device}, wires={wires}, seed={experiment.seed})\n\n",
             *(f"@{each}" for each in reversed(decorators)),
             *shots,
             f"@qml.qnode(device{given})\ndef circuit():",
@@ -32,11 +34,6 @@ def pennylane_script(
             f"\n\nresult = {counts if shots else 'circuit()'}",
         ]
     )
-
-
-def _wires(experiment: Experiment) -> int:
-    """A deferred measurement may need a wire of its own."""
-    return experiment.qubits + sum(gate.kind in ("measure", "reset") for gate in experiment.gates)
 
 
 def _statements(gates: Sequence[Gate], top: int, trainable: bool) -> Iterator[str]:

@@ -98,9 +98,9 @@ class IsolatedRunner:
                 break
             circuit = simpler
         verdict = replace(verdict, experiment=circuit)
-        verdict = self._ask(child_process.run, Runner.with_reproducers, verdict)
+        shown: Verdict = self._ask(child_process.run, Runner.with_reproducers, verdict)
         self.close()  # The simpler circuits may have damaged this process.
-        return verdict
+        return shown
 
     def run_witness(self, entry: KnownFailure, notify: Notify) -> Verdict:
         return self._verdict(Runner.run_witness, entry, notify=notify)

@@ -11,7 +11,7 @@ FIRST_LINE = "<!-- A bug report written by qwref. -->"
 
 def write_bug_reports(report: Report, folder: str | Path) -> list[Path]:
     """Write a bug report for each cause into a folder, and remove qwref's earlier ones from it."""
-    paths = []
+    paths: list[Path] = []
     for (_, cause), (result, *_others) in report.causes().items():
         if result.group != WITNESS_GROUP:
             stem = re.sub(r"\W+", "_", f"{result.backend[:80]}_{result.property}", flags=re.ASCII)

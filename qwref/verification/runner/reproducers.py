@@ -29,7 +29,7 @@ def openqasm_of(backend: Backend, experiment: Experiment, findings: Sequence[str
         return ""
     gates = [*experiment.start, *experiment.gates]
     if interface.program_text is not None:
-        text = interface.program_text(experiment.qubits, gates)
+        text: str = interface.program_text(experiment.qubits, gates)
     else:
         text = to_openqasm(experiment.qubits, [_defined(g, interface.gate_set) for g in gates])
     notes = ["Bit n of an index is q[n]."] * (experiment.method == "run")
