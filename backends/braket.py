@@ -17,8 +17,17 @@ __all__ = ["Braket"]
 
 _NAMES = {
     **{kind: kind for kind in "x y z h s t rx ry rz cy cz swap cswap U".split()},  # noqa: SIM905
-    "id": "i", "sdg": "si", "tdg": "ti", "sx": "v", "p": "phaseshift", "cp": "cphaseshift",
-    "cx": "cnot", "ccx": "ccnot", "rxx": "xx", "ryy": "yy", "rzz": "zz",
+    "id": "i",
+    "sdg": "si",
+    "tdg": "ti",
+    "sx": "v",
+    "p": "phaseshift",
+    "cp": "cphaseshift",
+    "cx": "cnot",
+    "ccx": "ccnot",
+    "rxx": "xx",
+    "ryy": "yy",
+    "rzz": "zz",
 }
 _DYNAMIC_KINDS = ("measure", "reset", "if")
 

@@ -16,7 +16,11 @@ __all__ = ["Stim", "StimTableau"]
 _MOST_AMPLITUDE_QUBITS = 16
 _NAMES = {
     **{kind: kind.upper() for kind in ("x", "y", "z", "h", "s", "cx", "cy", "cz", "swap")},
-    "id": "I", "sdg": "S_DAG", "sx": "SQRT_X", "measure": "M", "reset": "R",
+    "id": "I",
+    "sdg": "S_DAG",
+    "sx": "SQRT_X",
+    "measure": "M",
+    "reset": "R",
 }
 
 

@@ -7,7 +7,9 @@ from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar, dataclass_t
 from ..state.registers import Controls, Register
 from .fields import ControlsSpec, FieldSpec, Instance, OperandSpec, SequenceSpec, bad_field
 from .footprint import Footprint, in_sequence, reading, undoing
+from .outline import outline_of
 
+_LONGEST_SHOWN_WHOLE = 400
 _Class = TypeVar("_Class", bound=type)
 _Value = TypeVar("_Value")
 
@@ -109,6 +111,14 @@ class Op:
         if not isinstance(other, Op) or type(other) is not type(self):
             return NotImplemented
         return self._hash == other._hash and self.__getstate__() == other.__getstate__()
+
+    def __str__(self) -> str:
+        text = repr(self)
+        return text if len(text) <= _LONGEST_SHOWN_WHOLE else outline_of(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """What IPython and Jupyter show."""
+        printer.text(str(self))
 
     def __repr__(self) -> str:
         values = self.__getstate__()

@@ -7,16 +7,19 @@ from ..ops.footprint import qubits_of
 from ..state.ket import Ket
 from ..state.registers import Controls, Register
 from .contract import Backend
+from .discovery import load_backend
 from .expansion import Expander
 
 
 class Simulation:
     """A backend's state that accepts every op, by expanding those that the backend does not.
 
-    Whatever exceeds the backend's `Capabilities` raises `UnsupportedError`.
+    Whatever exceeds the backend's `Capabilities` raises `UnsupportedError`. The backend may be
+    given by name.
     """
 
-    def __init__(self, backend: Backend, ket: Ket) -> None:
+    def __init__(self, backend: Backend | str, ket: Ket) -> None:
+        backend = load_backend(backend) if isinstance(backend, str) else backend
         self._name, self._capabilities = backend.name, backend.capabilities
         self._expander = Expander(backend.capabilities)
         self._live = frozenset(ket.registers)
@@ -113,7 +116,7 @@ class Simulation:
             )
 
 
-def run(backend: Backend, ket: Ket, *ops: Op) -> Ket:
+def run(backend: Backend | str, ket: Ket, *ops: Op) -> Ket:
     """Prepare `ket` on `backend`, apply the ops in order, and read the result."""
     simulation = Simulation(backend, ket)
     for op in ops:

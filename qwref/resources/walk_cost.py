@@ -5,7 +5,10 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
 from numbers import Real
-from typing import Any
+from os import PathLike
+from typing import Any, overload
+
+from numpy.typing import ArrayLike
 
 from .. import ops
 from .._checks import whole_number
@@ -30,6 +33,14 @@ MODELS = "paper", "tuned"
 _ROUNDING_FACTOR = math.pi + 1 / 2 + math.pi / 8
 
 
+@overload
+def cost(matrix: ops.Op, **options: Any) -> Breakdown: ...
+
+
+@overload
+def cost(matrix: ArrayLike | str | PathLike[str], **options: Any) -> Cost: ...
+
+
 def cost(
     matrix: Any,
     *,
@@ -44,7 +55,7 @@ def cost(
     extra_qubits: int | None = None,
     physical: bool = False,
     max_memory: float | None = None,
-) -> Cost:
+) -> Cost | Breakdown:
     """Count the gates of one walk step, of a solve and of its amplified answer, without lowering.
 
     `matrix`, `rhs` and `method` are as for `solve`. The word length defaults to the shortest that
@@ -54,6 +65,9 @@ def cost(
     The model "tuned" uses published constructions, which may borrow `extra_qubits` (by default any
     number). It also shortens angles and words to what `epsilon` needs. `physical` needs the extra
     `qdk`.
+
+    Given an op in place of a matrix, it counts that op, and returns its `Breakdown`. Only `model`,
+    `synthesis_error` and `extra_qubits` then apply.
     """
     make = _model_named(model, extra_qubits)
     if synthesis_error is not None and not (
@@ -62,6 +76,11 @@ def cost(
         raise InputError(
             f"The synthesis error must lie strictly between 0 and 1, not {synthesis_error!r}."
         )
+    if isinstance(matrix, ops.Op):
+        of_matrices = rhs, kappa, word_length, max_memory
+        if physical or method != DEFAULT_METHOD or any(each is not None for each in of_matrices):
+            raise InputError("An op's cost takes only model, synthesis_error and extra_qubits.")
+        return _break_down(make(stored_angles=False), matrix, None, synthesis_error or epsilon)
     angle_length = whole_number("The angle length", angle_length, 2, MAX_FIXED_WIDTH)
     if physical:
         require_estimator()
@@ -159,10 +178,10 @@ def _estimates(counter: Paper, error: float) -> tuple[str, ...]:
     return (t_count, formulas) if isinstance(counter, Tuned) else (t_count,)
 
 
-def _break_down(counter: Paper, op: ops.Op, matrix: QramMatrix, error: float) -> Breakdown:
+def _break_down(counter: Paper, op: ops.Op, matrix: QramMatrix | None, error: float) -> Breakdown:
     shares, count = counter.shares(op), counter.total(op)
     t_per_rotation = math.ceil(3 * (math.log2(max(1, count.rotations)) - math.log2(error)))
-    permanent = qubits_of(op.footprint.uses) + counter.permanent_qubits(matrix)
+    permanent = qubits_of(op.footprint.uses) + (counter.permanent_qubits(matrix) if matrix else 0)
 
     def resources(share: Share) -> Resources:
         count = share.count
@@ -175,7 +194,9 @@ def _break_down(counter: Paper, op: ops.Op, matrix: QramMatrix, error: float) ->
         )
 
     return Breakdown(
-        total=resources(Share(count, 1, max(share.extra_qubits for share in shares.values()))),
+        total=resources(
+            Share(count, 1, max((share.extra_qubits for share in shares.values()), default=0))
+        ),
         circuits={name: resources(shares[name]) for name in NAMES if name in shares},
         t_per_rotation=t_per_rotation,
     )

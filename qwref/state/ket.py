@@ -1,17 +1,22 @@
 """`Ket`: the format in which states are passed to and from a backend."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import raw_bits
+from .._checks import raw_bits, whole_number
 from ..errors import InputError
+from ..limits import require_memory
+from .display import table_of
 from .hashing import hash_branches
 from .registers import Controls, Register
 
 _FEW_BRANCHES = 100
+_MOST_NUMBERS_IN_A_LINE = 16
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -58,13 +63,7 @@ class Ket:
 
     def branches(self, order: Sequence[Register] | None = None) -> dict[tuple[int, ...], complex]:
         """Return `{(bits of each register): amplitude}`, with all the registers in `order`."""
-        values = self.values
-        if order is not None and tuple(order) != self.registers:
-            if len(order) != len(self.registers) or set(order) != set(self.registers):
-                raise InputError(
-                    f"The ket holds the registers {self.registers}, not {tuple(order)}."
-                )
-            values = values.take([*map(self._row, order)], axis=0)
+        values = self._values_in(order)
         return dict(zip(map(tuple, values.T.tolist()), self.amplitudes.tolist(), strict=True))
 
     def column(self, register: Register) -> NDArray[np.uint64]:
@@ -89,9 +88,54 @@ class Ket:
             ket._check_shape()
         return ket
 
+    def probabilities(self, register: Register) -> NDArray[np.float64]:
+        """Return the weight of each value of a register, by its raw bits, not renormalised."""
+        column = self.column(register)
+        require_memory(8 * 2**register.width, f"An array over the values of {register}")
+        weights = np.abs(self.amplitudes) ** 2
+        return np.bincount(column.astype(np.intp), weights, 2**register.width).astype(float)
+
+    def sample(self, register: Register, shots: int, *, seed: int | None = None) -> Counter[int]:
+        """Return how often each raw value of a register comes up in `shots` measurements."""
+        values, groups = np.unique(self.column(register), return_inverse=True)
+        weights = np.bincount(groups, np.abs(self.amplitudes) ** 2)
+        if not 0 < weights.sum() < np.inf:
+            raise InputError(f"A ket of squared norm {weights.sum():g} cannot be measured.")
+        rng = np.random.default_rng(None if seed is None else whole_number("The seed", seed, 0))
+        counts = rng.multinomial(whole_number("`shots`", shots, 0), weights / weights.sum())
+        return +Counter(dict(zip(values.tolist(), counts.tolist(), strict=True)))
+
+    def to_vector(self, order: Sequence[Register] | None = None) -> NDArray[np.complex128]:
+        """Return all amplitudes. The first register, of `order` if given, has the lowest bits."""
+        registers = self.registers if order is None else order
+        qubits = sum(register.width for register in registers)
+        require_memory(16 * 2 ** min(qubits, 100), f"A vector of {qubits} qubits")
+        indices = np.zeros(len(self.amplitudes), np.intp)
+        for register, column in zip(registers[::-1], self._values_in(order)[::-1], strict=True):
+            indices = indices << register.width | column.astype(np.intp)
+        vector = np.zeros(2**qubits, np.complex128)
+        vector[indices] = self.amplitudes
+        return vector
+
+    def __str__(self) -> str:
+        if self.values.size + len(self.amplitudes) <= _MOST_NUMBERS_IN_A_LINE:
+            return repr(self)
+        return table_of(self.registers, self.values, self.amplitudes)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """What IPython and Jupyter show."""
+        printer.text(str(self))
+
     def __repr__(self) -> str:
         # Adding 0 clears negative zeros, which a complex literal cannot express.
         return f"Ket({self.registers}, {self.values.tolist()}, {(self.amplitudes + 0).tolist()})"
+
+    def _values_in(self, order: Sequence[Register] | None) -> NDArray[np.uint64]:
+        if order is None or tuple(order) == self.registers:
+            return self.values
+        if len(order) != len(self.registers) or set(order) != set(self.registers):
+            raise InputError(f"The ket holds the registers {self.registers}, not {tuple(order)}.")
+        return self.values.take([*map(self._row, order)], axis=0)
 
     def _row(self, register: Register) -> int:
         try:

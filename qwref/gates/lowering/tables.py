@@ -52,7 +52,7 @@ class TableLimit:
 
     def require(self, op: Op) -> None:
         if not self(op):
-            raise UnsupportedError(f"{op} has too wide a source. {self.note}")
+            raise UnsupportedError(f"{op!r} has too wide a source. {self.note}")
 
 
 class LookUpTable:

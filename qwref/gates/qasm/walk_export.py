@@ -1,6 +1,7 @@
-"""The paper's circuits for one matrix, as OpenQASM 3."""
+"""The paper's circuits for one matrix, or any op, as OpenQASM 3."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from ...ops.circuits.layout import QramMatrix
 from ...state.registers import MAX_FIXED_WIDTH, Fixed, Register, UInt
 from ..backend.gate_writer import ancilla_free_gates
 from ..lowering.counts import Counter
+from ..lowering.primitives import operands_of
 from ..lowering.tables import MAX_TABLE_BITS
 from ..storage import store
 from .writer import WORK, to_qasm
@@ -33,6 +35,12 @@ _MOST_WORDS = 2**18
 _MOST_IN_PLACE_SPARSITY = 256
 _MOST_GATE_LINES = 5_000_000
 _FOLDED_NOTE = "Ancillas are eliminated (folded): the effect is the paper's, but the gates differ."
+_CONVENTIONS = (
+    "",
+    "Bit order: r[0] is the least significant bit of each register r.",
+    f"The register {WORK} must start in 0, and ends in 0. The global phase is significant.",
+    "A call passes the registers in its comment, each lowest bit first, and then ancillas.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,8 +53,8 @@ class Export:
     qubits: int
     gates: int
     """With every gate definition expanded."""
-    matrix: QramMatrix
-    """What the circuit holds: the given matrix, scaled and rounded."""
+    matrix: Any
+    """The `QramMatrix` that the circuit holds, scaled and rounded. None for an exported op."""
     scale: float
     notes: tuple[str, ...]
     """What was done to the matrix."""
@@ -72,7 +80,13 @@ def export(
     `walk` takes `steps`, 1 by default. The word length defaults to the shortest that holds the
     matrix exactly, but at most 8 bits; the result's notes say what was rounded. With `fold`,
     ancillas and scratch are eliminated, so the circuit is small enough for a statevector.
+
+    Given an op in place of a matrix, it exports that op. Only `fold` then applies.
     """
+    if isinstance(matrix, ops.Op):
+        if (circuit, steps, word_length, angle_length) != ("walk", None, None, MAX_FIXED_WIDTH):
+            raise InputError("The export of an op takes no option but `fold`.")
+        return _of_op(matrix, fold)
     if circuit not in CIRCUITS:
         raise InputError(f"There is no circuit {circuit!r}. Choose from {', '.join(CIRCUITS)}.")
     if steps is not None and circuit != "walk":
@@ -101,10 +115,7 @@ def export(
         "",
         *meaning,
         *[_FOLDED_NOTE] * fold,
-        "",
-        "Bit order: r[0] is the least significant bit of each register r.",
-        f"The register {WORK} must start in 0, and ends in 0. The global phase is significant.",
-        "A call passes the registers in its comment, each lowest bit first, and then ancillas.",
+        *_CONVENTIONS,
     ]
     text, qubits = to_qasm(registers, program, header, fold)
     return Export(
@@ -115,6 +126,27 @@ def export(
         matrix=qram,
         scale=embedding.scale,
         notes=storage.notes,
+    )
+
+
+def _of_op(op: ops.Op, fold: bool) -> Export:
+    if not op.footprint.balanced:
+        raise InputError(f"{op.label} must release what it allocates, and nothing else.")
+    registers = operands_of(op)
+    gates = _ancilla_free_count([op]) if fold else _count([op])
+    # A name such as `x` or `in` is taken in OpenQASM, and others are no identifiers at all.
+    names = [f"r{n}_{re.sub('[^0-9A-Za-z]', '_', each.name)}" for n, each in enumerate(registers)]
+    header = [f"Written by qwref {__version__}: {op.label}."]
+    header += [f"{name} is {each!r}." for name, each in zip(names, registers, strict=True)]
+    text, qubits = to_qasm(registers, [op], [*header, *_CONVENTIONS], fold, names)
+    return Export(
+        text=text,
+        registers=tuple(registers),
+        qubits=qubits,
+        gates=gates,
+        matrix=None,
+        scale=1.0,
+        notes=(),
     )
 
 

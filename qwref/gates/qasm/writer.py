@@ -25,15 +25,20 @@ _Routine = tuple[Sequence[_Call], int]
 
 
 def to_qasm(
-    registers: Sequence[Register], program: Sequence[Op], header: Sequence[str], fold: bool = False
+    registers: Sequence[Register],
+    program: Sequence[Op],
+    header: Sequence[str],
+    fold: bool = False,
+    declared: Sequence[str] = (),
 ) -> tuple[str, int]:
     """Return the text of a program that releases what it allocates, and its number of qubits.
 
-    The names of `registers` must be identifiers.
+    `declared` has the identifier of each register. By default that is its name.
     """
     writer, placement = _QasmWriter(fold), Placement(registers)
     calls = [call for op in program for call in writer.calls(op, placement)]
-    sizes = {register.name: register.width for register in registers}
+    declared = declared or [register.name for register in registers]
+    sizes = {name: register.width for name, register in zip(declared, registers, strict=True)}
     sizes[WORK] = placement.qubits - qubits_of(registers)
     names = [f"{name}[{place}]" for name, size in sizes.items() for place in range(size)]
     lines = [
