@@ -68,6 +68,7 @@ def _unitary_sum(alpha: float, terms: Sequence[tuple[complex, Any]]) -> Matrix:
 
 _ANY = strategies.general_matrices()
 _INVERTIBLE = strategies.invertible_matrices(hermitian=True)
+_TIMES = st.integers(-400, 400).map(lambda hundredths: hundredths / 100)
 
 CONSTRUCTIONS = {
     "matrix": Construction(
@@ -102,6 +103,11 @@ CONSTRUCTIONS = {
         "Generalised quantum signal processing encodes the polynomial of its unitary.",
         _power_series,
         {"unitary": strategies.unitaries(), "coefficients": strategies.circle_polynomials()},
+    ),
+    "evolution": Construction(
+        "A Hamiltonian simulation encodes exp(-iHt), within its declared error.",
+        lambda alpha, matrix, time: scipy.linalg.expm(-1j * time * matrix),
+        {"matrix": strategies.general_matrices(hermitian=True, max_norm=1), "time": _TIMES},
     ),
     "pauli_sum": Construction(
         "The encoding of a sum of Pauli strings holds that sum.",

@@ -61,6 +61,11 @@ def horner(unitary, coefficients):
     return encode(total, 1)
 
 
+def evolution(matrix, time):
+    values, basis = np.linalg.eigh(matrix)
+    return encode(basis * np.exp(-1j * time * values) @ basis.conj().T)
+
+
 def pauli_sum(terms):
     def entry(word, row, column):
         return np.prod([PAULIS[p][row >> q & 1][column >> q & 1] for q, p in enumerate(word)])
@@ -88,6 +93,7 @@ SOUND = {
     "walk": walk,
     "polynomial": polynomial,
     "unitary_polynomial": horner,
+    "evolution": evolution,
     "pauli_sum": pauli_sum,
     "unitary_sum": lambda terms: encode(sum(c * u for c, u in terms), 20),
     "expression": lambda expression: encode(value(expression), 1e4),
@@ -166,6 +172,12 @@ _plant(
     "unitary_polynomial",
     lambda u, c: horner(u, c.conj()),
     "The coefficients are conjugated.",
+)
+_plant(
+    "TimeLosesItsSign",
+    "evolution",
+    lambda a, t: evolution(a, abs(t)),
+    "An evolution for a negative time runs forwards.",
 )
 _plant(
     "PauliStringIsReversed",
