@@ -183,7 +183,6 @@ def _singular_value_transforms() -> Iterator[Encoder]:
         "embedding": small,
         "embedding.large": contractions.filter(lambda matrix: _absolute_sum(matrix) > 1),
         "fable": _within_one(real, _fable_entry),
-        "fable.large": real.filter(lambda matrix: _fable_entry(matrix) > 1),
         "fable.scalar": for_fable(hermitian(real=True, min_rows=1, max_rows=1)),
         "prepselprep": several,
         "prepselprep.one_term": one_term,

@@ -4,6 +4,8 @@ import itertools
 import math
 from collections.abc import Sequence
 from functools import reduce
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -143,6 +145,9 @@ def nested_sum(expression: Any) -> Template:
 def qsvt(
     matrix: Array, coefficients: Array, encoding: str, solver: str = "root-finding"
 ) -> Template:
+    if solver == "iterative" and find_spec("jax"):
+        # The solver then computes with JAX, whose default is single precision.
+        import_module("jax").config.update("jax_enable_x64", True)
     if encoding in ("embedding", "fable"):
         given = matrix
         wires, system = (_fable_wires if encoding == "fable" else _embedding_wires)(matrix)

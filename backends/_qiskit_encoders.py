@@ -19,9 +19,12 @@ from ._library import basis_vectors, columns, short_evolutions
 
 Array = NDArray[Any]
 
-# `UCGate`, on which `Isometry` is built, merges blocks that agree within a relative 1e-5, and
-# `TwoQubitWeylDecomposition` may take a simpler gate whose fidelity is 1 − 1e-9 or more.
-_ATOL = 1e-4
+# `TwoQubitWeylDecomposition` documents that it may take a simpler gate whose fidelity is 1 − 1e-9
+# or more. The distance goes with the square root of that, and reaches 6e-5.
+_TWO_QUBIT_ATOL = 1e-4
+# `UCGate` wrongly merges blocks that agree within a relative 1e-5. That fault must not hide larger
+# ones, so what is built on it has a second encoder with this tolerance.
+_COARSE_ATOL = 1e-4
 
 _EIGENSTATES = {"0": (1, 0), "1": (0, 1), "+": (1, 1), "-": (1, -1), "r": (1, 1j), "l": (1, -1j)}
 _LABELS = ["".join(word) for width in (1, 2, 3) for word in product(_EIGENSTATES, repeat=width)]
@@ -73,8 +76,9 @@ def _diagonal(matrix: Array) -> Any:
     return library.DiagonalGate(matrix.diagonal().tolist())
 
 
-def _multiplexer(matrix: Array) -> Any:
-    return library.UCGate([matrix[at : at + 2, at : at + 2] for at in range(0, len(matrix), 2)])
+def _multiplexer(matrix: Array, merge: bool = True) -> Any:
+    blocks = [matrix[at : at + 2, at : at + 2] for at in range(0, len(matrix), 2)]
+    return library.UCGate(blocks, mux_simp=merge)
 
 
 @st.composite
@@ -98,11 +102,15 @@ def _encoders(
     make: Callable[[Array], Any],
     matrices: st.SearchStrategy[Array],
     forms: Sequence[str] = ("matrix", "adjoint", "controlled"),
+    coarse: bool = False,
     **options: Any,
 ) -> Iterator[Encoder]:
     for of in forms:
         label, build = name if of == "matrix" else f"{name}.{of}", partial(_build, make, of)
-        yield Encoder(label, build, of=of, count=30, atol=_ATOL, matrix=matrices, **options)
+        encoder = partial(Encoder, build=build, of=of, count=30, matrix=matrices, **options)
+        yield encoder(label)
+        if coarse:
+            yield encoder(f"{label}.coarse", atol=_COARSE_ATOL)
 
 
 def _is_basis_state(vector: Array) -> bool:
@@ -115,9 +123,11 @@ def encoders() -> Iterator[Encoder]:
     superpositions = vectors.filter(lambda vector: not _is_basis_state(vector))
     labelled = st.sampled_from(_LABELS).map(_product_state)
     uniform = st.integers(2, 64).map(lambda size: np.full(size, size**-0.5))
-    yield from _encoders("StatePreparation", _state, superpositions)
+    yield from _encoders("StatePreparation", _state, superpositions, coarse=True)
     yield from _encoders("StatePreparation.basis", _state, vectors.filter(_is_basis_state))
-    yield from _encoders("StatePreparation.normalize", _normalized_state, superpositions)
+    yield from _encoders(
+        "StatePreparation.normalize", _normalized_state, superpositions, coarse=True
+    )
     yield from _encoders("StatePreparation.label", _labelled_state, columns(labelled))
     yield from _encoders("StatePreparation.int", _numbered_state, columns(basis_vectors()))
     yield from _encoders(
@@ -126,14 +136,18 @@ def encoders() -> Iterator[Encoder]:
 
     # The fault that loses a global phase must not hide any other.
     isometry = partial(_encoders, matrices=_isometries(), global_phase=False)
-    yield from isometry("Isometry", _isometry, forms=["matrix", "adjoint"])
-    yield from isometry("Isometry.ancillas", partial(_isometry, ancillas=1), forms=["matrix"])
+    yield from isometry("Isometry", _isometry, forms=["matrix", "adjoint"], coarse=True)
+    yield from isometry(
+        "Isometry.ancillas", partial(_isometry, ancillas=1), forms=["matrix"], coarse=True
+    )
     yield from isometry("Isometry.phase", _isometry, forms=["matrix"], global_phase=True)
 
     diagonals = unit_vectors().map(lambda vector: np.diag(np.exp(1j * np.angle(vector))))
-    yield from _encoders(
+    synthesis = partial(_encoders, atol=_TWO_QUBIT_ATOL)
+    yield from synthesis(
         "UnitaryGate", library.UnitaryGate, unitaries(max_rows=8) | short_evolutions()
     )
-    yield from _encoders("qs_decomposition", qs_decomposition, unitaries(max_rows=16), ["matrix"])
+    yield from synthesis("qs_decomposition", qs_decomposition, unitaries(max_rows=16), ["matrix"])
     yield from _encoders("DiagonalGate", _diagonal, diagonals)
-    yield from _encoders("UCGate", _multiplexer, _block_diagonals())
+    yield from _encoders("UCGate", _multiplexer, _block_diagonals(), coarse=True)
+    yield from _encoders("UCGate.unmerged", partial(_multiplexer, merge=False), _block_diagonals())

@@ -1,4 +1,4 @@
-"""Encoders for Qualtran's block encodings, walk, signal processing and state preparation."""
+"""Encoders for Qualtran's block encodings, walk and state preparation."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -6,16 +6,12 @@ from functools import partial
 from typing import Any
 
 import attrs
-import cirq
 import numpy as np
 from hypothesis import strategies as st
 from qualtran import BloqBuilder
 from qualtran.bloqs import block_encoding as blocks
 from qualtran.bloqs.block_encoding import sparse_matrix, sparse_matrix_hermitian
 from qualtran.bloqs.block_encoding.chebyshev_polynomial import ScaledChebyshevPolynomial
-from qualtran.bloqs.multiplexers.select_pauli_lcu import SelectPauliLCU
-from qualtran.bloqs.qsp.fft_qsp import fft_complementary_polynomial
-from qualtran.bloqs.qsp.generalized_qsp import GeneralizedQSP
 from qualtran.bloqs.qubitization import QubitizationWalkOperator
 from qualtran.bloqs.rotations.phase_gradient import PhaseGradientState
 from qualtran.bloqs.state_preparation import (
@@ -26,6 +22,9 @@ from qualtran.bloqs.state_preparation import (
 from qualtran.bloqs.state_preparation.black_box_prepare import BlackBoxPrepare
 from qualtran.bloqs.state_preparation.sparse_state_preparation_via_rotations import (
     SparseStatePreparationViaRotations,
+)
+from qualtran.bloqs.state_preparation.state_preparation_alias_sampling import (
+    SparseStatePreparationAliasSampling,
 )
 
 from qwref.encodings import Encoder, Encoding, Expression, Product, Sum, TensorProduct
@@ -41,7 +40,9 @@ from ._qualtran_inputs import (
     distances,
     in_turn,
     pauli_terms,
+    select_of,
 )
+from ._qualtran_signal_processing import evolutions, polynomials
 
 # The bits of precision of whatever Qualtran rounds: angles, entries and weights.
 _BITS = 7
@@ -158,9 +159,8 @@ def _linear_combination(terms: Terms) -> Any:
 
 
 def _oracles(terms: Terms, alias: bool) -> tuple[Any, Any, float]:
-    """SELECT, PREPARE and the rounding. Qualtran's first qubit is the highest bit."""
-    strings = [cirq.DensePauliString(word[::-1], coefficient=np.sign(c)) for c, word in terms]
-    select = SelectPauliLCU(width_of(terms), len(strings[0]), strings)
+    """SELECT, PREPARE and the rounding."""
+    select = select_of(terms)
     weights = tuple(abs(weight) for weight, _ in terms)
     if not alias:
         return select, ExactPrepare(weights), 0
@@ -175,6 +175,18 @@ def _lcu(terms: Terms, alias: bool) -> Encoding:
     select, prepare, rounding = _oracles(terms, alias)
     block = blocks.LCUBlockEncoding(select, prepare)
     return Encoding(block, "target", block.alpha, error=block.alpha * rounding, hermitian=True)
+
+
+def _sparse_lcu(terms: Terms) -> Encoding:
+    """Each term is at an odd index of SELECT, so that half of the weights are 0."""
+    select = select_of([term for term in terms for _ in range(2)])
+    weights = {2 * index + 1: abs(weight) for index, (weight, _) in enumerate(terms)}
+    precision = 2.0**-_BITS / len(terms)  # Unlike in the dense form, it is relative to the sum.
+    prepare = SparseStatePreparationAliasSampling.from_sparse_dict(
+        weights, 2 * len(terms), precision=precision
+    )
+    block = blocks.LCUBlockEncoding(select, prepare)
+    return Encoding(block, "target", block.alpha, error=block.alpha * 2.0**-_BITS, hermitian=True)
 
 
 def _walk(kind: Any, alias: bool, matrix: Any, order: int) -> Encoding:
@@ -203,23 +215,6 @@ def _chebyshev(make: Callable[[Any], Any], rounding: float, matrix: Any, order: 
 def _scaled_chebyshev(matrix: Any, coefficients: Any) -> Encoding:
     block = ScaledChebyshevPolynomial(Dilation(matrix), len(coefficients) - 1, _BITS)
     return _encoding(block, 2.0**-_BITS)
-
-
-def _gqsp(unitary: Any, coefficients: Any) -> Encoding:
-    bloq = GeneralizedQSP.from_qsp_polynomial(MatrixGate(unitary), coefficients)
-    return Encoding(bloq, "system", error=bloq.precision)
-
-
-def _gqsp_by_fft(unitary: Any, coefficients: Any) -> Encoding:
-    other = fft_complementary_polynomial(coefficients, tolerance=1e-8)
-    return Encoding(GeneralizedQSP(MatrixGate(unitary), coefficients, other), "system", error=1e-6)
-
-
-def _gqsp_of_inverse(unitary: Any, coefficients: Any) -> Encoding:
-    """z⁻ᵏ·P(z), followed by Uᵏ."""
-    gate, power = MatrixGate(unitary), len(coefficients) // 2
-    bloq = GeneralizedQSP.from_qsp_polynomial(gate, coefficients, negative_power=power)
-    return Encoding(in_turn(bloq, *[gate] * power), "system")
 
 
 def _by_rotations(make: Callable[..., Any], vector: Any) -> Encoding:
@@ -294,6 +289,10 @@ def _walks() -> Iterator[Encoder]:
                 matrix=hermitian(max_rows=2 if alias else 4),
                 order=st.integers(1, 3 if alias else 6),
             )
+    sparse = partial(Encoder, build=_sparse_lcu, of="pauli_sum", count=10)
+    sums = partial(inputs.pauli_sums, real=True)
+    yield sparse("SparseStatePreparationAliasSampling", terms=sums(min_terms=2))
+    yield sparse("SparseStatePreparationAliasSampling.one_term", terms=sums(max_terms=1))
     for suffix, make, rounding in (
         ("", Dilation, 0),
         (".inexact", partial(_leaf, inexact=True), 0),
@@ -315,14 +314,6 @@ def _walks() -> Iterator[Encoder]:
             count=10,
             matrix=hermitian(),
             coefficients=st.sampled_from([np.eye(order + 1)[order] for order in orders]),
-        )
-
-
-def _signal_processing() -> Iterator[Encoder]:
-    polynomials = inputs.circle_polynomials(min_degree=1)
-    for suffix, build in ("", _gqsp), (".negative_power", _gqsp_of_inverse), (".fft", _gqsp_by_fft):
-        yield Encoder(
-            f"GeneralizedQSP{suffix}", build, of="unitary_polynomial", coefficients=polynomials
         )
 
 
@@ -348,5 +339,5 @@ def _state_preparations() -> Iterator[Encoder]:
 
 
 def encoders() -> list[Encoder]:
-    groups = _sparse_matrices, _arithmetic, _walks, _signal_processing, _state_preparations
+    groups = (_sparse_matrices, _arithmetic, _walks, polynomials, evolutions, _state_preparations)
     return [encoder for group in groups for encoder in group()]

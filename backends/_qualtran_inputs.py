@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from qualtran import BloqBuilder, BQUInt, GateWithRegisters, QAny, Register, Signature
 from qualtran.bloqs.block_encoding import BlockEncoding
+from qualtran.bloqs.multiplexers.select_pauli_lcu import SelectPauliLCU
 from qualtran.bloqs.reflections.prepare_identity import PrepareIdentity
 from qualtran.bloqs.state_preparation.black_box_prepare import BlackBoxPrepare
 from qualtran.bloqs.state_preparation.prepare_base import PrepareOracle
@@ -118,6 +119,12 @@ def in_turn(*bloqs: Any) -> Any:
                 wires[register.name] = builder.add_register(register)
         wires |= builder.add_d(bloq, **{r.name: wires.pop(r.name) for r in bloq.signature.lefts()})
     return builder.finalize(**wires)
+
+
+def select_of(terms: Terms) -> Any:
+    """SELECT for signed Pauli strings. Qualtran's first qubit is the highest bit."""
+    strings = [cirq.DensePauliString(word[::-1], coefficient=np.sign(c)) for c, word in terms]
+    return SelectPauliLCU(width_of(terms), len(strings[0]), strings)
 
 
 def pauli_terms(matrix: Any) -> Terms:

@@ -1,8 +1,7 @@
-"""Qrisp's block encodings and state preparation, built in its static mode."""
+"""Qrisp's block encodings and state preparation, in its static mode and in Jasp."""
 
-import io
+import math
 from collections.abc import Callable, Iterator
-from contextlib import redirect_stdout
 from functools import partial, reduce
 from itertools import product
 from operator import add, matmul, mul
@@ -10,12 +9,13 @@ from typing import Any
 
 import numpy as np
 import qrisp
+import scipy
 from hypothesis import strategies as st
 from qrisp import gqsp, operators
 from qrisp.algorithms.cks import CKS
 from qrisp.block_encodings import BlockEncoding
 
-from qwref.encodings import Encoder, Encoding, Expression, Product, Sum, TensorProduct
+from qwref.encodings import Encoder, Expression, Product, Sum, TensorProduct
 from qwref.encodings import strategies as inputs
 from qwref.gates import GateBackend
 
@@ -29,8 +29,9 @@ from ._qrisp_inputs import (
     shifts,
     spin_glasses,
 )
+from ._qrisp_modes import Mode, Program, Recipe, recipe, static, traced
 
-__all__ = ["Qrisp"]
+__all__ = ["JaspQrisp", "Qrisp"]
 
 # `prepare`, which every sum of unitaries calls, computes its phase in single precision.
 _PREPARE_ATOL = 1e-6
@@ -41,17 +42,8 @@ _DROPPED = 16e-9
 _PRECISION = 0.05
 
 
-def _variables(*widths: int) -> list[Any]:
-    session = qrisp.QuantumSession()
-    return [qrisp.QuantumFloat(width, qs=session) for width in widths]
-
-
-def _applied(block: Any, *widths: int, error: float = 0) -> Encoding:
-    """Qrisp's encoding on new operands, of which the first holds the highest bits."""
-    operands = _variables(*widths)
-    qrisp.merge(*operands, *block.apply(*operands))  # Also ancillas that meet no operand.
-    session, system = operands[0].qs, operands[::-1]
-    return Encoding(session, system, block.alpha, error=error, hermitian=block.is_hermitian)
+def _applied(block: Any, *widths: int, error: float = 0) -> Program:
+    return Program(block.apply, widths, block.alpha, error, block.is_hermitian)
 
 
 def _lcu(terms: Terms, **options: Any) -> Any:
@@ -67,15 +59,7 @@ def _operator(terms: Terms) -> Any:
     return reduce(add, [weight * string(word) for weight, word in terms])
 
 
-def _encoder(name: str, build: Callable[..., Encoding], count: int = 20, **options: Any) -> Encoder:
-    def quietly(*arguments: Any) -> Encoding:
-        with redirect_stdout(io.StringIO()):  # Qrisp's simulator prints progress bars.
-            return build(*arguments)
-
-    return Encoder(name, quietly, count=count, **options)
-
-
-def _of_matrix(make: Callable[..., Any], error: float = 0) -> Callable[..., Encoding]:
+def _of_matrix(make: Callable[..., Any], error: float = 0) -> Callable[..., Program]:
     return lambda matrix, *rest: _applied(make(matrix, *rest), width_of(matrix), error=error)
 
 
@@ -94,18 +78,18 @@ def _above_threshold(matrices: Any, least: float) -> Any:
     return matrices.filter(lambda matrix: abs(matrix).max() > least)
 
 
-def _constructors() -> Iterator[Encoder]:
+def _constructors() -> Iterator[Recipe]:
     matrices = _above_threshold(inputs.general_matrices(hermitian=True, max_rows=4), _DROPPED)
     build = _of_matrix(BlockEncoding.from_array, _DROPPED)
-    yield _encoder("from_array", build, atol=_PREPARE_ATOL, matrix=matrices)
-    yield _encoder("from_eye", _of_matrix(_from_eye), matrix=shifts())
-    yield _encoder("from_projector", _of_matrix(_from_projector), matrix=projectors())
+    yield recipe("from_array", build, atol=_PREPARE_ATOL, matrix=matrices)
+    yield recipe("from_eye", _of_matrix(_from_eye), matrix=shifts())
+    yield recipe("from_projector", _of_matrix(_from_projector), matrix=projectors())
 
-    def of_terms(name: str, make: Any, terms: Any, error: float = 0) -> Encoder:
-        def build(terms: Terms) -> Encoding:
+    def of_terms(name: str, make: Any, terms: Any, error: float = 0) -> Recipe:
+        def build(terms: Terms) -> Program:
             return _applied(make(terms), len(terms[0][1]), error=error)
 
-        return _encoder(name, build, of="pauli_sum", atol=_PREPARE_ATOL, terms=terms)
+        return recipe(name, build, of="pauli_sum", atol=_PREPARE_ATOL, terms=terms)
 
     several, flagged = partial(inputs.pauli_sums, min_terms=2), partial(_lcu, is_hermitian=True)
     yield of_terms("from_lcu", _lcu, several())
@@ -130,28 +114,35 @@ def _constructors() -> Iterator[Encoder]:
     )
 
 
-def _controlled(matrix: Any) -> Encoding:
-    block, (operand, control) = dilation(matrix), _variables(1, 1)
-    ancillas = block.create_ancillas()
-    with qrisp.control(control[0]):
-        block.unitary(*ancillas, operand)
-    return Encoding(operand.qs, [operand, control], block.alpha)
+def _controlled(matrix: Any) -> Program:
+    block = dilation(matrix)
+
+    def act(control: Any, operand: Any) -> Any:
+        ancillas = block.create_ancillas()
+        with qrisp.control(control[0]):
+            block.unitary(*ancillas, operand)
+        return ancillas
+
+    return Program(act, (1, 1), block.alpha)
 
 
-def _walk(leaf: Callable[[Any], Any], matrix: Any, order: int) -> Encoding:
-    walk, (operand,) = leaf(matrix).qubitization(), _variables(1)
-    ancillas = walk.create_ancillas()
-    qrisp.merge(operand, *ancillas)
-    for _ in range(order):
-        walk.unitary(*ancillas, operand)
-    return Encoding(operand.qs, operand, walk.alpha)
+def _walk(leaf: Callable[[Any], Any], matrix: Any, order: int) -> Program:
+    walk = leaf(matrix).qubitization()
+
+    def act(operand: Any) -> Any:
+        ancillas = walk.create_ancillas()
+        for _ in range(order):
+            walk.unitary(*ancillas, operand)
+        return ancillas
+
+    return Program(act, (1,), walk.alpha)
 
 
-def _chebyshev(leaf: Callable[[Any], Any], matrix: Any, order: int) -> Encoding:
+def _chebyshev(leaf: Callable[[Any], Any], matrix: Any, order: int) -> Program:
     """Qrisp documents a scale of 1, except that it keeps α for the first order."""
     block = leaf(matrix)
     result = block.chebyshev(order, rescale=False)
-    return _applied(result if order == 1 else result * block.alpha, 1)
+    return _applied(result, 1)._replace(alpha=result.alpha * (1 if order == 1 else block.alpha))
 
 
 def _combined(expression: Expression) -> Any:
@@ -168,7 +159,7 @@ def _combined(expression: Expression) -> Any:
     return dilation(expression)
 
 
-def _expression(expression: Expression) -> Encoding:
+def _expression(expression: Expression) -> Program:
     block = _combined(expression)
     return _applied(block, *[1] * block.num_ops)
 
@@ -177,10 +168,21 @@ def _parity(coefficients: Any) -> str:
     return "even" if len(coefficients) % 2 else "odd"
 
 
-def _gqsp(unitary: Any, coefficients: Any) -> Encoding:
-    operand, ancilla = _variables(1, 1)
-    gqsp.GQSP(ancilla, operand, unitary=partial(one_qubit_gate, unitary), p=coefficients)
-    return Encoding(operand.qs, operand, gqsp.gqsp_angles(coefficients)[1])
+def _gqsp(unitary: Any, coefficients: Any) -> Program:
+    def act(operand: Any) -> Any:
+        ancilla = qrisp.QuantumBool()
+        gqsp.GQSP(ancilla, operand, unitary=partial(one_qubit_gate, unitary), p=coefficients)
+        return [ancilla]
+
+    return Program(act, (1,), gqsp.gqsp_angles(coefficients)[1])
+
+
+def _evolution(matrix: Any, time: float) -> Program:
+    """The error is the sum of the terms that the Jacobi–Anger series leaves out."""
+    block = dilation(matrix)
+    order = 2 + math.ceil(abs(block.alpha * time))
+    rest = scipy.special.jv(order + np.arange(1, 50), block.alpha * time)
+    return _applied(block.sim(time, order), 1, error=2 * abs(rest).sum())
 
 
 def _gqsvt(block: Any, coefficients: Any) -> Any:
@@ -191,7 +193,7 @@ def _gqsvt(block: Any, coefficients: Any) -> Any:
     )
 
 
-def _inverse(invert: Callable[..., Any], leaf: Callable[[Any], Any], matrix: Any) -> Encoding:
+def _inverse(invert: Callable[..., Any], leaf: Callable[[Any], Any], matrix: Any) -> Program:
     """κ is that of the documented assumption: no singular value of A/α is below 1/κ."""
     block = leaf(matrix)
     kappa = block.alpha / np.linalg.norm(matrix, -2)
@@ -202,10 +204,26 @@ def _pseudo_inverse(block: Any, precision: float, kappa: float) -> Any:
     return block.pseudo_inv(precision, 1 / kappa)
 
 
-def _prepare(vector: Any, **options: Any) -> Encoding:
-    (variable,) = _variables(width_of(vector))
-    qrisp.prepare(variable, vector, **options)
-    return Encoding(variable.qs, variable.reg[:: -1 if options.get("reversed") else 1])
+def _dalzell(system: tuple[Any, Any]) -> Program:
+    """With the optimal estimate of the norm, the result is the solution as a unit vector.
+
+    The reflection is within 4ε (arXiv:2406.12086), on a part of the state of norm 1/√2.
+    """
+    matrix, vector = system
+    block, length = dilation(matrix), float(np.linalg.norm(np.linalg.solve(matrix, vector)))
+    kappa = block.alpha / np.linalg.norm(matrix, -2)
+    unitary = np.array([vector, [-vector[1].conjugate(), vector[0].conjugate()]]).T
+    prepare, precision = partial(one_qubit_gate, unitary), 0.005
+    solver = gqsp.dalzell_inversion(block, prepare, block.alpha * length, precision, kappa)
+    return Program(solver.apply, (1,), solver.alpha * length, math.sqrt(8) * precision * length)
+
+
+def _prepare(vector: Any, method: str, reverse: bool) -> Program:
+    def act(operand: Any) -> Any:
+        qrisp.prepare(operand, vector, reversed=reverse, method=method)
+        return []
+
+    return Program(act, (width_of(vector),), reverse=reverse)
 
 
 _SMALL = partial(inputs.general_matrices, max_rows=2)
@@ -217,20 +235,21 @@ def _one_qubit_factors(min_rows: int, max_rows: int) -> Any:
     return _GENERAL if min_rows == 2 else st.tuples(_GENERAL, _GENERAL).map(TensorProduct)
 
 
-def _combinations() -> Iterator[Encoder]:
-    general = partial(_encoder, matrix=_GENERAL)
+def _combinations() -> Iterator[Recipe]:
+    general = partial(recipe, matrix=_GENERAL)
     yield general("dagger", _of_matrix(lambda a: dilation(a).dagger()), of="adjoint")
     yield general("negation", _of_matrix(lambda a: -dilation(-a)))
+    yield general("numpy_scalar", _of_matrix(lambda a: dilation(-a / 2) * np.float64(-2)))
     yield general("control", _controlled, of="controlled")
     nested = partial(inputs.matrix_expressions, leaves=_one_qubit_factors, max_qubits=2, real=True)
     flat = nested(max_depth=1) | nested(operations=[Product, TensorProduct])
-    yield _encoder("arithmetic", _expression, of="expression", expression=flat)
-    yield _encoder("arithmetic.nested_sums", _expression, 10, of="expression", expression=nested())
+    yield recipe("arithmetic", _expression, of="expression", expression=flat)
+    yield recipe("arithmetic.nested_sums", _expression, 10, of="expression", expression=nested())
     once = _of_matrix(lambda a: dilation(a).qubitization())
-    yield _encoder("qubitization.is_hermitian", once, matrix=_HERMITIAN)
+    yield recipe("qubitization.is_hermitian", once, matrix=_HERMITIAN)
     # Qrisp has another circuit for an encoding that is Hermitian, as those of `from_array` are.
     for name, power in ("qubitization", _walk), ("chebyshev", _chebyshev):
-        walk = partial(_encoder, count=10, of="walk")
+        walk = partial(recipe, count=10, of="walk")
         yield walk(name, partial(power, dilation), matrix=_HERMITIAN)
         # Beside a matrix of this size, a dropped term is lost in the rounding.
         matrices = _above_threshold(_HERMITIAN, 0.01)
@@ -238,9 +257,9 @@ def _combinations() -> Iterator[Encoder]:
         yield walk(f"{name}.from_array", build, atol=8 * _PREPARE_ATOL, matrix=matrices)
 
 
-def _polynomials() -> Iterator[Encoder]:
-    def encoder(name: str, transform: Callable[..., Any], matrices: Any, **options: Any) -> Encoder:
-        return _encoder(
+def _polynomials() -> Iterator[Recipe]:
+    def encoder(name: str, transform: Callable[..., Any], matrices: Any, **options: Any) -> Recipe:
+        return recipe(
             name,
             _of_matrix(lambda matrix, series: transform(dilation(matrix), series)),
             of="polynomial",
@@ -260,7 +279,7 @@ def _polynomials() -> Iterator[Encoder]:
     yield encoder("svt", svt, _GENERAL, min_degree=1)
     yield encoder("svt.constant", svt, _GENERAL, max_degree=0)
     yield encoder("GQSVT", _gqsvt, _GENERAL, real=False)
-    yield _encoder(
+    yield recipe(
         "GQSP",
         _gqsp,
         of="unitary_polynomial",
@@ -268,13 +287,15 @@ def _polynomials() -> Iterator[Encoder]:
         unitary=inputs.unitaries(max_rows=2),
         coefficients=inputs.circle_polynomials(max_degree=5),
     )
+    hamiltonians = _SMALL(hermitian=True, max_norm=1)
+    yield recipe("sim", _evolution, 10, of="evolution", atol=_PHASES_ATOL, matrix=hamiltonians)
 
 
-def _inversions() -> Iterator[Encoder]:
-    def encoder(name: str, invert: Any, hermitian: bool, leaf: Any = dilation) -> Encoder:
+def _inversions() -> Iterator[Recipe]:
+    def encoder(name: str, invert: Any, hermitian: bool, leaf: Any = dilation) -> Recipe:
         matrices = inputs.invertible_matrices(max_rows=2, max_condition=2, hermitian=hermitian)
         build = partial(_inverse, invert, leaf)
-        return _encoder(name, build, 5, of="inverse", atol=_PHASES_ATOL, matrix=matrices)
+        return recipe(name, build, 5, of="inverse", atol=_PHASES_ATOL, matrix=matrices)
 
     for method in "QET", "QSVT", "GQSVT":
         yield encoder(f"inv.{method}", partial(BlockEncoding.inv, method=method), method == "QET")
@@ -282,17 +303,30 @@ def _inversions() -> Iterator[Encoder]:
     yield encoder("CKS.from_array", CKS, True, BlockEncoding.from_array)
     yield encoder("pseudo_inv", _pseudo_inverse, False)
     yield encoder("pseudo_inv.hermitian", _pseudo_inverse, True)
+    systems = inputs.linear_systems(inputs.invertible_matrices(max_rows=2, max_condition=2))
+    yield recipe("dalzell_inversion", _dalzell, 3, of="solution", atol=_PHASES_ATOL, system=systems)
 
 
-def _state_preparations() -> Iterator[Encoder]:
+def _state_preparations() -> Iterator[Recipe]:
     for (method, count), flipped in product([("qiskit", 25), ("qswitch", 5)], [False, True]):
-        build = partial(_prepare, method=method, reversed=flipped)
+        build = partial(_prepare, method=method, reverse=flipped)
         name = f"prepare.{method}" + (".reversed" if flipped else "")
         vectors = inputs.unit_vectors(max_size=16 if method == "qiskit" else 8)
-        yield _encoder(name, build, count, of="state", atol=_PREPARE_ATOL, vector=vectors)
+        yield recipe(name, build, count, of="state", atol=_PREPARE_ATOL, vector=vectors)
+
+
+def _encoders(mode: Mode, fraction: float) -> list[Encoder]:
+    groups = _constructors, _combinations, _polynomials, _inversions, _state_preparations
+    return [each(mode, fraction) for group in groups for each in group()]
 
 
 class Qrisp(GateBackend):
     def __init__(self) -> None:
-        groups = _constructors, _combinations, _polynomials, _inversions, _state_preparations
-        super().__init__("qrisp", encoders=[encoder for group in groups for encoder in group()])
+        super().__init__("qrisp", encoders=_encoders(static, 1))
+
+
+class JaspQrisp(GateBackend):
+    """The same encoders, traced. That is slow, so each gets fewer cases."""
+
+    def __init__(self) -> None:
+        super().__init__("qrisp-jasp", encoders=_encoders(traced, 0.2))
