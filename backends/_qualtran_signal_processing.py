@@ -58,17 +58,27 @@ def _evolution(factor: float, matrix: Any, time: float) -> Encoding:
     return Encoding(bloq, "target", error=factor * bloq.precision)
 
 
+def _lacks_constant(series: Any) -> bool:
+    return bool(abs(series[0]) < 1e-8)
+
+
+def _has_small_end(series: Any) -> bool:
+    """The product of the two ends is the same in size for the complementary polynomial."""
+    return bool(abs(series[0] * series[-1]) < 1e-3)
+
+
 def polynomials() -> Iterator[Encoder]:
     series = inputs.circle_polynomials(min_degree=1)
-    for suffix, build in (
-        ("", _gqsp),
-        (".negative_power", _gqsp_of_inverse),
-        (".fft", _gqsp_by_fft),
-        (".fast", _gqsp_by_optimiser),
+    for form, build, suffix, is_special in (
+        ("", _gqsp, ".no_constant", _lacks_constant),
+        (".negative_power", _gqsp_of_inverse, ".no_constant", _lacks_constant),
+        (".fft", _gqsp_by_fft, ".small_end", _has_small_end),
+        (".fast", _gqsp_by_optimiser, ".small_end", _has_small_end),
     ):
-        yield Encoder(
-            f"GeneralizedQSP{suffix}", build, of="unitary_polynomial", coefficients=series
-        )
+        encoder = partial(Encoder, build=build, of="unitary_polynomial", count=30)
+        others = series.filter(lambda each, is_special=is_special: not is_special(each))  # type: ignore[misc]
+        yield encoder(f"GeneralizedQSP{form}", coefficients=others)
+        yield encoder(f"GeneralizedQSP{form}{suffix}", coefficients=series.filter(is_special))
 
 
 def evolutions() -> Iterator[Encoder]:
