@@ -74,8 +74,8 @@ def _from_projector(matrix: Any) -> Any:
     return BlockEncoding.from_projector(*map(int, np.argwhere(matrix)[0]))
 
 
-def _above_threshold(matrices: Any, least: float) -> Any:
-    return matrices.filter(lambda matrix: abs(matrix).max() > least)
+def _above_threshold(arrays: Any, least: float) -> Any:
+    return arrays.filter(lambda array: abs(array).max() > least)
 
 
 def _constructors() -> Iterator[Recipe]:
@@ -258,14 +258,16 @@ def _combinations() -> Iterator[Recipe]:
 
 
 def _polynomials() -> Iterator[Recipe]:
-    def encoder(name: str, transform: Callable[..., Any], matrices: Any, **options: Any) -> Recipe:
+    def encoder(
+        name: str, transform: Callable[..., Any], matrices: Any, polynomials: Any
+    ) -> Recipe:
         return recipe(
             name,
             _of_matrix(lambda matrix, series: transform(dilation(matrix), series)),
             of="polynomial",
             atol=_PHASES_ATOL,
             matrix=matrices,
-            coefficients=partial(inputs.bounded_polynomials, max_degree=5)(**options),
+            coefficients=polynomials,
         )
 
     def svt(block: Any, coefficients: Any) -> Any:
@@ -274,11 +276,14 @@ def _polynomials() -> Iterator[Recipe]:
     def poly(block: Any, coefficients: Any) -> Any:
         return block.poly(np.polynomial.chebyshev.cheb2poly(coefficients))
 
-    yield encoder("poly", poly, _HERMITIAN, parity="any", real=False)
-    yield encoder("QET", partial(gqsp.QET, kind="Chebyshev"), _HERMITIAN)
-    yield encoder("svt", svt, _GENERAL, min_degree=1)
-    yield encoder("svt.constant", svt, _GENERAL, max_degree=0)
-    yield encoder("GQSVT", _gqsvt, _GENERAL, real=False)
+    series = partial(inputs.bounded_polynomials, max_degree=5)
+    yield encoder("poly", poly, _HERMITIAN, series(parity="any", real=False))
+    qet = partial(gqsp.QET, kind="Chebyshev")
+    yield encoder("QET", qet, _HERMITIAN, _above_threshold(series(), 1e-6))
+    yield encoder("QET.tiny", qet, _HERMITIAN, series().map(lambda each: each * 1e-6))
+    yield encoder("svt", svt, _GENERAL, series(min_degree=1))
+    yield encoder("svt.constant", svt, _GENERAL, series(max_degree=0))
+    yield encoder("GQSVT", _gqsvt, _GENERAL, series(real=False))
     yield recipe(
         "GQSP",
         _gqsp,
