@@ -108,9 +108,9 @@ def _encoders(
     for of in forms:
         label, build = name if of == "matrix" else f"{name}.{of}", partial(_build, make, of)
         encoder = partial(Encoder, build=build, of=of, count=30, matrix=matrices, **options)
-        yield encoder(label)
+        yield encoder(name=label)
         if coarse:
-            yield encoder(f"{label}.coarse", atol=_COARSE_ATOL)
+            yield encoder(name=f"{label}.coarse", atol=_COARSE_ATOL)
 
 
 def _is_basis_state(vector: Array) -> bool:

@@ -67,6 +67,10 @@ def _has_small_end(series: Any) -> bool:
     return bool(abs(series[0] * series[-1]) < 1e-3)
 
 
+def _without(values: Any, is_special: Any) -> Any:
+    return values.filter(lambda value: not is_special(value))
+
+
 def polynomials() -> Iterator[Encoder]:
     series = inputs.circle_polynomials(min_degree=1)
     for form, build, suffix, is_special in (
@@ -76,8 +80,7 @@ def polynomials() -> Iterator[Encoder]:
         (".fast", _gqsp_by_optimiser, ".small_end", _has_small_end),
     ):
         encoder = partial(Encoder, build=build, of="unitary_polynomial", count=30)
-        others = series.filter(lambda each, is_special=is_special: not is_special(each))  # type: ignore[misc]
-        yield encoder(f"GeneralizedQSP{form}", coefficients=others)
+        yield encoder(f"GeneralizedQSP{form}", coefficients=_without(series, is_special))
         yield encoder(f"GeneralizedQSP{form}{suffix}", coefficients=series.filter(is_special))
 
 
