@@ -14,6 +14,7 @@ from ._qiskit_matrices import rotations
 
 _CLASSES: dict[str, Callable[..., Any]] = {
     **{name: gate.base_class for name, gate in library.get_standard_gate_name_mapping().items()},
+    "phase_shift": library.PhaseGate,
     "pauli": lambda: library.PauliGate("ZYX"),
     "diagonal": lambda *angles: library.DiagonalGate(np.exp(1j * np.array(angles)).tolist()),
     "multiplexer": lambda *angles: library.UCGate(rotations(*angles)),

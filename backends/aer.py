@@ -1,5 +1,6 @@
 """Qiskit Aer. Circuits are not transpiled, so that Aer's own kernels get the gates."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from functools import partial
@@ -28,9 +29,9 @@ _DYNAMIC = ("measure", "reset", "if")
 _CLIFFORD = ("id", "x", "y", "z", "h", "s", "sdg", "sx", "cx", "cy", "cz", "swap")
 _APPROXIMATION_ERROR = 0.05
 """Aer's default for the extended stabilizer method."""
-_EXTENTS = {"t": 1.18, "tdg": 1.18, "p": 1.18, "ccx": 1.78}
+_EXTENTS = {"t": 1.18, "tdg": 1.18, "phase_shift": 1.18, "ccx": 1.78}
 """At most, each non-Clifford gate multiplies the number of stabilizer terms by this."""
-_STEPS_PER_QUBIT, _MOST_STEPS = 20, 100_000
+_STEPS_PER_QUBIT, _MOST_STEPS = 10, 40_000
 
 
 class _Statevector(LoadedAmplitudes, Outcomes):
@@ -46,7 +47,9 @@ class _Metropolis(Samples):
         """Each shot is a random walk over outcomes. Aer's default of 5,000 steps takes too long."""
         steps = _STEPS_PER_QUBIT * qubits
         extent = math.prod(_EXTENTS.get(gate.kind, 1) for gate in gates)
-        if extent > 1 and extent * steps * shots > _MOST_STEPS:
+        # With a collapse, each shot also runs the gates again, on every term.
+        collapses = any(gate.kind in _DYNAMIC for gate in gates)
+        if extent > 1 and extent * (steps + 10 * len(gates) * collapses) * shots > _MOST_STEPS:
             raise CapacityError("It has too many non-Clifford gates for so many shots and qubits.")
         return {"extended_stabilizer_metropolis_mixing_time": steps}
 
@@ -105,11 +108,15 @@ class AerExtendedStabilizer(_AerMethod):
     """A sum of randomly drawn stabilizer states, which only approximates the state."""
 
     def __init__(self) -> None:
+        own = {name: MATRICES[name] for name in ("sxdg", "ecr", "pauli")}
+        # If this were declared as `p`, nearly every start state would be too far from Clifford.
+        own["phase_shift"] = lambda angle: [[1, 0], [0, cmath.exp(1j * angle)]]
         super().__init__(
             "aer-extended-stabilizer",
             _Metropolis,
             {"method": "extended_stabilizer"},
-            basis={*_CLIFFORD, *_EXTENTS, "measure", "reset"} - {"cy"},
+            basis={*_CLIFFORD, "t", "tdg", "ccx", "measure", "reset"} - {"cy"},
+            own_gates=own,
             sampling_error=_APPROXIMATION_ERROR,
             max_qubits=63,
         )
