@@ -69,7 +69,12 @@ class CircuitBuilder:
             generic = None if discrete else self.written([Gate("U", (qubit,), (), tuple(turns))])
             hadamards = (self.written([Gate("h", (qubit,))]) or []) * (not choices.one_in(4))
             fixed = [self.gate(choices.pick(single), [qubit]) for _ in single[:2]]
-            gates += generic or [*fixed[:1], *hadamards, *fixed[1:]]
+            if not (generic or discrete) and "t" in self.gate_set.kinds:
+                # One Hadamard gate gives only equal weights. T gates are costly, so few get one.
+                unequal = self.written([Gate(kind, (qubit,)) for kind in "hth"]) or []
+                gates += unequal * choices.one_in(2)
+            else:
+                gates += generic or [*fixed[:1], *hadamards, *fixed[1:]]
         return gates
 
     def start(self) -> list[Gate]:
