@@ -1,10 +1,9 @@
-"""Qiskit's transpiler, and its export to OpenQASM 3 followed by its import."""
+"""Qiskit's transpiler at its highest level, with routing on a line of qubits."""
 
 import inspect
 from collections.abc import Sequence
-from typing import Any
 
-from qiskit import qasm3, transpile
+from qiskit import transpile
 from qiskit.transpiler import CouplingMap
 
 from qwref.gates import KINDS, Compiled, CompilerBackend, Gate
@@ -13,15 +12,8 @@ from ._circuit_size import refuse_above
 from ._qiskit import qiskit_circuit
 from ._qiskit_matrices import MATRICES
 
-__all__ = ["QiskitQasmRoundTrip", "QiskitTranspiler"]
+__all__ = ["QiskitTranspiler"]
 
-_LIMITS: dict[str, Any] = {
-    "kinds": (*KINDS, "unitary", "pauli_rotation"),
-    "own_gates": MATRICES,
-    "max_controls": 3,
-    "open_controls": True,
-    "max_qubits": 5,
-}
 # Releases without this option never assume that qubits start in 0.
 _ANY_START = dict.fromkeys(
     {"qubits_initially_zero"} & {*inspect.signature(transpile).parameters}, False
@@ -47,22 +39,13 @@ class QiskitTranspiler(CompilerBackend):
     """Its synthesis of two-qubit gates accepts an infidelity of 1e-9, which is 4e-5 in an angle."""
 
     def __init__(self) -> None:
-        super().__init__("qiskit-transpiler", _transpiled, atol=5e-5, **_LIMITS)
-
-
-def _exported_and_imported(qubits: int, gates: Sequence[Gate]) -> Any:
-    refuse_above(150, gates)
-    return qasm3.loads(qasm3.dumps(qiskit_circuit(qubits, gates)))
-
-
-class QiskitQasmRoundTrip(CompilerBackend):
-    """The export leaves out the global phase."""
-
-    def __init__(self) -> None:
         super().__init__(
-            "qiskit-qasm-round-trip",
-            _exported_and_imported,
-            global_phase=False,
-            atol=1e-9,
-            **_LIMITS,
+            "qiskit-transpiler",
+            _transpiled,
+            kinds=[*KINDS, "unitary", "pauli_rotation"],
+            own_gates=MATRICES,
+            max_controls=3,
+            open_controls=True,
+            max_qubits=5,
+            atol=5e-5,
         )

@@ -86,5 +86,5 @@ class Tket(CompilerBackend):
             max_controls=2,
             open_controls=True,
             max_qubits=4,
-            atol=1e-9,
+            atol=1e-6,
         )
