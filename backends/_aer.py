@@ -116,8 +116,10 @@ class Outcomes(Samples):
     def expectation(
         self, qubits: int, gates: Sequence[Gate], terms: Sequence[tuple[float, str]]
     ) -> Any:
-        # Aer has code of its own for an operator on only some of the qubits.
-        on = [q for q in range(qubits) if any(letters[q] != "I" for _, letters in terms)] or [0]
+        on = list(range(qubits))
+        # An operator may span all qubits or only those on which it acts. Both forms get cases.
+        if len({qubit for gate in gates for qubit in gate.qubits}) < qubits:
+            on = [q for q in on if any(letters[q] != "I" for _, letters in terms)] or on
         labels = [("".join(letters[q] for q in reversed(on)), weight) for weight, letters in terms]
         circuit = self._exact(qubits, gates)
         circuit.save_expectation_value(SparsePauliOp.from_list(labels), on, label="value")

@@ -27,6 +27,8 @@ __all__ = [
 
 _DYNAMIC = ("measure", "reset", "if")
 _CLIFFORD = ("id", "x", "y", "z", "h", "s", "sdg", "sx", "cx", "cy", "cz", "swap")
+_ALL_QUBITS = {"enable_truncation": False}
+"""All methods share the code that removes qubits which cannot affect a result. `aer` checks it."""
 _APPROXIMATION_ERROR = 0.05
 """Aer's default for the extended stabilizer method."""
 _EXTENTS = {"t": 1.18, "tdg": 1.18, "phase_shift": 1.18, "ccx": 1.78}
@@ -92,7 +94,7 @@ class AerDensityMatrix(_AerMethod):
         super().__init__(
             "aer-density-matrix",
             Outcomes,
-            {"method": "density_matrix"},
+            {"method": "density_matrix", **_ALL_QUBITS},
             basis=[*_CLIFFORD, *further.split(), *_DYNAMIC],
             max_qubits=8,
         )
@@ -101,7 +103,9 @@ class AerDensityMatrix(_AerMethod):
 class AerStabilizer(_AerMethod):
     def __init__(self) -> None:
         basis = [*_CLIFFORD, *_DYNAMIC]
-        super().__init__("aer-stabilizer", Outcomes, {"method": "stabilizer"}, basis=basis)
+        super().__init__(
+            "aer-stabilizer", Outcomes, {"method": "stabilizer", **_ALL_QUBITS}, basis=basis
+        )
 
 
 class AerExtendedStabilizer(_AerMethod):
