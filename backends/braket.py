@@ -15,11 +15,10 @@ from qwref.gates import Gate, GateBackend, to_openqasm
 
 __all__ = ["Braket"]
 
-_NAMES = {
-    **{kind: kind for kind in "x y z h s t rx ry rz cy cz swap cswap U".split()},  # noqa: SIM905
-    **{"id": "i", "sdg": "si", "tdg": "ti", "sx": "v", "p": "phaseshift", "cp": "cphaseshift"},
-    **{"cx": "cnot", "ccx": "ccnot", "rxx": "xx", "ryy": "yy", "rzz": "zz"},
-}
+_SAME = ("x", "y", "z", "h", "s", "t", "rx", "ry", "rz", "cy", "cz", "swap", "cswap", "U")
+_NAMES = {kind: kind for kind in _SAME}
+_NAMES |= {"id": "i", "sdg": "si", "tdg": "ti", "sx": "v", "p": "phaseshift", "cp": "cphaseshift"}
+_NAMES |= {"cx": "cnot", "ccx": "ccnot", "rxx": "xx", "ryy": "yy", "rzz": "zz"}
 _DYNAMIC_KINDS = ("measure", "reset", "if")
 
 
@@ -65,6 +64,8 @@ def _statements(qubits: int, gate: Gate) -> list[str]:
     parts = [body]
     if body.kind == "phase" and body.controls and not body.controls[-1][1]:
         parts = body.as_p()  # Braket refuses `negctrl @ gphase`.
+    elif body.kind == "x" and [value for _, value in body.controls] in ([True], [True, True]):
+        parts = [Gate("c" * len(body.controls) + "x", body.qubits)]
     if gate.kind == "if":
         parts = [gate._replace(angle=part) for part in parts]
     return to_openqasm(qubits, parts, names=_NAMES, include=False).splitlines()[-len(parts) :]

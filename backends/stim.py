@@ -14,10 +14,8 @@ from qwref.gates import Gate, GateBackend
 __all__ = ["Stim", "StimTableau"]
 
 _MOST_AMPLITUDE_QUBITS = 16
-_NAMES = {
-    **{kind: kind.upper() for kind in ("x", "y", "z", "h", "s", "cx", "cy", "cz", "swap")},
-    **{"id": "I", "sdg": "S_DAG", "sx": "SQRT_X", "measure": "M", "reset": "R"},
-}
+_NAMES = {kind: kind.upper() for kind in ("x", "y", "z", "h", "s", "cx", "cy", "cz", "swap")}
+_NAMES |= {"id": "I", "sdg": "S_DAG", "sx": "SQRT_X", "measure": "M", "reset": "R"}
 
 
 def _own_gates() -> dict[str, Any]:
