@@ -118,4 +118,5 @@ class _BraketGates:
 class Braket(GateBackend):
     def __init__(self) -> None:
         kinds = (*_NAMES, "unitary", *_DYNAMIC_KINDS)
-        super().__init__("braket", _BraketGates, kinds=kinds, own_gates=_OWN_GATES, max_qubits=20)
+        # From 11 qubits up, Numba compiles each kernel anew for each number of qubits.
+        super().__init__("braket", _BraketGates, kinds=kinds, own_gates=_OWN_GATES, max_qubits=12)

@@ -66,5 +66,5 @@ class Qsim(GateBackend):
             kinds=(*UNITARY_KINDS, *_COLLAPSES),
             own_gates=OWN_GATES,
             max_qubits=20,
-            atol=1e-6,
+            atol=2e-5,  # Angles are in single precision too, which shows after many turns.
         )
