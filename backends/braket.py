@@ -117,6 +117,11 @@ class _BraketGates:
 
 class Braket(GateBackend):
     def __init__(self) -> None:
-        kinds = (*_NAMES, "unitary", *_DYNAMIC_KINDS)
-        # From 11 qubits up, Numba compiles each kernel anew for each number of qubits.
-        super().__init__("braket", _BraketGates, kinds=kinds, own_gates=_OWN_GATES, max_qubits=12)
+        super().__init__(
+            "braket",
+            _BraketGates,
+            kinds=(*_NAMES, "unitary", *_DYNAMIC_KINDS),
+            own_gates=_OWN_GATES,
+            max_qubits=12,  # Numba compiles each kernel anew for each width over 10.
+            max_branches=32,  # A start state is prepared by gates, and parsing those is slow.
+        )

@@ -55,7 +55,8 @@ class _Outcomes(_Amplitudes):
         if any(gate.kind in DYNAMIC_KINDS for gate in gates):
             # A state vector follows one trajectory. This is Cirq's way to average over all.
             circuit = cirq.dephase_measurements(cirq.defer_measurements(circuit))
-            simulator = cirq.DensityMatrixSimulator(dtype=self._dtype)
+            # In single precision Cirq may refuse its own result, and then advises this type.
+            simulator = cirq.DensityMatrixSimulator(dtype=np.complex128)
             if len(circuit.all_qubits().union(qubit_order(qubits))) > _MOST_MIXED_QUBITS:
                 raise CapacityError(f"A density matrix gets {_MOST_MIXED_QUBITS} qubits at most.")
         order = sorted(circuit.all_qubits().union(qubit_order(qubits)))
