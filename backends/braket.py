@@ -123,5 +123,4 @@ class Braket(GateBackend):
             kinds=(*_NAMES, "unitary", *_DYNAMIC_KINDS),
             own_gates=_OWN_GATES,
             max_qubits=12,  # Numba compiles each kernel anew for each width over 10.
-            max_branches=32,  # A start state is prepared by gates, and parsing those is slow.
         )
