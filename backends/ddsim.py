@@ -1,42 +1,62 @@
 """MQT DDSIM, which holds a state as a decision diagram, and only up to a global phase."""
 
 import struct
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 from mqt import ddsim
 from mqt.core.ir import QuantumComputation
-from mqt.core.ir.operations import Control
 
 from qwref import CapacityError
 from qwref.gates import KINDS, Gate, GateBackend, QasmBackend
+
+from ._mqt import OWN_GATES, circuit_of
 
 __all__ = ["Ddsim", "DdsimPath", "DdsimQasm", "DdsimWide"]
 
 # DDSIM treats numbers within 2.3e-13 as equal, at each node and gate.
 _ATOL = 1e-11
-_RENAMED = {"id": "i", "U": "u"}
+_DYNAMIC = {"measure", "reset", "if"}
 _HEADER, _NODE = struct.Struct("<Q2d"), struct.Struct("<qHq2dq2d")
 
 Run = Callable[[Any], Any]
 
 
-class _DdsimGates:
+def _unitary_circuit(qubits: int, gates: Sequence[Gate]) -> Any:
+    if any(gate.kind in _DYNAMIC for gate in gates):
+        raise CapacityError("DDSIM gives only counts for a circuit that measures or resets.")
+    return circuit_of(qubits, gates)
+
+
+class _States:
     def __init__(self, simulate: Run) -> None:
         self._simulate = simulate
 
     def run(self, qubits: int, gates: Sequence[Gate]) -> Any:
-        circuit = QuantumComputation(qubits)
-        for gate in gates:
-            if gate.kind == "phase" and not gate.controls:
-                circuit.gphase(gate.angle)
-                continue
-            for part in gate.as_p() if gate.kind == "phase" else [gate.plain()]:
-                controls = {Control(q, Control.Type(int(value))) for q, value in part.controls}
-                add = getattr(circuit, f"mc{_RENAMED.get(part.kind, part.kind)}")
-                add(*part.angles, controls, *part.targets)
-        return self._simulate(circuit)
+        return self._simulate(_unitary_circuit(qubits, gates))
+
+
+class _Outcomes(_States):
+    def sample(
+        self, qubits: int, gates: Sequence[Gate], shots: int, seed: int, measured: Sequence[int]
+    ) -> Counter[int]:
+        simulator = ddsim.CircuitSimulator(circuit_of(qubits, gates, measured), seed=seed)
+        counts = Counter[int]()
+        for bits, count in simulator.simulate(shots).items():
+            counts[int(bits[: len(measured)], 2)] += count
+        return counts
+
+    def expectation(
+        self, qubits: int, gates: Sequence[Gate], terms: Sequence[tuple[float, str]]
+    ) -> float:
+        """An observable is a circuit, so terms are taken in turn, as in DDSIM's `Estimator`."""
+        simulator, total = ddsim.CircuitSimulator(_unitary_circuit(qubits, gates)), 0.0
+        for weight, letters in terms:
+            paulis = [Gate(p.lower(), (qubit,)) for qubit, p in enumerate(letters) if p != "I"]
+            total += weight * simulator.expectation_value(circuit_of(qubits, paulis))
+        return total
 
 
 def _simulated(circuit: Any, kind: Any = ddsim.CircuitSimulator) -> Any:
@@ -64,13 +84,16 @@ def _branches(circuit: Any) -> dict[int, complex]:
 
 
 class Ddsim(GateBackend):
+    """With `simulate`, only the amplitudes are checked."""
+
     def __init__(
-        self, name: str = "ddsim", simulate: Run = _simulated, max_qubits: int | None = 20
+        self, name: str = "ddsim", simulate: Run | None = None, max_qubits: int | None = 20
     ) -> None:
         super().__init__(
             name,
-            partial(_DdsimGates, simulate),
-            kinds=KINDS - {"cu"},
+            partial(_States, simulate) if simulate else partial(_Outcomes, _simulated),
+            kinds=KINDS - {"cu"} | (set() if simulate else _DYNAMIC),
+            own_gates=OWN_GATES,
             atol=_ATOL,
             global_phase=False,
             max_qubits=max_qubits,
