@@ -22,6 +22,7 @@ class GateScope:
 
     kind: tuple[str, ...] = ("*",)
     """Patterns for the gate with its modifiers, and with any definitions that it needs."""
+    targets: range | None = None
     controls: range | None = None
     open_controls: range | None = None
     angle: tuple[float, float] | None = None
@@ -37,6 +38,7 @@ class GateScope:
     def _has(self, gate: Gate, qubits: int) -> bool:
         return (
             _within(len(gate.controls), self.controls)
+            and _within(len(gate.targets), self.targets)
             and _matches(gate.kind, self.kind)
             and _within(sum(not value for _, value in gate.controls), self.open_controls)
             and _within(qubits - len(gate.controls) - len(gate.targets), self.idle)
@@ -170,6 +172,7 @@ def _gate_scope(key: str, table: Any) -> GateScope:
         **dict.fromkeys(("controls", "open_controls", "qubits", "idle"), _span),
         **dict.fromkeys(("kind", "own_gate"), names_in),
         "angle": _interval,
+        "targets": _span,
     }
     require_among("a key of `scope.gate`", table, readers)
     conditions = {name: readers[name](name, value) for name, value in table.items()}
