@@ -31,6 +31,6 @@ class PennylaneDecompose(CompilerBackend):
             # Each further control multiplies the length of the result by about three.
             max_controls=3,
             open_controls=True,
-            max_qubits=5,
+            max_qubits=4,
             atol=1e-7,  # PennyLane drops angles under 1e-8, and takes square roots near 0.
         )
