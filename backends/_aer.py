@@ -35,12 +35,12 @@ class _Circuits:
                 tests = [(outcomes[qubit], value) for qubit, value in gate.controls]
                 joined = reduce(expr.logic_and, [expr.equal(*test) for test in tests])
                 with circuit.if_test(joined if tests[1:] else tests[0]):
-                    self._append(circuit, gate.angle)
+                    self.append(circuit, gate.angle)
             else:
-                self._append(circuit, gate)
+                self.append(circuit, gate)
         return circuit
 
-    def _append(self, circuit: Any, gate: Gate) -> None:
+    def append(self, circuit: Any, gate: Gate) -> None:
         if gate.kind == "phase" and not gate.controls:
             circuit.global_phase += gate.angle
             return

@@ -7,11 +7,11 @@ from qwref.gates import Experiment, Gate
 from ._cirq import circuit_of
 
 
-def cirq_script(experiment: Experiment, simulator: str, compiled: str = "") -> str:
-    """`simulator` and `compiled` are expressions. The latter is in terms of `circuit`."""
+def cirq_script(experiment: Experiment, simulator: str, passes: Sequence[str] = ()) -> str:
+    """`simulator` is an expression, and each of `passes` is one in terms of `circuit`."""
     lines = [f"q = cirq.LineQubit.range({experiment.qubits})"]
     lines.append(f"circuit = {_circuit(experiment.gates)}")
-    lines += [f"circuit = {compiled}"] * bool(compiled)
+    lines += [f"circuit = {each}" for each in passes]
     lines += [f"circuit = {_circuit(experiment.start)} + circuit"] * bool(experiment.start)
     if experiment.method == "sample":
         on = ", ".join(f"q[{qubit}]" for qubit in experiment.measured[::-1])
@@ -37,7 +37,6 @@ def cirq_script(experiment: Experiment, simulator: str, compiled: str = "") -> s
         "Counter": "from collections import Counter",
         "cirq.": "import cirq",
         "np.": "import numpy as np",
-        "qsimcirq.": "import qsimcirq",
         "sympy.": "import sympy",
     }
     return "\n".join([*(line for name, line in imports.items() if name in text), "", text])

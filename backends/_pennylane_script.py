@@ -12,9 +12,13 @@ from ._pennylane import operation
 
 
 def pennylane_script(
-    experiment: Experiment, device: str, decorators: Sequence[str], options: Mapping[str, Any]
+    experiment: Experiment,
+    device: str,
+    decorators: Sequence[str] = (),
+    options: Mapping[str, Any] | None = None,
 ) -> str:
-    """`device` is the arguments of `qml.device` after its wires, and `options` the QNode's."""
+    """`device` has the first arguments of `qml.device`, and `options` those of the QNode."""
+    options = options or {}
     top, trainable = experiment.qubits - 1, options.get("interface") == "autograd"
     start = [gate._replace(kind="u3") if gate.kind == "U" else gate for gate in experiment.start]
     body = [*_statements([*start, *experiment.gates], top, trainable), _measurement(experiment)]

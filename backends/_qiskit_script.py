@@ -9,8 +9,12 @@ from qiskit.circuit import ControlledGate
 
 from qwref.gates import Experiment, Gate
 
+from ._qiskit import qiskit_gate
+
 Build = Callable[[Any, Gate], None]
 """Appends one gate to a circuit, as the adapter does."""
+_METHODS = {*dir(QuantumCircuit)} - {"mcx", "global_phase"}
+"""The gates whose method of `QuantumCircuit` takes their angles and then their qubits."""
 
 
 def aer_script(experiment: Experiment, append: Build, options: Mapping[str, Any]) -> str:
@@ -18,11 +22,21 @@ def aer_script(experiment: Experiment, append: Build, options: Mapping[str, Any]
     shots = experiment.shots or 1
     run = f"AerSimulator({arguments}).run(circuit, shots={shots}, seed_simulator={experiment.seed})"
     observe, read = _observation(experiment)
-    lines = [*circuit_lines(experiment, append), observe, f"data = {run}.result().data(0)", read]
-    return with_imports(lines)
+    lines = [*_circuit_lines(experiment, append), observe, f"data = {run}.result().data(0)", read]
+    return _with_imports(lines)
 
 
-def with_imports(lines: Sequence[str]) -> str:
+def transpiler_script(experiment: Experiment, options: Mapping[str, Any]) -> str:
+    def append(circuit: Any, gate: Gate) -> None:
+        circuit.append(qiskit_gate(gate), gate.qubits)
+
+    arguments = ", ".join(f"{name}={value!r}" for name, value in options.items())
+    compiled = f"compiled = transpile(circuit, {arguments})"
+    read = f"result = Operator.from_circuit(compiled).data[:{2**experiment.qubits}, 0]"
+    return _with_imports([*_circuit_lines(experiment, append), compiled, read])
+
+
+def _with_imports(lines: Sequence[str]) -> str:
     imports = {
         "np.": "import numpy as np",
         "QuantumCircuit": "from qiskit import QuantumCircuit",
@@ -30,14 +44,14 @@ def with_imports(lines: Sequence[str]) -> str:
         "ControlledGate": "from qiskit.circuit import ControlledGate",
         "library.": "from qiskit.circuit import library",
         "SparsePauliOp": "from qiskit.quantum_info import SparsePauliOp",
-        "Statevector(": "from qiskit.quantum_info import Statevector",
+        "Operator.": "from qiskit.quantum_info import Operator",
         "AerSimulator": "from qiskit_aer import AerSimulator",
     }
     text = "\n".join(lines)
     return "\n".join([*(line for name, line in imports.items() if name in text), "", text])
 
 
-def circuit_lines(experiment: Experiment, append: Build) -> Iterator[str]:
+def _circuit_lines(experiment: Experiment, append: Build) -> Iterator[str]:
     """Mid-circuit outcomes go into the classical bits above those of the final measurement."""
     qubits, low = experiment.qubits, len(experiment.measured) * (experiment.method == "sample")
     gates = (*experiment.start, *experiment.gates)
@@ -66,9 +80,6 @@ def _statement(gate: Any, on: list[int]) -> str:
     if gate.name == "reset" or (is_plain and gate.name in _METHODS):
         return f"circuit.{gate.name}({', '.join(filter(None, [_parameters(gate), str(on)[1:-1]]))})"
     return f"circuit.append({_gate(gate)}, {on})"
-
-
-_METHODS = {*dir(QuantumCircuit)} - {"mcx", "mcp"}
 
 
 def _gate(gate: Any) -> str:

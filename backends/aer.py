@@ -10,10 +10,11 @@ from qiskit import qasm3, transpile
 from qiskit_aer import AerSimulator
 
 from qwref import CapacityError
-from qwref.gates import KINDS, Gate, GateBackend, QasmBackend
+from qwref.gates import KINDS, Experiment, Gate, GateBackend, QasmBackend
 
 from ._aer import Amplitudes, LoadedAmplitudes, Outcomes, Samples, saved
 from ._qiskit_matrices import MATRICES
+from ._qiskit_script import aer_script
 
 __all__ = [
     "Aer",
@@ -62,6 +63,10 @@ class _AerMethod(GateBackend):
         names = frozenset(aer.configuration().basis_gates)
         own = {gate: matrix for gate, matrix in MATRICES.items() if gate in names}
         super().__init__(name, partial(kind, aer, names), **{"own_gates": own, **limits})
+        self._options, self._circuits = options, kind(aer, names)
+
+    def standalone_script(self, experiment: Experiment) -> str:
+        return aer_script(experiment, self._circuits.append, self._options)
 
 
 class Aer(_AerMethod):

@@ -10,7 +10,7 @@ import numpy as np
 from cirq.contrib.qasm_import import circuit_from_qasm
 
 from qwref import CapacityError
-from qwref.gates import Gate, GateBackend, QasmBackend
+from qwref.gates import Experiment, Gate, GateBackend, QasmBackend
 
 from ._cirq import (
     DYNAMIC_KINDS,
@@ -21,6 +21,7 @@ from ._cirq import (
     pauli_sum,
     qubit_order,
 )
+from ._cirq_script import cirq_script
 
 __all__ = ["Cirq", "CirqDouble", "CirqOptimised", "CirqQasm"]
 
@@ -69,6 +70,8 @@ class _Outcomes(_Amplitudes):
 class Cirq(GateBackend):
     """With `optimise`, a function from a circuit to a circuit, it gives only amplitudes."""
 
+    _PASSES: tuple[str, ...] = ()
+
     def __init__(
         self,
         name: str = "cirq",
@@ -83,6 +86,11 @@ class Cirq(GateBackend):
             own_gates=OWN_GATES,
             **{"max_qubits": 20, "atol": 1e-6, **limits},
         )
+        self._dtype = np.dtype(dtype).name
+
+    def standalone_script(self, experiment: Experiment) -> str:
+        simulator = f"cirq.Simulator(dtype=np.{self._dtype}, seed={experiment.seed})"
+        return cirq_script(experiment, simulator, self._PASSES)
 
 
 class CirqDouble(Cirq):
@@ -97,6 +105,11 @@ def _optimised(circuit: Any) -> Any:
 
 class CirqOptimised(Cirq):
     """After Cirq's transformers, which keep a circuit up to a phase and to within 1e-8 turns."""
+
+    _PASSES = (
+        "cirq.eject_phased_paulis(cirq.merge_single_qubit_gates_to_phxz(circuit))",
+        "cirq.merge_k_qubit_unitaries(cirq.eject_z(circuit), k=2)",
+    )
 
     def __init__(self) -> None:
         super().__init__("cirq-optimised", np.complex128, _optimised, global_phase=False)

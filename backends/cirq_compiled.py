@@ -6,9 +6,10 @@ from typing import Any
 import cirq
 
 from qwref import CapacityError
-from qwref.gates import CompilerBackend, Gate
+from qwref.gates import CompilerBackend, Experiment, Gate
 
 from ._cirq import OWN_GATES, UNITARY_KINDS, circuit_of
+from ._cirq_script import cirq_script
 
 __all__ = ["CirqCompiled"]
 
@@ -36,3 +37,7 @@ class CirqCompiled(CompilerBackend):
             global_phase=False,
             atol=1e-6,
         )
+
+    def standalone_script(self, experiment: Experiment) -> str:
+        compiled = "cirq.optimize_for_target_gateset(circuit, gateset=cirq.CZTargetGateset())"
+        return cirq_script(experiment, "cirq.Simulator(dtype=np.complex128)", [compiled])

@@ -10,9 +10,10 @@ import numpy as np
 import pennylane as qml
 
 from qwref import CapacityError
-from qwref.gates import Gate, GateBackend, QasmBackend
+from qwref.gates import Experiment, Gate, GateBackend, QasmBackend
 
 from ._pennylane import GATES, OWN_GATES, operation
+from ._pennylane_script import pennylane_script
 
 __all__ = [
     "Lightning",
@@ -25,6 +26,7 @@ __all__ = [
 
 _KINDS = (*GATES, "unitary", "pauli_rotation", "measure", "reset", "if")
 _MOST_QUBITS = 20
+_PASSES = ("commute_controlled", "cancel_inverses", "merge_rotations")
 
 Gates = Sequence[Gate]
 
@@ -126,6 +128,11 @@ class Lightning(GateBackend):
         super().__init__(
             name, simulator, kinds=_KINDS, own_gates=OWN_GATES, max_qubits=_MOST_QUBITS, atol=atol
         )
+        self._device = f"'lightning.qubit', c_dtype=np.{np.dtype(dtype).name}"
+        self._options = options
+
+    def standalone_script(self, experiment: Experiment) -> str:
+        return pennylane_script(experiment, self._device, options=self._options)
 
 
 class LightningSingle(Lightning):
@@ -153,13 +160,16 @@ class LightningOptimised(GateBackend):
     """After the passes of `qml.compile`, without its decomposition."""
 
     def __init__(self) -> None:
-        own = qml.transforms
-        passes = own.commute_controlled, own.cancel_inverses, own.merge_rotations
+        passes = [getattr(qml.transforms, name) for name in _PASSES]
         simulator = partial(_States, np.complex128, passes)
         # `merge_rotations` drops angles below 1e-8.
         super().__init__(
             "lightning-optimised", simulator, kinds=GATES, max_qubits=_MOST_QUBITS, atol=1e-8
         )
+
+    def standalone_script(self, experiment: Experiment) -> str:
+        decorators = [f"qml.transforms.{name}" for name in _PASSES]
+        return pennylane_script(experiment, "'lightning.qubit'", decorators)
 
 
 def _run_text(text: str) -> Any:

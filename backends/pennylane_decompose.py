@@ -5,9 +5,10 @@ from typing import Any
 
 import pennylane as qml
 
-from qwref.gates import Compiled, CompilerBackend, Gate
+from qwref.gates import Compiled, CompilerBackend, Experiment, Gate
 
 from ._pennylane import GATES, OWN_GATES, operation
+from ._pennylane_script import pennylane_script
 
 __all__ = ["PennylaneDecompose"]
 
@@ -34,3 +35,7 @@ class PennylaneDecompose(CompilerBackend):
             max_qubits=4,
             atol=1e-7,  # PennyLane drops angles under 1e-8, and takes square roots near 0.
         )
+
+    def standalone_script(self, experiment: Experiment) -> str:
+        decorator = f"qml.transforms.decompose(gate_set={sorted(_GATE_SET)})"
+        return pennylane_script(experiment, "'default.qubit'", [decorator])

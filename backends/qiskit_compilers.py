@@ -4,13 +4,13 @@ import inspect
 from collections.abc import Sequence
 
 from qiskit import transpile
-from qiskit.transpiler import CouplingMap
 
-from qwref.gates import KINDS, Compiled, CompilerBackend, Gate
+from qwref.gates import KINDS, Compiled, CompilerBackend, Experiment, Gate
 
 from ._circuit_size import refuse_above
 from ._qiskit import qiskit_circuit
 from ._qiskit_matrices import MATRICES
+from ._qiskit_script import transpiler_script
 
 __all__ = ["QiskitTranspiler"]
 
@@ -20,16 +20,17 @@ _ANY_START = dict.fromkeys(
 )
 
 
+_OPTIONS = {"basis_gates": ["rz", "sx", "x", "cz"], "optimization_level": 3, "seed_transpiler": 0}
+_OPTIONS |= _ANY_START
+
+
+def _line(qubits: int) -> list[list[int]]:
+    return [[q + step, q + 1 - step] for q in range(max(1, qubits - 1)) for step in (0, 1)]
+
+
 def _transpiled(qubits: int, gates: Sequence[Gate]) -> Compiled:
     refuse_above(150, gates)
-    circuit = transpile(
-        qiskit_circuit(qubits, gates),
-        basis_gates=["rz", "sx", "x", "cz"],
-        coupling_map=CouplingMap.from_line(max(2, qubits)),
-        optimization_level=3,
-        seed_transpiler=0,
-        **_ANY_START,
-    )
+    circuit = transpile(qiskit_circuit(qubits, gates), coupling_map=_line(qubits), **_OPTIONS)
     layout = circuit.layout
     inputs = layout.initial_index_layout(filter_ancillas=True)
     return Compiled(circuit, inputs, layout.final_index_layout())
@@ -49,3 +50,7 @@ class QiskitTranspiler(CompilerBackend):
             max_qubits=5,
             atol=5e-5,
         )
+
+    def standalone_script(self, experiment: Experiment) -> str:
+        options = {**_OPTIONS, "coupling_map": _line(experiment.qubits)}
+        return transpiler_script(experiment, options)
