@@ -74,7 +74,7 @@ def _circuit_lines(experiment: Experiment, append: Build) -> Iterator[str]:
 
 
 def _statement(gate: Any, on: list[int]) -> str:
-    is_plain = type(gate).__module__.startswith("qiskit.circuit.library.standard_gates")
+    is_plain = ".standard_gates." in getattr(gate, "base_class", type(gate)).__module__
     if gate.name == "unitary":
         return f"circuit.unitary({_parameters(gate)}, {on})"
     if gate.name == "reset" or (is_plain and gate.name in _METHODS):

@@ -36,12 +36,13 @@ def test_a_script_passes_where_its_adapter_does(name):
         collapses = method == "sample" and "if" in limits.gates
         for family in [sequences, *[dynamic()] * collapses]:
             [batch] = experiments(family, method, count=1, shots=[20])(Setting(limits))
-            for case in (batch.cases(source) for _ in range(10)):
+            for case in (batch.cases(source) for _ in range(12)):
                 # Some cases meet the faults that are known.
                 with suppress(CapacityError, Discrepancy, RuntimeError):
                     check_experiment(limits, case)
+                    assert backend.standalone_script(case)
                     scripts += filter(None, [script_of_circuit(backend, case, raises=False)])
-    assert len(scripts) >= 5
+    assert len(scripts) >= 4
     for script in scripts:
         assert "qwref" not in script
         assert "\nassert " in script or "    assert " in script

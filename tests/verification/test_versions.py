@@ -92,7 +92,14 @@ def test_a_wrong_range_or_symptom_is_refused(line, suggested, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "file"),
-    [("aer", "aer"), ("aer-mps", "aer"), ("qiskit-library",) * 2, ("pysparq", "known-failures")],
+    [
+        ("aer", "aer"),
+        ("aer-mps", "aer"),
+        ("ddsim-wide", "ddsim"),
+        ("pennylane-decompose", "lightning"),
+        ("qiskit-library",) * 2,
+        ("pysparq", "known-failures"),
+    ],
 )
 def test_a_shipped_file_is_chosen_by_name(name, file):
     assert known_failures_path(name).stem == file

@@ -72,10 +72,12 @@ def known_failures_path(given: str | Path) -> str | Path:
     folder = Path(str(files("qwref.backends")))
     shipped = {path.stem: path for path in folder.glob("known_failures/*.toml")}
     shipped |= {path.parent.name: path for path in folder.glob("*/known-failures.toml")}
-    # A variant, such as aer-mps, shares the file of its simulator.
-    for name in str(given), str(given).partition("-")[0] * (given in registered_backends()):
-        if name in shipped:
-            return shipped[name]
+    if given in shipped:
+        return shipped[str(given)]
+    # A variant shares a file: the one that names it, or else that of its simulator.
+    naming = [path for path in shipped.values() if f'"{given}"' in text_of(path)]
+    if given in registered_backends() and (naming or str(given).partition("-")[0] in shipped):
+        return naming[0] if naming else shipped[str(given).partition("-")[0]]
     raise InputError(
         f"There is no file {given}, and no shipped known-failures file of that name. The shipped "
         f"ones are {', '.join(sorted(shipped))}."
