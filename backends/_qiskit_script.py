@@ -44,6 +44,7 @@ def _with_imports(lines: Sequence[str]) -> str:
         "ControlledGate": "from qiskit.circuit import ControlledGate",
         "library.": "from qiskit.circuit import library",
         "SparsePauliOp": "from qiskit.quantum_info import SparsePauliOp",
+        "SparseObservable": "from qiskit.quantum_info import SparseObservable",
         "Operator.": "from qiskit.quantum_info import Operator",
         "AerSimulator": "from qiskit_aer import AerSimulator",
     }
@@ -99,7 +100,15 @@ def _gate(gate: Any) -> str:
     listed = gate.name in ("diagonal", "multiplexer")
     parameters = f"[{_parameters(gate)}]" if listed else _parameters(gate)
     if gate.name == "PauliEvolution":
-        parameters = f"SparsePauliOp({gate.operator.paulis[0].to_label()!r}), {parameters}"
+        operator = gate.operator
+        is_pauli_sum = hasattr(operator, "paulis")  # Under a control it has projectors too.
+        terms = operator.to_list() if is_pauli_sum else operator.to_sparse_list()
+        made = (
+            "SparsePauliOp.from_list({})"
+            if is_pauli_sum
+            else "SparseObservable.from_sparse_list({}, {})"
+        )
+        parameters = f"{made.format(terms, operator.num_qubits)}, {parameters}"
     return f"library.{gate.base_class.__name__}({parameters})"
 
 

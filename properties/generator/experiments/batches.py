@@ -72,7 +72,9 @@ def one_kind(kind: str) -> Family:
         least = shapes[kind].targets if kind in shapes else 1
         more = [1, 2, 0, 3, 4, 5] if kind in MATRIX_KINDS else [1, 2, 0, 3]
         builder = _builder(choices, setting, least + choices.sample("more qubits", more), least)
-        gates = [*builder.start(), *(builder.gate(kind) for _ in range(choices.pick([1, 1, 2])))]
+        start = builder.start()
+        builder.control_odds = choices.sample("controlled", [0, 1])
+        gates = [*start, *(builder.gate(kind) for _ in range(choices.pick([1, 1, 2])))]
         return builder, _with_phases_shown(builder, gates, method)
 
     return build

@@ -49,7 +49,7 @@ class CircuitBuilder:
         offered = self._fitting if choices.one_in(4) or not exact else exact
         count = choices.sample("how many kinds", [3, 2, 5, 4, 8, 16])
         self.kinds = [choices.sample("gate", offered) for _ in range(count if offered else 0)]
-        self._control_odds = choices.sample("gate control odds", [0, 2, 0, 4])
+        self.control_odds = choices.sample("gate control odds", [0, 2, 0, 4])
         self._angles: list[float] = []
 
     def written(self, gates: Sequence[Gate], without: str = "") -> list[Gate] | None:
@@ -64,17 +64,19 @@ class CircuitBuilder:
         choices, gates = self.choices, []
         discrete = choices.one_in(3)
         single = [kind for kind, shape in self._shapes.items() if shape == (1, 0)]
+        resolved = {kind: self.gate_set.resolved(Gate(kind, (0,), (), ())) for kind in single}
+        non_clifford = [kind for kind in single if not is_clifford(resolved[kind])]
         for qubit in self.qubits if qubits is None else qubits:
             turns = [choices.number(400, 2700) / 1000 for _ in range(3)]
             generic = None if discrete else self.written([Gate("U", (qubit,), (), tuple(turns))])
-            hadamards = (self.written([Gate("h", (qubit,))]) or []) * (not choices.one_in(4))
+            hadamard = self.written([Gate("h", (qubit,))]) or []
             fixed = [self.gate(choices.pick(single), [qubit]) for _ in single[:2]]
-            if not (generic or discrete) and "t" in self.gate_set.kinds:
-                # One Hadamard gate gives only equal weights. T gates are costly, so few get one.
-                unequal = self.written([Gate(kind, (qubit,)) for kind in "hth"]) or []
-                gates += unequal * choices.one_in(2)
+            if not (generic or discrete) and non_clifford:
+                # Clifford gates give only equal weights. Others may be costly, so few get one.
+                middle = self.gate(choices.pick(non_clifford), [qubit])
+                gates += [*hadamard, middle, *hadamard] * choices.one_in(2)
             else:
-                gates += generic or [*fixed[:1], *hadamards, *fixed[1:]]
+                gates += generic or [*fixed[:1], *hadamard * (not choices.one_in(4)), *fixed[1:]]
         return gates
 
     def start(self) -> list[Gate]:
@@ -109,7 +111,7 @@ class CircuitBuilder:
         else:
             count = self._shapes[kind].targets
         gate = Gate(kind, tuple(order[:count]), (), self._parameters(kind, count))
-        if kind in OPEN_PHASE or not choices.one_in(self._control_odds):
+        if on or kind in OPEN_PHASE or not choices.one_in(self.control_odds):
             return gate
         most = self.gate_set.max_controls
         wanted = choices.sample("gate controls", [1, 2, 1, 3, len(order)])
