@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import ControlledGate
+from qiskit.quantum_info import Operator
 
 from qwref.gates import Experiment, Gate
 
@@ -113,7 +114,11 @@ def _gate(gate: Any) -> str:
 
 
 def _parameters(gate: Any) -> str:
-    values = (np.asarray(each).tolist() for each in gate.params)
+    given = gate.params
+    if gate.name == "multiplexer" and 2 * len(given) < 2**gate.num_qubits:  # It has merged some.
+        matrix = Operator(gate).data
+        given = [matrix[at : at + 2, at : at + 2] for at in range(0, len(matrix), 2)]
+    values = (np.asarray(each).tolist() for each in given)
     return ", ".join(f"np.array({v})" if isinstance(v, list) else repr(v) for v in values)
 
 
