@@ -17,7 +17,7 @@ from qwref.gates import Gate
 
 from ._qiskit import multi_controlled, qiskit_gate
 
-_MOST_QUBITS_OF_A_MATRIX = 8
+_MOST_QUBITS_OF_A_MATRIX, _MOST_QUBITS_OF_A_WHOLE_OPERATOR = 8, 4
 
 
 class _Circuits:
@@ -118,7 +118,7 @@ class Outcomes(Samples):
     ) -> Any:
         on = list(range(qubits))
         # An operator may span all qubits or only those on which it acts. Both forms get cases.
-        if len({qubit for gate in gates for qubit in gate.qubits}) < qubits:
+        if qubits > _MOST_QUBITS_OF_A_WHOLE_OPERATOR:
             on = [q for q in on if any(letters[q] != "I" for _, letters in terms)] or on
         labels = [("".join(letters[q] for q in reversed(on)), weight) for weight, letters in terms]
         circuit = self._exact(qubits, gates)

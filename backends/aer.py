@@ -85,7 +85,7 @@ class AerMps(Aer):
     """Matrix product states. Aer drops Schmidt weights below 1e-16, so amplitudes below 1e-8."""
 
     def __init__(self) -> None:
-        super().__init__("aer-mps", _Mps, 1e-7, method="matrix_product_state")
+        super().__init__("aer-mps", _Mps, 1e-7, method="matrix_product_state", **_ALL_QUBITS)
 
 
 class AerDensityMatrix(_AerMethod):
