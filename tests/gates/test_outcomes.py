@@ -14,6 +14,7 @@ from qwref.verification import write_suggestions
 from qwref.verification.catalog import all_properties
 from qwref.verification.declaration import Setting
 from qwref.verification.engine.jobs import provided_by
+from qwref.verification.known_failures.scopes import read_scope
 from qwref.verification.runner.backend_loader import load_subject
 from qwref.verification.runner.property_run import run_property
 
@@ -292,3 +293,22 @@ def test_the_sampler_in_the_docs_plugs_in():
     [code] = [each for each in documented_code("guides/outcomes") if "def sample" in each]
     exec(code.replace("from mine import Statevector", ""), names)
     assert verdict(names["Mine"](), "samples_of_gate_sequences_are_right").outcome == "passed"
+
+
+@pytest.mark.parametrize(
+    ("conditions", "covered"),
+    [
+        ({"paulis": "*I*"}, True),
+        ({"paulis": ["Z*", "XY"]}, False),
+        ({"kind": "pauli_rotation", "targets": 2, "unused": 1, "idle": 3}, True),
+        ({"kind": "pauli_rotation", "targets": [3, 9]}, False),
+        ({"unused": [2, 9]}, False),
+        ({"own_gate": "iswap"}, True),
+        ({"own_gate": "fsim", "kind": "reset"}, False),
+        ({"kind": "if", "open_controls": 1}, True),
+    ],
+)
+def test_a_known_failure_can_name_the_further_gates(conditions, covered):
+    conditioned = Gate("if", (), ((0, False),), Gate("iswap", (2, 3), (), ()))
+    gates = [Gate("pauli_rotation", (0, 1), (), (0.5, "XI")), Gate("measure", (0,)), conditioned]
+    assert read_scope({"gate": conditions}, []).covers_circuit(5, gates, "sample") == covered
