@@ -2,14 +2,13 @@
 
 import re
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
-from qwref.protocol.discovery import registered_backends
-
 from . import measurement
-from .measurement import Bug, judge, measure, read_bugs
+from .measurement import ROOT, Bug, judge, measure, read_bugs
 
 BUG = Bug("bug", "", "", "old", [], "assert True", "dense", "swap", r"gate_x\w+: .*sign")
 
@@ -32,10 +31,11 @@ def installed(monkeypatch):
 
 
 def test_every_entry_is_well_formed():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     for bug in read_bugs().values():
         compile(bug.script, bug.name, "exec")
         assert "qwref" not in bug.script
-        assert bug.backend in registered_backends()
+        assert bug.backend in project["entry-points"]["qwref.backends"]
         assert not re.search(bug.pattern, "gate_sequences_agree_with_model: It is wrong.")
 
 
