@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import qiskit
 from qiskit import QuantumCircuit
 from qiskit.circuit import ControlledGate, library
 from qiskit.quantum_info import SparsePauliOp
@@ -20,6 +21,8 @@ _CLASSES: dict[str, Callable[..., Any]] = {
     "multiplexer": lambda *angles: library.UCGate(rotations(*angles)),
 }
 _RENAMED = {"U": "u", "CX": "cx", "cphase": "cp", "phase": "global_phase"}
+# Older releases lack the option, or would annotate even the gates that have a class, such as CX.
+_ANNOTATED = {"annotated": True} if qiskit.__version__[:2] not in ("0.", "1.") else {}
 
 
 def _control_state(gate: Gate) -> int:
@@ -37,7 +40,7 @@ def qiskit_gate(gate: Gate) -> Any:
         bare = _CLASSES[_RENAMED.get(gate.kind, gate.kind)](*gate.angles)
     if not gate.controls:
         return bare
-    return bare.control(len(gate.controls), ctrl_state=_control_state(gate), annotated=True)
+    return bare.control(len(gate.controls), ctrl_state=_control_state(gate), **_ANNOTATED)
 
 
 def qiskit_circuit(qubits: int, gates: Sequence[Gate]) -> Any:

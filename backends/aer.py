@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import qiskit_aer
 from qiskit import qasm3, transpile
 from qiskit_aer import AerSimulator
 
@@ -61,6 +62,8 @@ class _AerMethod(GateBackend):
         aer = AerSimulator(**options)
         names = frozenset(aer.configuration().basis_gates)
         own = {gate: matrix for gate, matrix in MATRICES.items() if gate in names}
+        if qiskit_aer.__version__.startswith(("0.13.", "0.14.")):
+            limits["open_controls"] = False  # They have no instructions such as `mcx_o0`.
         super().__init__(name, partial(kind, aer, names), **{"own_gates": own, **limits})
 
 
