@@ -1,5 +1,6 @@
 """Amazon Braket's local statevector simulator, through OpenQASM 3. It needs no account."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from math import cos, sin
@@ -68,7 +69,9 @@ def _statements(qubits: int, gate: Gate) -> list[str]:
         parts = [Gate("c" * len(body.controls) + "x", body.qubits)]
     if gate.kind == "if":
         parts = [gate._replace(angle=part) for part in parts]
-    return to_openqasm(qubits, parts, names=_NAMES, include=False).splitlines()[-len(parts) :]
+    text = to_openqasm(qubits, parts, names=_NAMES, include=False)
+    # Braket has no `!` for a measured bit.
+    return re.sub(r"!(c\[\d+\])", r"\1 == 0", text).splitlines()[-len(parts) :]
 
 
 def _result(qubits: int, gates: Sequence[Gate], last: Iterable[str], shots: int = 0) -> Any:

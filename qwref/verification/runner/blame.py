@@ -25,7 +25,8 @@ from ..call_monitor import CallMonitor
 from ..results import UNDER_CONTROLS
 from .verdict import Verdict
 
-_GATE_BACKEND = str(Path(gates.__file__).parent)
+_CALLERS = str(Path(gates.__file__).parent), str(Path(__file__).parents[1])
+"""The folders of qwref's own code between a check and a gate simulator."""
 
 
 def failure_verdict(
@@ -145,8 +146,7 @@ def _assertion(error: BaseException) -> str:
 
 def _place_in_backend(frames: Sequence[tuple[str, int, str]]) -> str | None:
     """The last line in the backend's own folder that an exception passed through."""
-    # A gate simulator is called by qwref's own `GateState`.
-    inside = [each for each in frames if not each[0].startswith(_GATE_BACKEND)] or frames
+    inside = [each for each in frames if not each[0].startswith(_CALLERS)] or frames
     if not inside:
         return None
     folder = Path(inside[0][0]).parent
