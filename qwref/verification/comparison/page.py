@@ -40,7 +40,9 @@ def _text(value: str) -> str:
 
 def _facts(run: StoredRun, backend: BackendResults) -> Iterator[str]:
     versions = {**backend.versions, "qwref": run.versions.get("qwref")}
-    for facts in versions, run.options:
+    known = run.options["known_failures"]
+    # The page is for sharing, and a shipped file's folder is of no use to anyone else.
+    for facts in versions, {**run.options, "known_failures": known and Path(str(known)).name}:
         listed = (f"{key} {value}" for key, value in facts.items() if value is not None)
         yield f"<small>{_text(', '.join(listed))}</small>"
     yield f"<small>{_text(run.path.name)}</small>"
