@@ -116,9 +116,9 @@ class Op:
         text = repr(self)
         return text if len(text) <= _LONGEST_SHOWN_WHOLE else outline_of(self)
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        """What IPython and Jupyter show."""
-        printer.text(str(self))
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
+        """What IPython shows. `_repr_pretty_` would also shorten Hypothesis's counterexamples."""
+        return {"text/plain": str(self)}
 
     def __repr__(self) -> str:
         values = self.__getstate__()

@@ -122,9 +122,9 @@ class Ket:
             return repr(self)
         return table_of(self.registers, self.values, self.amplitudes)
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        """What IPython and Jupyter show."""
-        printer.text(str(self))
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
+        """What IPython shows. `_repr_pretty_` would also shorten Hypothesis's counterexamples."""
+        return {"text/plain": str(self)}
 
     def __repr__(self) -> str:
         # Adding 0 clears negative zeros, which a complex literal cannot express.
