@@ -10,7 +10,7 @@ from qwref.properties.cases.matrices import within_limits
 from qwref.properties.examples.matrices import SIGNED
 from qwref.properties.generator.kinds import KINDS, snake_name
 from qwref.properties.test_encodings import each_construction
-from qwref.properties.test_gates import each_kind
+from qwref.properties.test_gates import each_kind, each_matrix_kind
 
 from qwref import CapacityError, UnsupportedError, ops
 from qwref.verification.catalog import all_properties, find_property
@@ -61,10 +61,12 @@ def test_words_and_angles_are_shortened_to_what_a_backend_takes():
 
 def test_the_docs_name_every_property():
     page = (Path(__file__).parents[2] / "docs/reference/properties.md").read_text(encoding="utf-8")
-    named = set(
-        re.findall(r"^\| `([\w<>]+)` \|", page.partition("## The properties")[2], re.MULTILINE)
-    )
+    cells = re.findall(r"^\| (`[^|]*)", page.partition("## The properties")[2], re.MULTILINE)
+    named = set(re.findall(r"`([\w<>]+)`", "".join(cells)))
     expanded = {name.replace("<op>", snake_name(kind)) for name in named for kind in KINDS}
-    expanded ^= {"gate_<kind>_has_its_matrix", *(prop.name for prop in each_kind)}
+    results = "samples", "probabilities", "expectation_values"
+    expanded = {name.replace("<results>", each) for name in expanded for each in results}
+    gates = *each_kind, *each_matrix_kind
+    expanded ^= {"gate_<kind>_has_its_matrix", *(prop.name for prop in gates)}
     expanded ^= {"<construction>_encoders_are_right", *(prop.name for prop in each_construction)}
     assert expanded == {listed.prop.name for listed in all_properties()}
