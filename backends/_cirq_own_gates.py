@@ -30,13 +30,13 @@ def _phased_xz(x: float, z: float, axis: float) -> Any:
 
 def _phased_iswap(angle: float, phase: float) -> Any:
     c, s, f = cos(angle / 2), sin(angle / 2), _turn(2 * phase)
-    return block_diag(1, [[c, 1j * s * f], [1j * s / f, c]], 1)
+    return block_diag([1], np.array([[c, 1j * s * f], [1j * s / f, c]]), [1])
 
 
 def _phased_fsim(theta: float, zeta: float, chi: float, gamma: float, phi: float) -> Any:
     c, s = cos(theta), -1j * sin(theta)
     middle = np.array([[_turn(-zeta) * c, _turn(chi) * s], [_turn(-chi) * s, _turn(zeta) * c]])
-    return block_diag(1, _turn(-gamma) * middle, _turn(-2 * gamma - phi))
+    return block_diag([1], _turn(-gamma) * middle, [_turn(-2 * gamma - phi)])
 
 
 OWN: dict[str, tuple[Callable[..., Any], Any]] = {
@@ -53,8 +53,8 @@ OWN: dict[str, tuple[Callable[..., Any], Any]] = {
         ),
         _phased_xz,
     ),
-    "swap_pow": (lambda t: cirq.SWAP ** (t / pi), lambda t: block_diag(1, _power(_X, t), 1)),
-    "iswap": (lambda: cirq.ISWAP, block_diag(1, 1j * _X, 1)),
+    "swap_pow": (lambda t: cirq.SWAP ** (t / pi), lambda t: block_diag([1], _power(_X, t), [1])),
+    "iswap": (lambda: cirq.ISWAP, block_diag([1], 1j * _X, [1])),
     "iswap_pow": (lambda t: cirq.ISWAP ** (t / pi), lambda t: _phased_iswap(t, 0)),
     "phased_iswap": (
         lambda t, p: cirq.PhasedISwapPowGate(exponent=t / pi, phase_exponent=p / pi),

@@ -49,7 +49,8 @@ def _operations(gate: Gate) -> list[Any]:
             raise CapacityError("DDSIM's conditions read one bit or register, and do not nest.")
         return [IfElseOperation(each, None, *gate.controls[0]) for each in _operations(gate.angle)]
     if gate.kind == "phase":
-        return [each for part in gate.controls and gate.as_p() for each in _operations(part)]
+        parts = gate.as_p() if gate.controls else []
+        return [each for part in parts for each in _operations(part)]
     kind, targets, controls, _ = gate.plain()
     return [
         StandardOperation(

@@ -24,7 +24,7 @@ MATRICES: dict[str, Any] = {
     "iswap": [[1, 0, 0, 0], [0, 0, 1j, 0], [0, 1j, 0, 0], [0, 0, 0, 1]],
     "dcx": [[1, 0, 0, 0], [0, 0, 0, 1], [0, 1, 0, 0], [0, 0, 1, 0]],
     "r": _r,
-    "xx_plus_yy": lambda theta, beta: block_diag(1, _r(theta, beta), 1),
+    "xx_plus_yy": lambda theta, beta: block_diag([1], _r(theta, beta), [1]),
     # These three classes take any number of qubits, and each is checked on one number.
     "pauli": np.kron(_Z, np.kron(_Y, _X)),
     "diagonal": lambda a, b, c, d: np.diag(np.exp(1j * np.array([a, b, c, d]))),

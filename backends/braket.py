@@ -43,9 +43,9 @@ _OWN_GATES = {
     "cphaseshift00": lambda phi: np.diag([np.exp(1j * phi), 1, 1, 1]),
     "cphaseshift01": lambda phi: np.diag([1, 1, np.exp(1j * phi), 1]),
     "cphaseshift10": lambda phi: np.diag([1, np.exp(1j * phi), 1, 1]),
-    "iswap": block_diag(1, 1j * _X, 1),
-    "pswap": lambda phi: block_diag(1, np.exp(1j * phi) * _X, 1),
-    "xy": lambda phi: block_diag(1, _rotation(_X, -phi), 1),
+    "iswap": block_diag([1], 1j * _X, [1]),
+    "pswap": lambda phi: block_diag([1], np.exp(1j * phi) * _X, [1]),
+    "xy": lambda phi: block_diag([1], _rotation(_X, -phi), [1]),
     "ecr": (np.kron(np.eye(2), _X) - np.kron(_X, _Y)) / 2**0.5,
     "ms": lambda phi0, phi1, theta: _rotation(np.kron(_axis(phi1), _axis(phi0)), theta),
 }

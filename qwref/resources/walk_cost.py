@@ -41,7 +41,7 @@ def cost(matrix: ops.Op, **options: Any) -> Breakdown: ...
 def cost(matrix: ArrayLike | str | PathLike[str], **options: Any) -> Cost: ...
 
 
-def cost(
+def cost(  # type: ignore[misc]  # The overloads leave the options to this signature.
     matrix: Any,
     *,
     rhs: Any = None,
