@@ -176,9 +176,9 @@ def test_ops_are_rewritten_within_the_limits_and_keep_their_global_phase(limits,
 @pytest.mark.parametrize(
     "backend",
     [
-        Everything(),
-        Everything("sample", max_controls=2),
-        Everything("probabilities"),
+        Everything(max_qubits=8),
+        Everything("sample", max_controls=2, max_qubits=8),
+        Everything("probabilities", max_qubits=8),
         GateBackend("stabilizer", Chp, basis=CLIFFORD),
         CompilerBackend("same", lambda _, gates: gates, kinds=[*KINDS, "unitary"], own_gates=OWN),
     ],

@@ -168,7 +168,7 @@ def test_n_gives_the_same_report_whatever_lies_in_the_folder(project):
         PYTEST_ADDOPTS="--no-such-option",
         PYTEST_PLUGINS="no_such_plugin",
     )
-    assert {path.name for path in project.folder.iterdir()} - before <= {"__pycache__"}
+    assert {path.name for path in project.folder.iterdir()} - before <= {"__pycache__", ".qwref"}
     for name in hostile:
         (project.folder / name).unlink()
     serial = project.verify("Wrong", isolate=False).results

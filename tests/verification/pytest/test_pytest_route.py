@@ -26,8 +26,8 @@ def test_the_plugin_leaves_other_runs_alone(project):
 
 
 @pytest.mark.slow
-def test_saved_benchmarks_are_kept(project, monkeypatch):
-    monkeypatch.delenv("PYTEST_XDIST_WORKER", raising=False)  # It turns pytest-benchmark off.
+def test_saved_benchmarks_are_kept(project):
+    project.environment.pop("PYTEST_XDIST_WORKER", None)  # It turns pytest-benchmark off.
     (project.folder / "test_other.py").write_text("def test(benchmark): benchmark.pedantic(int)")
     run = project.python(*PYTEST, "test_other.py", "--benchmark-save=mine")
     assert run.returncode == 0, run.stdout
